@@ -1,0 +1,72 @@
+# make            the library, the program and the examples, in build/
+# make deps       install what those and the tests need, from Debian
+# make demo       solve the paper's Example 1
+# make test       run the tests; make sanitize runs the C ones under ASan and UBSan
+# make lint       check format, clang-tidy, types and the direction of includes
+# make verify     rerun the convergence studies; make bench reruns the timings
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+XML_INCLUDE ?= /usr/include/libxml2
+
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
+           -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion \
+           -Wno-format-zero-length
+LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
+PRIVATE = -Isrc -isystem $(XML_INCLUDE)
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+LIBS = -lsundials_kinsol -lsundials_nvecserial -lumfpack -lmetis -lopenblas -lxml2 -lm
+LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+
+# Each simd_*.c is compiled for every instruction set, and the library picks one when it runs.
+SIMD_SETS = baseline $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+SIMD_avx2 = -mavx2 -mfma
+SIMD_avx512 = -mavx512f -mavx512dq -mfma
+SIMD_SOURCES = $(wildcard src/core/kernels/simd_*.c)
+
+SOURCES = $(filter-out src/cli/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
+OBJECTS = $(SOURCES:%.c=$(BUILD)/obj/%.o) \
+          $(foreach set,$(SIMD_SETS),$(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(set).o))
+CLI_OBJECTS = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/cli/*.c))
+EXAMPLES = $(patsubst examples/%/main.c,$(BUILD)/examples/%,$(wildcard examples/*/main.c))
+
+.PHONY: all demo clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/libdgfem.a $(BUILD)/dgfem $(EXAMPLES)
+
+demo: $(BUILD)/dgfem
+	$(BUILD)/dgfem run examples/advection_diffusion/case.xml --output $(BUILD)/demo
+
+clean:
+	rm -rf $(BUILD)
+
+$(BUILD)/libdgfem.a: $(OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/dgfem: $(CLI_OBJECTS) $(BUILD)/libdgfem.a
+	$(LINK) $^ $(LIBS) -o $@
+
+# Examples see only the public headers.
+$(BUILD)/examples/%: examples/%/main.c $(BUILD)/libdgfem.a
+	@mkdir -p $(@D)
+	$(COMPILE) -Wno-unused-parameter $(LDFLAGS) $< $(BUILD)/libdgfem.a $(LIBS) -o $@
+
+LIBRARY_FLAGS = $(PRIVATE) -fPIC -fvisibility=hidden -fno-semantic-interposition -fno-math-errno
+
+$(BUILD)/obj/%.o: %.c | $(BUILD)/found
+	@mkdir -p $(@D)
+	$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
+
+define simd_rule
+$$(BUILD)/obj/%.$(1).o: %.c | $$(BUILD)/found
+	@mkdir -p $$(@D)
+	$$(COMPILE) $$(LIBRARY_FLAGS) -ffp-contract=fast -DDG_SIMD_$(1) $$(SIMD_$(1)) -c $$< -o $$@
+endef
+$(foreach set,$(SIMD_SETS),$(eval $(call simd_rule,$(set))))
+
+include mk/deps.mk
+-include $(shell find $(BUILD)/obj $(BUILD)/examples -name '*.d' 2>/dev/null)
