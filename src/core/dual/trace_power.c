@@ -1,0 +1,111 @@
+/* The sum of the eigenvalues to a power a, without the eigenvectors, whose derivatives blow up when
+ * eigenvalues meet.
+ *
+ * With c(z) the characteristic polynomial and <f> the integral of f / (2 pi i) around its roots, the sum is
+ * <z^a c'/c>. When c changes by e(z), it changes by the sum over k of (-1)^k (a/k) <z^(a-1) (e/c)^k>, which
+ * ends at the depth of nesting. The trapezoidal rule on an ellipse in log z gives the integrals to rounding.
+ */
+#include "core/dual/tensor.h"
+
+#include <complex.h>
+
+enum { NODES = 32, MAX_POWERS = 2 * DG_MAX_ORDER + 1 }; /* nodes on the upper half of the ellipse */
+
+/* moments[k][s] = <z^(a-1+s) / c^k> for 0 < k <= order, and moments[0][0] is the sum itself.
+ * c(z) = z^n + the sum of coefficients[s] z^s. */
+static void integrate(int n, const double *coefficients, double exponent, int order,
+                      double moments[][MAX_POWERS])
+{
+    /* The roots are real, so the first two power sums of them and of their inverses bound them. */
+    const double mean = -coefficients[n - 1] / n, inverse_mean = -coefficients[1] / coefficients[0] / n;
+    const double spread = (n - 1) * ((n - 1) * mean * mean - 2 * coefficients[n - 2] / n);
+    const double inverse_spread = (n - 1) * ((n - 1) * inverse_mean * inverse_mean -
+                                             2 * (n == 2 ? 1 : coefficients[2]) / coefficients[0] / n);
+    const double high = log(mean + sqrt(fmax(spread, 0))),
+                 low = -log(inverse_mean + sqrt(fmax(inverse_spread, 0)));
+
+    /* The margin keeps clear of the roots, yet small enough that z^a varies little. */
+    const double margin = 2 / fmax(2, fabs(exponent)), focus = fabs(high - low) / 2;
+    const double across = margin + fmin(focus / 2, 1.5), along = hypot(focus, across);
+    for (int node = 0; node < NODES; node++) {
+        const double turn = M_PI * (node + 0.5) / NODES;
+        const double complex w = CMPLX((high + low) / 2 + along * cos(turn), across * sin(turn)), z = cexp(w);
+        double complex weight = CMPLX(across * cos(turn), along * sin(turn)) * cexp(exponent * w) / NODES;
+        double complex c = 1, slope = 0;
+        for (int s = n - 1; s >= 0; s--) {
+            slope = slope * z + c;
+            c = c * z + coefficients[s];
+        }
+        const double complex inverse = 1 / c;
+        moments[0][0] += creal(weight * z * slope * inverse);
+        for (int k = 1; k <= order; k++) {
+            weight *= inverse;
+            double complex term = weight;
+            for (int s = 0; s <= k * (n - 1); s++) {
+                moments[k][s] += creal(term);
+                term *= z;
+            }
+        }
+    }
+}
+
+/* The moments at all points, as [order + 1][MAX_POWERS][lanes]. */
+static double *integrate_lanes(dg_workspace *workspace, int n, const dg_dual *coefficients, double exponent,
+                               int order)
+{
+    const ptrdiff_t lanes = workspace->lanes;
+    double *out = dg_workspace_doubles(workspace, lanes * (order + 1) * MAX_POWERS);
+    const double *values[3];
+    for (int s = 0; s < n; s++)
+        values[s] = dg_jet_values(workspace, dg_jet_of(coefficients[s], 0));
+    for (int lane = 0; out && lane < lanes; lane++) {
+        double own[3] = {0}, moments[DG_MAX_ORDER + 1][MAX_POWERS] = {{0}};
+        for (int s = 0; s < n; s++)
+            own[s] = values[s][lane];
+        integrate(n, own, exponent, order, moments);
+        for (int k = 0; k <= order; k++)
+            for (int s = 0; s <= k * (n - 1); s++)
+                out[(k * MAX_POWERS + s) * lanes + lane] = moments[k][s];
+    }
+    return out;
+}
+
+dg_dual dg_trace_power(dg_dual matrix, double exponent)
+{
+    const dg_shape shape = dg_dual_shape(matrix);
+    const int n = shape.rows;
+    if (shape.columns != n || n > 3)
+        return dg_bad_shape("take the trace of a power of", matrix);
+    const dg_dual trace = dg_trace(matrix);
+    if (n == 1)
+        return dg_pow(trace, exponent);
+
+    dg_workspace *workspace = matrix.tensor->workspace;
+    dg_dual coefficients[3] = {dg_mul(n == 2 ? 1.0 : -1.0, dg_det(matrix))}, change[3];
+    coefficients[n - 1] = dg_neg(trace);
+    if (n == 3)
+        coefficients[1] = dg_mul(0.5, dg_sub(dg_mul(trace, trace), dg_inner(matrix, matrix)));
+    const dg_pattern *pattern = dg_jet_of(dg_add(coefficients[0], dg_add(coefficients[1], trace)), 0).pattern;
+    const int order = pattern ? dg_smaller(pattern->order, DG_MAX_ORDER) : 0;
+    const double *moments = integrate_lanes(workspace, n, coefficients, exponent, order);
+    if (!moments)
+        return DG_FAILED;
+
+    for (int s = 0; s < n; s++) {
+        const dg_jet whole = dg_jet_of(coefficients[s], 0);
+        change[s] = dg_scalar_of(workspace, dg_jet_sub(workspace, whole, dg_jet_value(workspace, whole)));
+    }
+    dg_dual sum = dg_dual_wrap(workspace, DG_SCALAR, moments, 0), power[MAX_POWERS] = {dg_number(1)};
+    for (int k = 1; k <= order; k++)
+        for (int s = k * (n - 1); s >= 0;
+             s--) { /* power becomes the coefficients of e^k, from the top down */
+            dg_dual next = dg_number(0);
+            for (int j = 0; j < n && j <= s; j++)
+                next = dg_fma(change[j], power[s - j], next);
+            power[s] = next;
+            const dg_dual moment = dg_dual_wrap(
+                workspace, DG_SCALAR, moments + (ptrdiff_t)(k * MAX_POWERS + s) * workspace->lanes, 0);
+            sum = dg_fma(dg_mul((k % 2 ? -exponent : exponent) / k, moment), next, sum);
+        }
+    return sum;
+}

@@ -1,0 +1,112 @@
+/* The inner loops. Each simd_*.c is compiled once for each instruction set, and gives one table of functions
+ * for it. Lane counts and widths are multiples of DG_SLICE. */
+#ifndef DG_CORE_KERNELS_H
+#define DG_CORE_KERNELS_H
+
+#include "dgfem/api.h"
+
+enum { DG_SLICE = 8 }; /* doubles in the widest vector */
+
+typedef void dg_unary_kernel(int lanes, const double *a, double *out);
+typedef void dg_binary_kernel(int lanes, const double *a, const double *b, double *out);
+
+typedef enum dg_unary_id {
+    DG_KERNEL_RECIPROCAL,
+    DG_KERNEL_SQRT,
+    DG_KERNEL_ABS,
+    DG_KERNEL_EXP,
+    DG_KERNEL_LOG,
+    DG_KERNEL_SIN,
+    DG_KERNEL_COS,
+    DG_KERNEL_NONE
+} dg_unary_id;
+
+/* Arithmetic across the points of a batch, for dual numbers. */
+typedef struct dg_lane_kernels {
+    /* out = alpha a + shift */
+    void (*affine)(int lanes, double alpha, const double *a, double shift, double *out);
+    /* out = alpha a + beta b */
+    void (*combine)(int lanes, double alpha, const double *a, double beta, const double *b, double *out);
+    /* out = scale a b + c, where c may be NULL */
+    void (*product)(int lanes, double scale, const double *a, const double *b, const double *c, double *out);
+    /* The same with a b summed over `count` pairs of indices into a and b. */
+    void (*products)(int lanes, double scale, int count, const int (*pairs)[2], const double *const *a,
+                     const double *const *b, const double *c, double *out);
+    /* out = condition ? a : b */
+    void (*blend)(int lanes, const double *condition, const double *a, const double *b, double *out);
+    bool (*all_positive)(int lanes, const double *a);
+    dg_binary_kernel *less, *less_equal, *maximum, *minimum, *power; /* the extremes pass a NaN on */
+    dg_unary_kernel *unary[DG_KERNEL_NONE];
+} dg_lane_kernels;
+
+/* out[r][i][w] (+)= sum over j of matrix[i * row_stride + j * column_stride] in[r][j][w] */
+typedef struct dg_contraction {
+    const double *matrix;
+    int rows, columns, row_stride, column_stride;
+    int repeats, width;
+    bool add;
+} dg_contraction;
+
+/* The inverse Jacobians of the cells of a batch. */
+typedef struct dg_frames {
+    const double *inverse; /* d(reference a)/d(x k) as [points][a][k][width] */
+    int stride;            /* between points; 0 on affine cells */
+} dg_frames;
+
+/* The points of a batch: lane = point * width + cell. */
+typedef struct dg_layout {
+    int dim, points, width;
+} dg_layout;
+
+/* How (f0, f1) of one test component changes with (u, grad u) of one trial component. */
+typedef struct dg_coupling {
+    const double *tangents[4][4]; /* [f0, f1...][u, grad u...] as lanes, physical; all-zero lanes if absent */
+    bool has_f0, has_f1, has_gradient;
+} dg_coupling;
+
+/* One slice of a batch, and a run of trial functions. */
+typedef struct dg_trial_task {
+    dg_layout layout;
+    int first_cell;
+    dg_frames test, trial;
+    const double *weights; /* lanes */
+    const double *table;   /* [1 + dim][points][basis_size], from the first column wanted */
+    int basis_size, columns;
+} dg_trial_task;
+
+/* Moves between coefficients and points, with the cells of a batch side by side in a vector. */
+typedef struct dg_batch_kernels {
+    void (*contract)(const dg_contraction *task, const double *in, double *out);
+    /* out[i * stride + cell] = cells[cell][i], for one slice */
+    void (*gather)(int count, const double *const cells[DG_SLICE], double *out, int stride);
+    /* cells[cell][i] += in[i * stride + cell]. It skips NULL cells, and assigns where `fresh` has the bit. */
+    void (*scatter)(int count, const double *in, int stride, double *const cells[DG_SLICE], unsigned fresh);
+    /* Reference gradients [dim][lanes] to physical ones, in place. */
+    void (*push_forward)(dg_layout layout, dg_frames frames, double *gradients);
+    /* Weighted physical fluxes to reference ones, [dim][lanes]. */
+    void (*pull_back)(dg_layout layout, dg_frames frames, const double *weights, const double *const *fluxes,
+                      double *out);
+    /* The weighted reference (f0, f1) that each trial function causes: [1 + dim][points][columns][slice]. */
+    void (*linearise)(const dg_trial_task *task, const dg_coupling *coupling, double *out);
+    /* out[j * stride + i] = in[i * columns + j], in whole slices. NULL gives zeros. */
+    void (*transpose_slices)(int rows, int columns, const double *in, double *out, int stride);
+} dg_batch_kernels;
+
+typedef struct dg_kernels {
+    const char *name;
+    const dg_lane_kernels *lanes;
+    const dg_batch_kernels *batch;
+} dg_kernels;
+
+/* The widest set that the processor runs, or the narrower one that DGFEM_SIMD names. */
+const dg_kernels *dg_best_kernels(void);
+
+#define DG_DECLARE_KERNELS(set)                         \
+    extern const dg_lane_kernels dg_lane_kernels_##set; \
+    extern const dg_batch_kernels dg_batch_kernels_##set
+
+DG_DECLARE_KERNELS(baseline);
+DG_DECLARE_KERNELS(avx2);
+DG_DECLARE_KERNELS(avx512);
+
+#endif
