@@ -1,0 +1,38 @@
+/* The user's functions: fluxes, coefficients and data. */
+#ifndef DGFEM_FUNCTION_H
+#define DGFEM_FUNCTION_H
+
+#include "dgfem/points.h"
+
+DG_BEGIN_DECLS
+
+/* Set one of the first four members, by name. A zeroed dg_function is 0, or where the text says so, the
+ * default.
+ *
+ * It is copied, but `data` is borrowed and must outlive whatever holds the copy. Callbacks run on several
+ * threads at once.
+ *
+ * `of_position` and `plain` must depend only on x, t, the normal, the region and what `data` holds. Their
+ * values are kept from one assembly to the next while t stays the same; see dg_assembler_refresh. */
+typedef struct dg_function {
+    dg_dual (*of_state)(const dg_points *at, dg_dual u, dg_dual grad_u, void *data);
+    dg_dual (*of_position)(const dg_points *at, void *data);
+    void (*plain)(const double *x, double t, double *values, void *data); /* cannot be differentiated by x */
+    double constant;
+
+    void *data;
+    int size;    /* how many values `plain` gives; 0 means 1 */
+    bool steady; /* it does not depend on t, so its values are kept at all times */
+} dg_function;
+
+/* For subclasses that hold a function. Only `of_state` looks at u and grad_u. */
+dg_dual dg_evaluate(const dg_function *function, const dg_points *at, dg_dual u, dg_dual grad_u);
+
+static inline bool dg_function_is_set(const dg_function *function)
+{
+    return function->of_state || function->of_position || function->plain || function->constant != 0;
+}
+
+DG_END_DECLS
+
+#endif

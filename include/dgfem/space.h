@@ -1,0 +1,59 @@
+/* Discontinuous polynomial spaces: P_p on simplices, Q_p on quadrilaterals and hexahedra, and P_p times P_p
+ * on prisms, mapped from the reference cell. */
+#ifndef DGFEM_SPACE_H
+#define DGFEM_SPACE_H
+
+#include "dgfem/dual.h"
+#include "dgfem/mesh.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_space dg_space;
+
+/* A change of variables: the space holds v, and everything else sees u(v). That is every operator, condition,
+ * functional, datum and output. Gradients and jumps are carried over by du/dv, which dual numbers supply. Set
+ * both functions or neither. */
+typedef struct dg_variables {
+    dg_dual (*physical)(const struct dg_variables *self, const dg_points *at, dg_dual v);
+    dg_dual (*unknown)(const struct dg_variables *self, const dg_points *at, dg_dual u);
+    double constant; /* for the two functions */
+    void *data;      /* for them too; borrowed */
+} dg_variables;
+
+typedef struct dg_field {
+    const char *name; /* NULL means "u" for the first field, then "u1" and so on */
+    int size;         /* the number of components; 0 means 1 */
+    int degree;       /* from 0 to DG_MAX_DEGREE */
+    dg_variables variables;
+} dg_field;
+
+enum { DG_MAX_COMPONENTS = 1000 }; /* of all fields together */
+
+/* Copies the fields. Elsewhere a field is named by its position here. */
+dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error);
+
+/* Accepts NULL. Solutions and assemblers keep their space alive. */
+void dg_space_destroy(dg_space *space);
+
+/* These live as long as the space. */
+const dg_mesh *dg_space_mesh(const dg_space *space);
+const dg_field *dg_space_field(const dg_space *space, int field);
+
+int dg_space_field_count(const dg_space *space);
+
+/* The number of unknowns. */
+dg_index dg_space_size(const dg_space *space);
+
+/* A run of unknowns. */
+typedef struct dg_range {
+    dg_index first;
+    int count;
+} dg_range;
+
+/* The unknowns of one field on one cell, as [component][basis function]. The basis is orthogonal on the
+ * reference cell and starts with the constant 1. */
+dg_range dg_space_unknowns(const dg_space *space, int cell, int field);
+
+DG_END_DECLS
+
+#endif

@@ -1,0 +1,137 @@
+#include "core/mesh/graph.h"
+
+/* Inserts into a rising list unless it is there. */
+static void insert(int *list, int *count, int node)
+{
+    for (int i = 0; i < *count; i++)
+        if (list[i] == node)
+            return;
+    int place = (*count)++;
+    for (; place > 0 && list[place - 1] > node; place--)
+        list[place] = list[place - 1];
+    list[place] = node;
+}
+
+dg_graph dg_mesh_graph(const dg_mesh *mesh, dg_error *error)
+{
+    dg_graph graph = {mesh->cell_count, dg_allocate(mesh->cell_count + 1, sizeof(int), error),
+                      dg_allocate(mesh->cell_count + 2 * (dg_index)mesh->faces.count, sizeof(int), error)};
+    int *counts = dg_allocate(mesh->cell_count, sizeof *counts, error);
+    if (!counts) {
+        dg_graph_free(&graph);
+        return graph;
+    }
+    const dg_mesh_face *faces = mesh->faces.items, *end = faces + mesh->faces.count;
+    for (const dg_mesh_face *face = faces; face < end; face++)
+        for (int side = 0; side < 2 && !dg_on_boundary(face); side++)
+            graph.starts[face->cells[side] + 1]++;
+    for (int cell = 0; cell < graph.count; cell++) {
+        graph.starts[cell + 1] += graph.starts[cell] + 1;
+        insert(graph.neighbours + graph.starts[cell], &counts[cell], cell);
+    }
+    for (const dg_mesh_face *face = faces; face < end; face++)
+        for (int side = 0; side < 2 && !dg_on_boundary(face); side++)
+            insert(graph.neighbours + graph.starts[face->cells[side]], &counts[face->cells[side]],
+                   face->cells[1 - side]);
+
+    int used = 0; /* Cells that meet twice, across a periodic face, left gaps. */
+    for (int cell = 0; cell < graph.count; cell++) {
+        const int first = graph.starts[cell];
+        graph.starts[cell] = used;
+        for (int i = 0; i < counts[cell]; i++)
+            graph.neighbours[used++] = graph.neighbours[first + i];
+    }
+    graph.starts[graph.count] = used;
+    free(counts);
+    return graph;
+}
+
+void dg_graph_free(dg_graph *graph)
+{
+    free(graph->starts);
+    free(graph->neighbours);
+    *graph = (dg_graph){0};
+}
+
+/* Lists the component of `seed` from order[count] on, marking it with `visit`, and returns the new count. */
+static int flood(const dg_graph *graph, int seed, char visit, char *visits, int *order, int count)
+{
+    visits[seed] = visit;
+    order[count] = seed;
+    for (int next = count++; next < count; next++)
+        for (int i = graph->starts[order[next]]; i < graph->starts[order[next] + 1]; i++)
+            if (visits[graph->neighbours[i]] != visit) {
+                visits[graph->neighbours[i]] = visit;
+                order[count++] = graph->neighbours[i];
+            }
+    return count;
+}
+
+int *dg_graph_front_order(const dg_graph *graph, dg_error *error)
+{
+    char *visits = dg_allocate(graph->count, 1, error);
+    int *order = dg_allocate(graph->count, sizeof *order, error);
+    for (int seed = 0, count = 0; order && seed < graph->count; seed++) {
+        if (visits[seed])
+            continue;
+        int end = flood(graph, seed, 1, visits, order, count);
+        end = flood(graph, order[end - 1], 2, visits, order, count);
+        count = flood(graph, order[end - 1], 3, visits, order, count);
+    }
+    free(visits);
+    return order;
+}
+
+/* The corner of the cell at this corner of the face, or -1. */
+static int corner_at(const dg_placement *placement, int face_corner)
+{
+    const int *at = dg_references[placement->from].corners[face_corner];
+    double point[3] = {at[0], at[1], at[2]};
+    dg_place(placement, point, point);
+    const dg_reference *cell = &dg_references[placement->into];
+    for (int i = 0; i < cell->corner_count; i++)
+        if (point[0] == cell->corners[i][0] && point[1] == cell->corners[i][1] &&
+            point[2] == cell->corners[i][2])
+            return i;
+    return -1;
+}
+
+static int root_of(int *parents, int i)
+{
+    while (parents[i] != i)
+        i = parents[i] = parents[parents[i]];
+    return i;
+}
+
+static void merge_corners(const dg_mesh *mesh, const dg_mesh_face *face, int (*corners)[4], int *parents)
+{
+    for (int i = 0; i < dg_references[dg_mesh_placement(mesh, face->placements[0])->from].corner_count; i++) {
+        const int own = corners[face->placements[0]][i], other = corners[face->placements[1]][i];
+        if (own < 0 || other < 0)
+            continue;
+        const int a = root_of(parents, face->cells[0] * DG_MAX_CORNERS + own);
+        const int b = root_of(parents, face->cells[1] * DG_MAX_CORNERS + other);
+        parents[dg_larger(a, b)] = dg_smaller(a, b);
+    }
+}
+
+int *dg_mesh_vertices(const dg_mesh *mesh, int *vertex_count, dg_error *error)
+{
+    const int count = mesh->cell_count * DG_MAX_CORNERS;
+    int(*corners)[4] = dg_allocate(mesh->placements.members.count, sizeof *corners, error);
+    int *vertices = dg_allocate(count, sizeof *vertices, error);
+    for (int i = 0; vertices && i < 4 * mesh->placements.members.count; i++)
+        corners[i / 4][i % 4] = corner_at(dg_mesh_placement(mesh, i / 4), i % 4);
+    for (int i = 0; vertices && i < count; i++)
+        vertices[i] = i;
+    for (int i = 0; vertices && i < mesh->faces.count; i++)
+        if (!dg_on_boundary(&mesh->faces.items[i]))
+            merge_corners(mesh, &mesh->faces.items[i], corners, vertices);
+
+    *vertex_count = 0; /* Each corner points at an earlier one, which has its number already, or at itself. */
+    for (int i = 0; vertices && i < count; i++)
+        if (i % DG_MAX_CORNERS < dg_references[mesh->cells[i / DG_MAX_CORNERS].type].corner_count)
+            vertices[i] = vertices[i] == i ? (*vertex_count)++ : vertices[vertices[i]];
+    free(corners);
+    return vertices;
+}

@@ -1,0 +1,187 @@
+/* The life of a mesh, and its names. */
+#include "core/mesh/mesh.h"
+
+#include "core/text.h"
+
+#include <string.h>
+
+dg_mesh *dg_mesh_allocate(int dim, int degree, dg_index cell_count, const dg_mesh *like, dg_error *error)
+{
+    if (cell_count > DG_MAX_CELLS)
+        dg_fail(error, DG_BAD_INPUT, "the mesh would have %lld cells, and the limit is %d",
+                (long long)cell_count, DG_MAX_CELLS);
+    if (degree < 1 || degree > DG_MAX_DEGREE)
+        dg_fail(error, DG_BAD_INPUT, "the degree of the geometry is %d, but must be from 1 to %d", degree,
+                DG_MAX_DEGREE);
+    dg_mesh *mesh = dg_allocate(1, sizeof *mesh, error);
+    if (!mesh)
+        return NULL;
+    atomic_init(&mesh->references, 1);
+    mesh->dim = dim;
+    mesh->degree = degree;
+    mesh->cell_count = (int)cell_count;
+    mesh->cells = dg_allocate(cell_count, sizeof *mesh->cells, error);
+    for (int i = 0; like && i < like->names.count; i++)
+        dg_mesh_add_name(mesh, like->names.items[i], error);
+    if (!error->status)
+        return mesh;
+    dg_mesh_destroy(mesh);
+    return NULL;
+}
+
+void dg_mesh_allocate_geometry(dg_mesh *mesh, dg_error *error)
+{
+    for (int i = 0; i < mesh->cell_count; i++) {
+        mesh->cells[i].geometry = mesh->geometry_size;
+        mesh->geometry_size += (dg_index)mesh->dim * dg_basis_size(mesh->cells[i].type, mesh->degree);
+    }
+    mesh->geometry = dg_allocate(mesh->geometry_size, sizeof *mesh->geometry, error);
+}
+
+dg_mesh *dg_mesh_copy(const dg_mesh *mesh, int degree, dg_error *error)
+{
+    dg_mesh *copy = error->status ? NULL : dg_mesh_allocate(mesh->dim, degree, mesh->cell_count, mesh, error);
+    if (!copy)
+        return NULL;
+    memcpy(copy->cells, mesh->cells, (size_t)mesh->cell_count * sizeof *mesh->cells);
+    dg_mesh_allocate_geometry(copy, error);
+    if (copy->geometry && degree == mesh->degree)
+        memcpy(copy->geometry, mesh->geometry, (size_t)mesh->geometry_size * sizeof *mesh->geometry);
+    for (int i = 0; i < mesh->placements.members.count; i++)
+        dg_mesh_add_placement(copy, *dg_mesh_placement(mesh, i), error);
+    copy->faces.items = dg_duplicate(mesh->faces.items, mesh->faces.count, sizeof *mesh->faces.items, error);
+    copy->faces.count = copy->faces.capacity = mesh->faces.count;
+    copy->parent_fingerprint = mesh->parent_fingerprint;
+    if (!error->status)
+        return copy;
+    dg_mesh_destroy(copy);
+    return NULL;
+}
+
+dg_mesh *dg_mesh_retain(const dg_mesh *mesh)
+{
+    dg_mesh *shared = (dg_mesh *)mesh;
+    atomic_fetch_add(&shared->references, 1);
+    return shared;
+}
+
+void dg_mesh_destroy(dg_mesh *mesh)
+{
+    if (!mesh || atomic_fetch_sub(&mesh->references, 1) > 1)
+        return;
+    free(mesh->cells);
+    free(mesh->geometry);
+    free(mesh->faces.items);
+    free(mesh->names.items);
+    dg_set_free(&mesh->placements);
+    dg_arena_free(&mesh->texts);
+    free(mesh);
+}
+
+int dg_mesh_dim(const dg_mesh *mesh)
+{
+    return mesh->dim;
+}
+
+int dg_mesh_cell_count(const dg_mesh *mesh)
+{
+    return mesh->cell_count;
+}
+
+double dg_mesh_measure(const dg_mesh *mesh)
+{
+    double measure = 0;
+    for (int i = 0; i < mesh->cell_count; i++)
+        measure += mesh->cells[i].measure;
+    return measure;
+}
+
+int dg_mesh_add_placement(dg_mesh *mesh, dg_placement placement, dg_error *error)
+{
+    for (int k = 0; k < 3; k++) { /* Adding 0 turns -0 into 0. */
+        placement.origin[k] += 0.0;
+        for (int axis = 0; axis < 3; axis++)
+            placement.axes[axis][k] += 0.0;
+    }
+    return dg_set_add(&mesh->placements, &placement, sizeof placement, error);
+}
+
+void dg_mesh_add_name(dg_mesh *mesh, dg_tag_name name, dg_error *error)
+{
+    name.name = dg_arena_text(&mesh->texts, name.name, strlen(name.name), error);
+    DG_PUSH(mesh->names, name, error);
+}
+
+const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag)
+{
+    for (int i = 0; i < mesh->names.count; i++)
+        if (mesh->names.items[i].of_faces == of_faces && mesh->names.items[i].tag == tag)
+            return mesh->names.items[i].name;
+    return NULL;
+}
+
+static bool word_means(const dg_mesh *mesh, bool of_faces, int tag, dg_word word)
+{
+    for (int i = 0; i < mesh->names.count; i++) {
+        const dg_tag_name *name = &mesh->names.items[i];
+        if (name->of_faces == of_faces && name->tag == tag && dg_word_is(word, name->name))
+            return true;
+    }
+    char *end = NULL;
+    return strtol(word.start, &end, 10) == tag && word.length && end == word.start + word.length;
+}
+
+bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *list)
+{
+    for (dg_word word; dg_next_item(&list, &word);)
+        if (word_means(mesh, of_faces, tag, word))
+            return true;
+    return false;
+}
+
+/* Collects the tags of the cells, or of the boundary faces. */
+static void collect_tags(const dg_mesh *mesh, bool of_faces, dg_set *tags, dg_error *error)
+{
+    for (int i = 0; of_faces && i < mesh->faces.count; i++)
+        if (dg_on_boundary(&mesh->faces.items[i]))
+            dg_set_add(tags, &mesh->faces.items[i].tag, sizeof(int), error);
+    for (int i = 0; !of_faces && i < mesh->cell_count; i++)
+        if (!i || mesh->cells[i].tag != mesh->cells[i - 1].tag)
+            dg_set_add(tags, &mesh->cells[i].tag, sizeof(int), error);
+}
+
+static void check_word(const dg_mesh *mesh, bool of_faces, const dg_set *tags, dg_word word, dg_error *error)
+{
+    char typed[128], number[16];
+    dg_format(typed, sizeof typed, "%.*s", word.length, word.start);
+    dg_suggestion suggestion = {.unknown = typed};
+    for (int i = 0; i < tags->members.count; i++) {
+        const int tag = *(const int *)tags->members.items[i].key;
+        if (word_means(mesh, of_faces, tag, word))
+            return;
+        const char *name = dg_mesh_tag_name(mesh, of_faces, tag);
+        dg_format(number, sizeof number, "%d", tag);
+        dg_suggestion_offer(&suggestion, name ? name : number);
+    }
+    for (int i = 0; of_faces && i < mesh->faces.count; i++)
+        if (mesh->faces.items[i].tag && word_means(mesh, true, mesh->faces.items[i].tag, word)) {
+            dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are interior or periodic, not on the boundary",
+                    typed);
+            return;
+        }
+    dg_fail(error, DG_BAD_INPUT, "the mesh has no %s '%s'%s", of_faces ? "boundary" : "region", typed,
+            dg_suggestion_text(&suggestion));
+}
+
+dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error)
+{
+    dg_set tags = {0};
+    collect_tags(mesh, of_faces, &tags, error);
+    int count = 0;
+    for (dg_word word; !error->status && dg_next_item(&list, &word); count++)
+        check_word(mesh, of_faces, &tags, word, error);
+    if (!count)
+        dg_fail(error, DG_BAD_INPUT, "the list of %s is empty", of_faces ? "boundaries" : "regions");
+    dg_set_free(&tags);
+    return error->status;
+}

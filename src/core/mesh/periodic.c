@@ -1,0 +1,145 @@
+/* Joins boundary faces in pairs. No vertices are merged, so a direction may be one cell wide. */
+#include "core/mesh/mesh.h"
+#include "core/text.h"
+
+#include <math.h>
+
+typedef struct candidate {
+    double rank; /* the centre along a skew direction, so that few faces have nearly the same */
+    double centre[3], tolerance;
+    int face;
+    bool joined;
+} candidate;
+
+static double rank_of(const double x[3])
+{
+    return 0.5698402910 * x[0] + 0.3247179572 * x[1] + 0.1054417518 * x[2];
+}
+
+static int compare_ranks(const void *left, const void *right)
+{
+    const double a = ((const candidate *)left)->rank, b = ((const candidate *)right)->rank;
+    return (a > b) - (a < b);
+}
+
+static bool carried_onto(const double *from, const double *translation, const double *to, double tolerance)
+{
+    for (int k = 0; k < 3; k++)
+        if (!(fabs(from[k] + translation[k] - to[k]) <= tolerance))
+            return false;
+    return true;
+}
+
+/* Makes the cell of `far` the second side of `near`, if the translation carries each corner onto one. */
+static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, const double *translation,
+                 dg_error *error)
+{
+    dg_mesh_face *face = &mesh->faces.items[near->face], *other = &mesh->faces.items[far->face];
+    const dg_placement placement = *dg_mesh_placement(mesh, other->placements[0]);
+    const dg_reference *shape = &dg_references[placement.from];
+    if (dg_mesh_placement(mesh, face->placements[0])->from != placement.from)
+        return false;
+    double images[4][3];
+    for (int i = 0; i < shape->corner_count; i++) {
+        double from[3], to[3];
+        dg_face_corner(mesh, face, i, from);
+        int match = 0;
+        for (; match < shape->corner_count; match++) {
+            dg_face_corner(mesh, other, match, to);
+            if (carried_onto(from, translation, to, near->tolerance))
+                break;
+        }
+        if (match == shape->corner_count)
+            return false;
+        dg_place(&placement, (const double[]){shape->corners[match][0], shape->corners[match][1], 0},
+                 images[i]);
+    }
+    face->cells[1] = other->cells[0];
+    face->placements[1] =
+        dg_mesh_add_placement(mesh, dg_placement_through(placement.from, placement.into, images), error);
+    face->periodic = true;
+    other->cells[0] = -1;
+    return true;
+}
+
+static void join_all(dg_mesh *mesh, candidate *list, int count, const double *translation, dg_error *error)
+{
+    for (candidate *near = list; near < list + count; near++) {
+        const double target = near->rank + rank_of(translation);
+        int first = 0;
+        for (int last = count; first < last;) {
+            const int middle = first + (last - first) / 2;
+            *(list[middle].rank < target - near->tolerance ? &first : &last) =
+                middle + (list[middle].rank < target - near->tolerance);
+        }
+        for (candidate *far = list + first;
+             !near->joined && far < list + count && far->rank <= target + near->tolerance; far++)
+            if (far != near && !far->joined &&
+                carried_onto(near->centre, translation, far->centre, near->tolerance))
+                near->joined = far->joined = join(mesh, near, far, translation, error);
+    }
+}
+
+static double along(const double *translation, const double *x)
+{
+    return translation[0] * x[0] + translation[1] * x[1] + translation[2] * x[2];
+}
+
+/* A face left over in the plane where others were joined, and at the end of the mesh, is a fault in the mesh.
+ */
+static void check_joined(const dg_mesh *mesh, const candidate *list, int count, const double *translation,
+                         dg_error *error)
+{
+    const double length = sqrt(along(translation, translation));
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    bool any = false;
+    for (int i = 0; i < count; i++) {
+        low = fmin(low, along(translation, list[i].centre) / length);
+        high = fmax(high, along(translation, list[i].centre) / length);
+        any |= list[i].joined;
+    }
+    dg_point_text by, place;
+    dg_format_point(&by, mesh->dim, translation);
+    if (!any)
+        dg_fail(error, DG_BAD_INPUT, "the translation %s carries no boundary face onto another", by.text);
+    for (int i = 0; i < count; i++) {
+        const double height = along(translation, list[i].centre) / length;
+        if (!list[i].joined && fabs(high - low - length) <= list[i].tolerance &&
+            fmin(height - low, high - height) <= list[i].tolerance)
+            dg_fail(error, DG_BAD_INPUT, "the face at %s has no periodic partner under the translation %s",
+                    dg_format_point(&place, mesh->dim, list[i].centre), by.text);
+    }
+}
+
+dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
+{
+    dg_mesh *joined = error->status ? NULL : dg_mesh_copy(mesh, mesh->degree, error);
+    if (!joined)
+        return NULL;
+    double shift[3] = {0};
+    for (int k = 0; k < mesh->dim; k++)
+        shift[k] = translation[k];
+
+    DG_LIST(candidate) list = {0};
+    for (int i = 0; i < mesh->faces.count; i++) {
+        const dg_mesh_face *face = &mesh->faces.items[i];
+        if (!dg_on_boundary(face))
+            continue;
+        candidate next = {.face = i,
+                          .tolerance = 1e-6 * pow(mesh->cells[face->cells[0]].measure, 1.0 / mesh->dim)};
+        dg_face_centre(mesh, face, next.centre);
+        next.rank = rank_of(next.centre);
+        DG_PUSH(list, next, error);
+    }
+    if (list.count)
+        qsort(list.items, (size_t)list.count, sizeof *list.items, compare_ranks);
+    join_all(joined, list.items, list.count, shift, error);
+    check_joined(joined, list.items, list.count, shift, error);
+    free(list.items);
+
+    joined->faces.count = 0;
+    for (int i = 0; i < mesh->faces.count; i++)
+        if (joined->faces.items[i].cells[0] >= 0)
+            joined->faces.items[joined->faces.count++] = joined->faces.items[i];
+    return dg_mesh_finish(joined, NULL, error);
+}

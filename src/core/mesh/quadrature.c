@@ -1,0 +1,99 @@
+#include "core/mesh/quadrature.h"
+
+#include "core/lapack.h"
+#include "core/mesh/basis.h"
+
+#include <math.h>
+
+static dg_rule *create(int count, dg_error *error)
+{
+    dg_rule *rule = dg_allocate(1, sizeof *rule + (size_t)count * sizeof *rule->points, error);
+    if (rule)
+        rule->count = count;
+    return rule;
+}
+
+typedef struct line_rule {
+    double points[DG_MAX_AXIS_POINTS], weights[DG_MAX_AXIS_POINTS];
+} line_rule;
+
+/* Gauss's rule on [0, 1] for the weight (1 - x)^alpha, from the eigenvectors of the Jacobi matrix. */
+static line_rule gauss_jacobi(int count, double alpha)
+{
+    line_rule rule;
+    double off_diagonal[DG_MAX_AXIS_POINTS], work[2 * DG_MAX_AXIS_POINTS];
+    double vectors[DG_MAX_AXIS_POINTS * DG_MAX_AXIS_POINTS];
+    for (int k = 0; k < count; k++) {
+        const double m = 2 * k + alpha, n = k + 1;
+        rule.points[k] = 0.5 - (alpha > 0 ? alpha * alpha / (2 * m * (m + 2)) : 0);
+        off_diagonal[k] = n * (n + alpha) / ((m + 2) * sqrt((m + 1) * (m + 3)));
+    }
+    int info = 0;
+    dstev_("V", &count, rule.points, off_diagonal, vectors, &count, work, &info, 1);
+    for (ptrdiff_t k = 0; k < count; k++)
+        rule.weights[k] = vectors[k * count] * vectors[k * count] / (alpha + 1);
+    return rule;
+}
+
+/* Radon's rule of degree 5 has 7 points where the collapsed product has 9. */
+static dg_rule *radon_rule(dg_error *error)
+{
+    dg_rule *rule = create(7, error);
+    if (!rule)
+        return NULL;
+    rule->points[6] = (struct dg_rule_point){{1.0 / 3, 1.0 / 3}, 9.0 / 80};
+    for (int q = 0; q < 6; q++) {
+        const double root = q < 3 ? sqrt(15) : -sqrt(15), near = (6 + root) / 21, far = 1 - 2 * near;
+        rule->points[q] =
+            (struct dg_rule_point){{q % 3 == 0 ? far : near, q % 3 == 1 ? far : near}, (155 + root) / 2400};
+    }
+    return rule;
+}
+
+dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error)
+{
+    const dg_reference *cell = &dg_references[type];
+    const int along = dg_smaller(degree, DG_MAX_QUADRATURE) / 2 + 1;
+    if (type == DG_TRIANGLE && along == 3)
+        return radon_rule(error);
+
+    line_rule lines[3];
+    int count = 1;
+    for (int k = 0; k < cell->dim; k++, count *= along)
+        lines[k] = gauss_jacobi(along, k < cell->simplex_dim ? k : 0);
+    dg_rule *rule = create(count, error);
+    for (int q = 0; rule && q < count; q++) {
+        struct dg_rule_point *point = &rule->points[q];
+        point->weight = 1;
+        for (int k = 0, rest = q; k < cell->dim; k++, rest /= along) {
+            point->at[k] = lines[k].points[rest % along];
+            point->weight *= lines[k].weights[rest % along];
+            for (int earlier = 0; k < cell->simplex_dim && earlier < k; earlier++)
+                point->at[earlier] *= 1 - point->at[k]; /* collapses the cube onto the simplex */
+        }
+    }
+    if (rule && cell->simplex_dim <= 1)
+        rule->axis_count = along;
+    return rule;
+}
+
+dg_rule *dg_lattice_rule(dg_cell_type type, int degree, dg_error *error)
+{
+    int lattice[DG_MAX_BASIS][3];
+    dg_lattice(type, degree, lattice);
+    dg_rule *rule = create(dg_basis_size(type, degree), error);
+    for (int q = 0; rule && q < rule->count; q++) {
+        for (int k = 0; k < 3; k++)
+            rule->points[q].at[k] = (double)lattice[q][k] / dg_larger(degree, 1);
+        rule->points[q].weight = 1;
+    }
+    return rule;
+}
+
+dg_rule *dg_point_rule(const double point[3], dg_error *error)
+{
+    dg_rule *rule = create(1, error);
+    if (rule)
+        rule->points[0] = (struct dg_rule_point){{point[0], point[1], point[2]}, 1};
+    return rule;
+}

@@ -1,0 +1,165 @@
+/* Refinement works in reference coordinates alone: a child's map is its parent's, restricted, and each face
+ * is handed to the children that hold it. A face beside a cell that is not split is left hanging. */
+#include "core/mesh/mesh.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How a cell of one type is split. */
+typedef struct splitting {
+    double *to_child[DG_MAX_CHILDREN];
+    dg_placement into_child[DG_MAX_CHILDREN];
+    int face_count;
+    dg_mesh_face faces[12]; /* between the children, which are numbered from 0 */
+} splitting;
+
+typedef struct refinement {
+    const dg_mesh *coarse;
+    dg_mesh *fine;
+    const bool *split;
+    int *first_child;
+    splitting splittings[DG_CELL_TYPES];
+} refinement;
+
+/* Finds the child, other than `excluded`, that holds a face placed in the parent; or -1. */
+static int hand_down(refinement *r, const dg_placement *in_parent, int excluded, int *placement,
+                     dg_error *error)
+{
+    double centre[3], point[3];
+    dg_reference_centre(in_parent->from, centre);
+    dg_place(in_parent, centre, centre);
+    const splitting *s = &r->splittings[in_parent->into];
+    for (int child = 0; child < 1 << r->coarse->dim; child++) {
+        dg_place(&s->into_child[child], centre, point);
+        if (child != excluded && dg_reference_excess(in_parent->into, point) < 1e-12) {
+            *placement = dg_mesh_add_placement(
+                r->fine, dg_compose_placements(&s->into_child[child], in_parent), error);
+            return child;
+        }
+    }
+    return -1;
+}
+
+static void prepare_splitting(refinement *r, dg_cell_type type, dg_error *error)
+{
+    splitting *s = &r->splittings[type];
+    const int children = 1 << r->coarse->dim;
+    for (int child = 0; child < children; child++) {
+        const dg_placement placement = dg_child_placement(type, child);
+        s->into_child[child] = dg_invert_placement(&placement);
+        s->to_child[child] = dg_basis_to_child(type, r->coarse->degree, child, error);
+    }
+    for (int child = 0; child < children; child++)
+        for (int local = 0; local < dg_references[type].face_count; local++) {
+            const dg_placement own = dg_face_placement(type, local),
+                               placement = dg_child_placement(type, child);
+            const dg_placement in_parent = dg_compose_placements(&placement, &own);
+            dg_mesh_face face = {.cells = {child},
+                                 .placements = {dg_mesh_add_placement(r->fine, own, error)}};
+            face.cells[1] = hand_down(r, &in_parent, child, &face.placements[1], error);
+            if (face.cells[1] > child)
+                s->faces[s->face_count++] = face;
+        }
+}
+
+static void add_cells(refinement *r, dg_error *error)
+{
+    const dg_mesh *coarse = r->coarse;
+    dg_mesh *fine = r->fine;
+    for (int parent = 0; parent < coarse->cell_count; parent++) {
+        const dg_cell *old = &coarse->cells[parent];
+        for (int cell = r->first_child[parent]; cell < r->first_child[parent + 1]; cell++)
+            fine->cells[cell] = (dg_cell){old->type, old->tag, old->level + r->split[parent], parent,
+                                          .child = r->split[parent] ? cell - r->first_child[parent] : -1};
+        if (r->split[parent] && !r->splittings[old->type].face_count)
+            prepare_splitting(r, old->type, error);
+    }
+    dg_mesh_allocate_geometry(fine, error);
+    for (int i = 0; !error->status && i < fine->cell_count; i++) {
+        const dg_cell *cell = &fine->cells[i];
+        const splitting *s = &r->splittings[cell->type];
+        const double *from = coarse->geometry + coarse->cells[cell->parent].geometry;
+        const int size = dg_basis_size(cell->type, fine->degree);
+        if (cell->child < 0)
+            memcpy(fine->geometry + cell->geometry, from, (size_t)size * (size_t)fine->dim * sizeof *from);
+        else
+            dg_basis_convert(s->to_child[cell->child], size, fine->dim, from,
+                             fine->geometry + cell->geometry);
+        for (int k = 0; cell->child == 0 && k < s->face_count; k++) {
+            dg_mesh_face face = s->faces[k];
+            face.cells[0] += i;
+            face.cells[1] += i;
+            DG_PUSH(fine->faces, face, error);
+        }
+    }
+}
+
+static void add_face(refinement *r, const dg_mesh_face *old, dg_error *error)
+{
+    const int sides = dg_on_boundary(old) ? 1 : 2;
+    const dg_cell *cells = r->coarse->cells;
+    bool halved = false;
+    for (int side = 0; side < sides; side++)
+        halved |= r->split[old->cells[side]] &&
+                  cells[old->cells[side]].level >= cells[old->cells[sides - 1 - side]].level;
+
+    const dg_cell_type type = dg_mesh_placement(r->coarse, old->placements[0])->from;
+    for (int part = 0; part < (halved ? 1 << dg_references[type].dim : 1); part++) {
+        const dg_placement within = halved ? dg_child_placement(type, part) : dg_identity_placement(type);
+        dg_mesh_face face = *old;
+        for (int side = 0; side < sides; side++) {
+            const dg_placement placement =
+                dg_compose_placements(dg_mesh_placement(r->coarse, old->placements[side]), &within);
+            face.cells[side] = r->first_child[old->cells[side]];
+            if (r->split[old->cells[side]])
+                face.cells[side] += hand_down(r, &placement, -1, &face.placements[side], error);
+            else
+                face.placements[side] = dg_mesh_add_placement(r->fine, placement, error);
+        }
+        DG_PUSH(r->fine->faces, face, error);
+    }
+}
+
+/* Marks coarser neighbours too, until no two would be more than a level apart. */
+static void balance(const dg_mesh *mesh, bool *split)
+{
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (int i = 0; i < mesh->faces.count; i++)
+            for (int side = 0; side < 2 && !dg_on_boundary(&mesh->faces.items[i]); side++) {
+                const int own = mesh->faces.items[i].cells[side],
+                          other = mesh->faces.items[i].cells[1 - side];
+                if (split[own] && !split[other] && mesh->cells[other].level < mesh->cells[own].level)
+                    changed = split[other] = true;
+            }
+    }
+}
+
+dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error)
+{
+    if (error->status)
+        return NULL;
+    bool *split = dg_allocate(mesh->cell_count, sizeof *split, error);
+    refinement r = {
+        .coarse = mesh, .split = split, .first_child = dg_allocate(mesh->cell_count + 1, sizeof(int), error)};
+    if (r.first_child) {
+        for (int i = 0; i < mesh->cell_count; i++)
+            split[i] = !marked || marked[i];
+        balance(mesh, split);
+        for (int i = 0; i < mesh->cell_count; i++)
+            r.first_child[i + 1] = r.first_child[i] + (split[i] ? 1 << mesh->dim : 1);
+        r.fine = dg_mesh_allocate(mesh->dim, mesh->degree, r.first_child[mesh->cell_count], mesh, error);
+    }
+    if (r.fine) {
+        r.fine->parent_fingerprint = mesh->fingerprint;
+        add_cells(&r, error);
+        for (int i = 0; !error->status && i < mesh->faces.count; i++)
+            add_face(&r, &mesh->faces.items[i], error);
+    }
+    for (int type = 0; type < DG_CELL_TYPES; type++)
+        for (int child = 0; child < DG_MAX_CHILDREN; child++)
+            free(r.splittings[type].to_child[child]);
+    free(split);
+    free(r.first_child);
+    return dg_mesh_finish(r.fine, NULL, error);
+}

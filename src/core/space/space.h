@@ -1,0 +1,47 @@
+#ifndef DG_CORE_SPACE_SPACE_H
+#define DG_CORE_SPACE_SPACE_H
+
+#include "core/mesh/mesh.h"
+#include "dgfem/solution.h"
+
+/* One scalar component of one field. Within a cell, the unknowns of the components follow each other. */
+typedef struct dg_component {
+    int field;
+    int offsets[DG_CELL_TYPES], sizes[DG_CELL_TYPES];
+} dg_component;
+
+struct dg_space {
+    atomic_int references;
+    dg_mesh *mesh;
+    int field_count, component_count;
+    dg_field *fields;
+    int *first_components; /* [field_count + 1] */
+    dg_component *components;
+    int degree;        /* the highest */
+    dg_index *offsets; /* [cells + 1] */
+    dg_arena memory;
+};
+
+struct dg_solution {
+    dg_space *space;
+    double *values;
+    double time;
+};
+
+dg_space *dg_space_retain(const dg_space *space);
+
+/* The same fields on a mesh, with each degree raised by `raise`. */
+dg_space *dg_space_like(const dg_space *space, const dg_mesh *mesh, int raise, dg_error *error);
+
+/* Fails unless the space has this field. */
+dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error);
+
+/* Whether vectors of one space are vectors of the other. */
+bool dg_spaces_match(const dg_space *a, const dg_space *b);
+
+static inline int dg_space_cell_size(const dg_space *space, int cell)
+{
+    return (int)(space->offsets[cell + 1] - space->offsets[cell]);
+}
+
+#endif
