@@ -1,0 +1,103 @@
+/* The root of the operators.
+ *
+ * The residual is a sum of integrals of f0 . v + f1 : grad v, over the cells and over each side of the faces.
+ * An operator adds its share of f0 and f1 at a batch of points, and the assembler does all the rest.
+ *
+ * A subclass is a struct with its parent as first member, and one static const vtable, filled in by name. An
+ * empty slot inherits. Slots run on several threads at once. */
+#ifndef DGFEM_FORMULATION_H
+#define DGFEM_FORMULATION_H
+
+#include "dgfem/bc.h"
+#include "dgfem/space.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_formulation dg_formulation;
+
+/* For one field: f0 has the shape of u, and f1 that of grad u. */
+typedef struct dg_terms {
+    dg_dual f0, f1;
+} dg_terms;
+
+/* Inside, the + and - sides. On the boundary, the inner side and then the same points with u replaced by the
+ * boundary state uB in each field whose condition gives one. */
+typedef struct dg_face {
+    dg_points sides[2];
+    const dg_bc *const *conditions; /* on the boundary, by field; NULL for a multiplier without one */
+} dg_face;
+
+/* Takes the quantities that an operator offers for output. */
+typedef struct dg_outputs {
+    void (*add)(struct dg_outputs *self, const char *name, dg_dual value);
+} dg_outputs;
+
+/* `terms`, `plus` and `minus` are arrays by field, to be added to. */
+typedef struct dg_formulation_vtable {
+    void (*cell)(const dg_formulation *self, const dg_points *at, dg_terms *terms);
+    void (*interior_face)(const dg_formulation *self, const dg_face *face, dg_terms *plus, dg_terms *minus);
+    void (*boundary_face)(const dg_formulation *self, const dg_face *face, dg_terms *terms);
+    void (*outputs)(const dg_formulation *self, const dg_points *at, dg_outputs *outputs);
+
+    /* Whether the field enforces a constraint, as a pressure does: it has no time derivative, and needs no
+     * boundary condition. */
+    bool (*is_multiplier)(const dg_formulation *self, int field);
+
+    /* These two run for the class and for each of its ancestors. `prepare` runs before the operator is used
+     * on a space, and refuses one that does not suit. `destroy` frees the members, not the object. */
+    void (*prepare)(dg_formulation *self, const dg_space *space, dg_error *error);
+    void (*destroy)(dg_formulation *self);
+
+    void (*reserved[8])(void);
+} dg_formulation_vtable;
+
+struct dg_formulation {
+    const dg_formulation_vtable *lineage[6]; /* private */
+    int field;                               /* the one whose equation it adds to */
+    char *region;                            /* where it acts; NULL for everywhere */
+    bool uses_gradient;                      /* true unless cleared: then grad_u and jump are not computed */
+    bool uses_lifting;                       /* must be set to call dg_lifting; the Jacobian is then slower */
+    void *reserved[4];
+};
+
+/* A zeroed object of `size` bytes, which starts with a dg_formulation of this class. */
+void *dg_formulation_subclass(size_t size, const dg_formulation_vtable *vtable, dg_error *error);
+
+/* Accepts NULL. */
+void dg_formulation_destroy(dg_formulation *self);
+
+/* These bind an operator to a field other than the first, and restrict it to regions (names or tags, with
+ * commas between). They return it, so that they can wrap the call that creates it, and accept NULL. */
+dg_formulation *dg_on_field(dg_formulation *self, int field);
+dg_formulation *dg_on_region(dg_formulation *self, const char *regions, dg_error *error);
+
+/* ---- For classes that hold other operators, or have subclasses of their own ---- */
+
+/* These call the slots, where the operator acts. On a face between regions it may act on one side only. */
+bool dg_formulation_acts(const dg_formulation *self, const dg_points *at);
+void dg_formulation_cell(const dg_formulation *self, const dg_points *at, dg_terms *terms);
+void dg_formulation_interior_face(const dg_formulation *self, const dg_face *face, dg_terms *plus,
+                                  dg_terms *minus);
+void dg_formulation_boundary_face(const dg_formulation *self, const dg_face *face, dg_terms *terms);
+void dg_formulation_outputs(const dg_formulation *self, const dg_points *at, dg_outputs *outputs);
+bool dg_formulation_is_multiplier(const dg_formulation *self, int field);
+dg_status dg_formulation_prepare(dg_formulation *self, const dg_space *space, dg_error *error);
+
+/* Makes `parent` the nearest ancestor of the object's class. It must fill every slot that its type adds. */
+void dg_formulation_inherit(dg_formulation *self, const dg_formulation_vtable *parent);
+
+/* The function in a slot of a vtable of `type`: the class's own, or the one it inherits. */
+#define DG_SLOT(type, self, slot) \
+    (((const type *)dg_formulation_slot_owner(self, offsetof(type, slot)))->slot)
+const dg_formulation_vtable *dg_formulation_slot_owner(const dg_formulation *self, size_t offset);
+
+/* Adds to the terms of one field. */
+static inline void dg_terms_add(dg_terms *terms, dg_dual f0, dg_dual f1)
+{
+    terms->f0 = dg_add(terms->f0, f0);
+    terms->f1 = dg_add(terms->f1, f1);
+}
+
+DG_END_DECLS
+
+#endif

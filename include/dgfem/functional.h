@@ -1,0 +1,33 @@
+/* Numbers drawn from a solution: integrals over cells or boundaries, and forces on walls. */
+#ifndef DGFEM_FUNCTIONAL_H
+#define DGFEM_FUNCTIONAL_H
+
+#include "dgfem/problem.h"
+#include "dgfem/solution.h"
+
+DG_BEGIN_DECLS
+
+typedef enum dg_functional_kind {
+    DG_CELL_INTEGRAL,
+    DG_BOUNDARY_INTEGRAL,
+    /* The whole numerical flux through the boundary, penalty included, dotted with the function. That is a
+     * direction, or a weight for every component. It is the force on the wall, and is adjoint consistent. */
+    DG_FORCE,
+    DG_PRESSURE_FORCE, /* the part of it that is left without gradients and jumps */
+    DG_VISCOUS_FORCE   /* the rest */
+} dg_functional_kind;
+
+typedef struct dg_functional {
+    dg_function function; /* the scalar to integrate */
+    dg_functional_kind kind;
+    int field; /* the one that the function is given; it finds the others in at->fields */
+    dg_selection over;
+} dg_functional;
+
+/* Only forces need the problem; for the others it may be NULL. */
+double dg_integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,
+                    dg_error *error);
+
+DG_END_DECLS
+
+#endif

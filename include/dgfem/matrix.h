@@ -1,0 +1,31 @@
+/* A Jacobian: a dense block for each cell and for each ordered pair of neighbours. */
+#ifndef DGFEM_MATRIX_H
+#define DGFEM_MATRIX_H
+
+#include "dgfem/space.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_matrix dg_matrix;
+
+typedef struct dg_block {
+    dg_range rows, columns;
+    double *values; /* [columns.count][rows.count]; they belong to the matrix */
+} dg_block;
+
+/* With values still to be set, by dg_assemble_jacobian. */
+dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error);
+void dg_matrix_destroy(dg_matrix *matrix); /* accepts NULL */
+
+dg_index dg_matrix_size(const dg_matrix *matrix);
+
+/* The blocks come row by row, and within a row from left to right. */
+int dg_matrix_block_count(const dg_matrix *matrix);
+dg_block dg_matrix_block(const dg_matrix *matrix, int block);
+
+/* y = A x */
+void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y);
+
+DG_END_DECLS
+
+#endif

@@ -1,0 +1,33 @@
+/* A problem: an operator N and its boundary conditions. It belongs to no mesh, so one serves many. */
+#ifndef DGFEM_PROBLEM_H
+#define DGFEM_PROBLEM_H
+
+#include "dgfem/formulation.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_problem dg_problem;
+
+/* Some of the boundary faces, or of the cells: those that meet both conditions. Zeroed, it takes them all. */
+typedef struct dg_selection {
+    const char *on;    /* names or tags, with commas between */
+    dg_function where; /* of position: not 0 at the centre */
+} dg_selection;
+
+/* Takes ownership of the operator. */
+dg_problem *dg_problem_create(dg_formulation *formulation, dg_error *error);
+void dg_problem_destroy(dg_problem *problem); /* accepts NULL */
+
+/* Takes ownership of the condition, and copies the selection, which may be NULL for all faces. For each face
+ * and field the first match wins, but a condition on all faces comes last. A face with none is an error when
+ * the problem meets a mesh. */
+dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *faces, dg_bc *condition,
+                            dg_error *error);
+
+/* The degree that quadrature integrates exactly, from 1 to 47. The default, 0, is 2p + 1, and more on curved
+ * cells. */
+dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error);
+
+DG_END_DECLS
+
+#endif

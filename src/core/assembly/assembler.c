@@ -1,0 +1,91 @@
+/* The assembler's life, and the residual. */
+#include "core/assembly/assembler.h"
+
+#include "core/text.h"
+
+#include <string.h>
+
+dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg_error *error)
+{
+    dg_assembler *assembler = dg_allocate(1, sizeof *assembler, error);
+    if (!assembler)
+        return NULL;
+    *assembler = (dg_assembler){problem->formulation, dg_space_retain(space),
+                                dg_problem_bind(problem, space, error), .load = 1};
+    dg_sweep_plan plan = dg_problem_plan(problem, space);
+    plan.cells = plan.interior_faces = plan.boundary_faces = plan.lasting = true;
+    plan.face_groups = assembler->conditions.groups;
+    assembler->sweep = dg_sweep_create(space, &plan, error);
+    if (assembler->sweep && problem->formulation->uses_lifting)
+        assembler->sweep->mass = assembler->mass = dg_mass_create(space, error);
+    if (!error->status)
+        return assembler;
+    dg_assembler_destroy(assembler);
+    return NULL;
+}
+
+void dg_assembler_destroy(dg_assembler *assembler)
+{
+    if (!assembler)
+        return;
+    dg_sweep_destroy(assembler->sweep);
+    dg_mass_destroy(assembler->mass);
+    dg_conditions_free(&assembler->conditions);
+    dg_space_destroy(assembler->space);
+    free(assembler);
+}
+
+void dg_assembler_refresh(dg_assembler *assembler)
+{
+    assembler->sweep->epoch++;
+}
+
+dg_status dg_check_finite(const dg_space *space, const double *vector, const char *what, dg_error *error)
+{
+    const dg_index size = error->status ? 0 : dg_space_size(space);
+    double poison = 0; /* 0 times a number is 0, and times anything else NaN. */
+#pragma omp parallel for simd simdlen(16) reduction(+ : poison) if (parallel : size > 100000)
+    for (dg_index i = 0; i < size; i++)
+        poison += 0 * vector[i];
+    for (int cell = 0; poison != 0 && cell < space->mesh->cell_count; cell++)
+        for (dg_index i = space->offsets[cell]; i < space->offsets[cell + 1]; i++)
+            if (!isfinite(vector[i])) {
+                double x[3];
+                dg_point_text place;
+                dg_mesh_cell_centre(space->mesh, cell, x);
+                return dg_fail(error, DG_BAD_STATE, "%s is %s in the cell at %s", what,
+                               isnan(vector[i]) ? "NaN" : "infinite",
+                               dg_format_point(&place, space->mesh->dim, x));
+            }
+    return error->status;
+}
+
+typedef struct residual_task {
+    const dg_assembler *assembler;
+    dg_trace_request request;
+    double *residual;
+} residual_task;
+
+static void add_residual(dg_visit *visit, void *context)
+{
+    const residual_task *task = context;
+    const dg_assembler *assembler = task->assembler;
+    const dg_face face =
+        dg_load_traces(visit, &task->request, dg_conditions_of(&assembler->conditions, visit->batch));
+    const dg_terms *terms = dg_problem_terms(assembler->formulation, visit, &face);
+    for (int side = 0; terms && side < dg_batch_sides(visit->batch);
+         side++, terms += assembler->space->field_count)
+        if (visit->batch->sides[side].owned)
+            dg_add_integrals(visit, side, terms, task->residual);
+}
+
+dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *u, double *residual,
+                               dg_error *error)
+{
+    if (error->status)
+        return error->status;
+    memset(residual, 0, (size_t)dg_space_size(assembler->space) * sizeof *residual);
+    dg_sweep_run(assembler->sweep, add_residual,
+                 &(residual_task){assembler, dg_assembler_request(assembler, t, u), residual}, error);
+    return dg_check_finite(assembler->space, residual, "the residual", error);
+}

@@ -1,0 +1,36 @@
+#ifndef DG_CORE_ASSEMBLY_ASSEMBLER_H
+#define DG_CORE_ASSEMBLY_ASSEMBLER_H
+
+#include "core/assembly/mass.h"
+#include "core/assembly/matrix.h"
+#include "core/assembly/problem.h"
+#include "dgfem/assembler.h"
+
+struct dg_assembler {
+    const dg_formulation *formulation;
+    dg_space *space;
+    dg_conditions conditions;
+    dg_sweep *sweep;
+    dg_mass *mass; /* only for liftings */
+
+    /* Solvers may set these. */
+    double load;
+    int degree_shift; /* see dg_trace_request */
+    const double
+        *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, in all fields but multipliers */
+};
+
+/* The state that the assembler's operators need. */
+static inline dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u)
+{
+    return (dg_trace_request){.u = u,
+                              .t = t,
+                              .load = assembler->load,
+                              .gradients = assembler->formulation->uses_gradient,
+                              .degree_shift = assembler->degree_shift};
+}
+
+/* Fails with DG_BAD_STATE, and says where, unless the vector is finite. `what` is as in "the residual". */
+dg_status dg_check_finite(const dg_space *space, const double *vector, const char *what, dg_error *error);
+
+#endif

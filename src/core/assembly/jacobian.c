@@ -1,0 +1,308 @@
+/* The Jacobian. The operators run once on duals seeded with u and grad u at the points. Each trial function
+ * then causes a change in (f0, f1), which is integrated as a residual is, to give a column of a block. */
+#include "core/assembly/assembler.h"
+
+#include <string.h>
+
+/* The trial functions taken at once: enough to fill the registers, and few enough to stay in cache. */
+enum { MAX_COLUMNS = 16 };
+
+typedef struct jacobian_task {
+    const dg_assembler *assembler;
+    dg_trace_request request;
+    dg_matrix *matrix;
+    bool *written; /* by block: the first to write assigns, so the matrix needs no clearing */
+} jacobian_task;
+
+/* The work on one batch. */
+typedef struct former {
+    const jacobian_task *task;
+    const dg_visit *visit;
+    const dg_space *space;
+    int directions;
+    const double **tangents; /* [dg_seed_direction of the term][directions]; NULL where zero */
+} former;
+
+/* The blocks of one slice that couple two sides. */
+typedef struct target {
+    int test, trial, first_member;
+    int rows;
+    double *blocks[DG_SLICE];
+    unsigned fresh;
+} target;
+
+static void add_shift(const dg_assembler *assembler, const dg_visit *visit, const dg_points *at,
+                      dg_terms *terms)
+{
+    double row[DG_MAX_WIDTH];
+    for (int i = 0; i < visit->batch->layout.width; i++)
+        row[i] = assembler->shifts[visit->batch->members[i]];
+    const dg_dual shift = dg_dual_wrap(visit->workspace, DG_SCALAR, dg_batch_repeat(visit->batch, row), 0);
+    for (int field = 0; field < at->field_count; field++)
+        if (!dg_formulation_is_multiplier(assembler->formulation, field))
+            terms[field].f0 = dg_fma(shift, at->fields[field].u, terms[field].f0);
+}
+
+static void note_tangents(former *f, int term, dg_jet jet)
+{
+    for (int i = 0; jet.pattern && i < jet.pattern->count; i++) {
+        const uint64_t factor = jet.pattern->monomials[i].factors[0];
+        if (dg_factor_level(factor) == DG_SEED_LEVEL)
+            f->tangents[(ptrdiff_t)term * f->directions + dg_factor_direction(factor)] = jet.terms[i];
+    }
+}
+
+/* Runs the operators and fills in the tangents. */
+static bool differentiate(former *f, const dg_trace_request *request)
+{
+    const dg_assembler *assembler = f->task->assembler;
+    const dg_space *space = f->space;
+    const int sides = dg_batch_sides(f->visit->batch), dim = space->mesh->dim;
+    const dg_face face =
+        dg_load_traces(f->visit, request, dg_conditions_of(&assembler->conditions, f->visit->batch));
+    dg_terms *terms = dg_problem_terms(assembler->formulation, f->visit, &face);
+    if (terms && assembler->shifts && f->visit->batch->kind == DG_CELLS)
+        add_shift(assembler, f->visit, &face.sides[0], terms);
+    f->tangents = dg_scratch(&face.sides[0], dg_seed_direction(space, sides, 0, 0) * f->directions,
+                             sizeof *f->tangents);
+    for (int side = 0; terms && f->tangents && side < sides; side++, terms += space->field_count)
+        for (int c = 0; c < space->component_count; c++) {
+            const int field = space->components[c].field, i = c - space->first_components[field];
+            note_tangents(f, dg_seed_direction(space, side, c, 0), dg_jet_of(terms[field].f0, i));
+            for (int k = 0; k < dim; k++)
+                note_tangents(f, dg_seed_direction(space, side, c, 1 + k),
+                              dg_jet_of(terms[field].f1, i * dim + k));
+        }
+    return !f->visit->workspace->error.status;
+}
+
+static target find_target(const former *f, int test, int trial, int first_member)
+{
+    const dg_batch *batch = f->visit->batch;
+    target t = {test, trial, first_member, .rows = dg_space_cell_size(f->space, batch->sides[test].cells[0])};
+    for (int i = 0; i < DG_SLICE && first_member + i < batch->count; i++) {
+        const int block = dg_matrix_find(f->task->matrix, batch->sides[test].cells[first_member + i],
+                                         batch->sides[trial].cells[first_member + i]);
+        t.blocks[i] = dg_block_values(f->task->matrix, block);
+        t.fresh |= (unsigned)!f->task->written[block] << i;
+        f->task->written[block] = true;
+    }
+    return t;
+}
+
+/* Adds `count` whole columns, given as [count][rows][stride], to the blocks. */
+static void write_columns(const former *f, const target *t, int first_column, int count,
+                          const double *columns, int stride)
+{
+    double *to[DG_SLICE];
+    for (int i = 0; i < DG_SLICE; i++)
+        to[i] = t->blocks[i] ? t->blocks[i] + (ptrdiff_t)first_column * t->rows : NULL;
+    f->visit->batch->worker->kernels->scatter(count * t->rows, columns, stride, to, t->fresh);
+}
+
+/* ---- From tangents at the points ---- */
+
+typedef struct buffers {
+    double *change, *integrals, *columns, *scratch;
+} buffers;
+
+static buffers take_buffers(const former *f)
+{
+    const dg_batch *batch = f->visit->batch;
+    dg_index rows = 0, scratch = 0;
+    for (int side = 0; side < dg_batch_sides(batch); side++) {
+        rows = dg_larger((int)rows, dg_space_cell_size(f->space, batch->sides[side].cells[0]));
+        for (int field = 0; field < f->space->field_count; field++)
+            scratch = dg_larger((int)scratch, (int)dg_table_scratch(batch->sides[side].tables[field]));
+    }
+    dg_workspace *workspace = f->visit->workspace;
+    const dg_index width = (dg_index)MAX_COLUMNS * DG_SLICE;
+    return (buffers){dg_workspace_doubles(workspace, width * (1 + batch->layout.dim) * batch->layout.points),
+                     dg_workspace_doubles(workspace, width * rows),
+                     dg_workspace_doubles(workspace, width * rows),
+                     dg_workspace_doubles(workspace, width * scratch)};
+}
+
+/* The couplings of all components of two sides, as [trial][test]. */
+static const dg_coupling *couple(const former *f, int test, int trial)
+{
+    const int count = f->space->component_count, parts = 1 + f->space->mesh->dim;
+    dg_coupling *couplings = dg_workspace_take(f->visit->workspace, count * count, sizeof *couplings);
+    for (int pair = 0; couplings && pair < count * count; pair++) {
+        dg_coupling *coupling = &couplings[pair];
+        const double **tangents =
+            f->tangents + (ptrdiff_t)dg_seed_direction(f->space, test, pair % count, 0) * f->directions +
+            dg_seed_direction(f->space, trial, pair / count, 0);
+        coupling->has_f0 = coupling->has_f1 = coupling->has_gradient = false;
+        for (int a = 0; a < parts; a++, tangents += f->directions)
+            for (int b = 0; b < parts; b++) {
+                coupling->tangents[a][b] = tangents[b] ? tangents[b] : f->visit->workspace->zeros;
+                *(a ? &coupling->has_f1 : &coupling->has_f0) |= tangents[b] != NULL;
+                coupling->has_gradient |= b && tangents[b];
+            }
+    }
+    return couplings;
+}
+
+/* Fills b->columns, as [columns][rows][slice], from the couplings of one trial component. */
+static void form_columns(const former *f, const target *t, const dg_trial_task *trial,
+                         const dg_coupling *couplings, const buffers *b)
+{
+    const dg_side *side = &f->visit->batch->sides[t->test];
+    const dg_batch_kernels *kernels = f->visit->batch->worker->kernels;
+    for (int c = 0; c < f->space->component_count; c++) {
+        const dg_component *component = &f->space->components[c];
+        const dg_table *table = side->tables[component->field];
+        const dg_coupling *coupling = &couplings[c];
+        const bool coupled = coupling->has_f0 || coupling->has_f1;
+        if (coupled) {
+            kernels->linearise(trial, coupling, b->change);
+            dg_table_integrate(table, coupling->has_f0, coupling->has_f1, trial->columns * DG_SLICE,
+                               b->change, b->integrals, b->scratch);
+        }
+        kernels->transpose_slices(table->size, trial->columns, coupled ? b->integrals : NULL,
+                                  b->columns + (ptrdiff_t)component->offsets[side->type] * DG_SLICE, t->rows);
+    }
+}
+
+static void form_blocks(const former *f, const target *t, const dg_coupling *couplings, const buffers *b)
+{
+    const dg_batch *batch = f->visit->batch;
+    const dg_side *side = &batch->sides[t->trial];
+    dg_trial_task trial = {batch->layout, t->first_member, batch->sides[t->test].frames, side->frames,
+                           .weights = f->visit->weights};
+    for (int c = 0; c < f->space->component_count; c++, couplings += f->space->component_count) {
+        const dg_component *component = &f->space->components[c];
+        const dg_table *table = side->tables[component->field];
+        trial.basis_size = table->size;
+        for (int first = 0; first < table->size; first += MAX_COLUMNS) {
+            trial.table = table->dense + first;
+            trial.columns = dg_smaller(MAX_COLUMNS, table->size - first);
+            form_columns(f, t, &trial, couplings, b);
+            write_columns(f, t, component->offsets[side->type] + first, trial.columns, b->columns, DG_SLICE);
+        }
+    }
+}
+
+static void add_blocks(dg_visit *visit, void *context)
+{
+    const jacobian_task *task = context;
+    const dg_batch *batch = visit->batch;
+    const int sides = dg_batch_sides(batch);
+    former f = {task, visit, task->assembler->space,
+                .directions = dg_seed_direction(task->assembler->space, sides, 0, 0)};
+    if (!differentiate(&f, &task->request))
+        return;
+    const buffers b = take_buffers(&f);
+    for (int pair = 0; pair < sides * sides; pair++) {
+        const int test = pair / sides, trial = pair % sides;
+        const dg_coupling *couplings = batch->sides[test].owned ? couple(&f, test, trial) : NULL;
+        for (int first = 0; couplings && !visit->workspace->error.status && first < batch->count;
+             first += DG_SLICE) {
+            const target t = find_target(&f, test, trial, first);
+            form_blocks(&f, &t, couplings, &b);
+        }
+    }
+}
+
+/* ---- From tangents by the unknowns themselves, since a lifting couples the points of a face ---- */
+
+static void add_lifted_columns(const former *f, const dg_trace_request *request, int test)
+{
+    const dg_visit *visit = f->visit;
+    const dg_space *space = f->space;
+    const dg_batch *batch = visit->batch;
+    const int width = batch->layout.width, rows = dg_space_cell_size(space, batch->sides[test].cells[0]);
+    double *column = dg_workspace_doubles(visit->workspace, (dg_index)rows * width),
+           *scratch = dg_integration_scratch(visit, test);
+    target targets[DG_MAX_WIDTH / DG_SLICE];
+    for (int first = 0; first < width; first += DG_SLICE) {
+        target *t = &targets[first / DG_SLICE];
+        *t = find_target(f, test, request->side, first);
+        const size_t bytes = (size_t)rows *
+                             (size_t)dg_space_cell_size(space, batch->sides[request->side].cells[0]) *
+                             sizeof(double);
+        for (int i = 0; i < DG_SLICE; i++)
+            if (t->fresh >> i & 1)
+                memset(t->blocks[i], 0, bytes);
+        t->fresh = 0;
+    }
+    for (int j = 0; column && scratch && j < f->directions; j++) {
+        memset(column, 0, (size_t)rows * (size_t)width * sizeof *column);
+        for (int c = 0; c < space->component_count; c++) {
+            const double *terms[4] = {0};
+            for (int part = 0; part <= batch->layout.dim; part++)
+                terms[part] = f->tangents[dg_seed_direction(space, test, c, part) * f->directions + j];
+            dg_integrate_component(
+                visit, test, space->components[c].field, terms,
+                column + (ptrdiff_t)space->components[c].offsets[batch->sides[test].type] * width, scratch);
+        }
+        const int number =
+            space->components[request->component].offsets[batch->sides[request->side].type] + j;
+        for (int first = 0; first < width; first += DG_SLICE)
+            write_columns(f, &targets[first / DG_SLICE], number, 1, column + first, width);
+    }
+}
+
+static void add_lifted_blocks(dg_visit *visit, void *context)
+{
+    const jacobian_task *task = context;
+    dg_batch *batch = visit->batch;
+    if (batch->kind == DG_CELLS) {
+        add_blocks(visit, context);
+        return;
+    }
+    const dg_space *space = task->assembler->space;
+    dg_trace_request request = task->request;
+    request.seeding = DG_SEED_BASIS;
+    for (int pass = 0;
+         pass < dg_batch_sides(batch) * space->component_count && !visit->workspace->error.status; pass++) {
+        request.side = pass / space->component_count;
+        request.component = pass % space->component_count;
+        *visit = dg_begin_visit(batch);
+        former f = {task, visit, space,
+                    .directions =
+                        space->components[request.component].sizes[batch->sides[request.side].type]};
+        if (!differentiate(&f, &request))
+            return;
+        for (int test = 0; test < dg_batch_sides(batch); test++)
+            if (batch->sides[test].owned)
+                add_lifted_columns(&f, &request, test);
+    }
+}
+
+/* A NaN in any tangent reaches every entry of its part of a diagonal block, so the first row of each
+ * component stands for all. */
+static dg_status check_diagonal(const dg_matrix *matrix, dg_error *error)
+{
+    const dg_space *space = matrix->space;
+    double *sample = dg_allocate(dg_space_size(space), sizeof *sample, error);
+    for (int cell = 0; sample && cell < space->mesh->cell_count; cell++) {
+        const double *block = dg_block_values(matrix, dg_matrix_find(matrix, cell, cell));
+        const dg_cell_type type = space->mesh->cells[cell].type;
+        const ptrdiff_t rows = dg_space_cell_size(space, cell);
+        for (int pair = 0; pair < space->component_count * space->component_count; pair++)
+            sample[space->offsets[cell]] +=
+                0 * block[space->components[pair / space->component_count].offsets[type] * rows +
+                          space->components[pair % space->component_count].offsets[type]];
+    }
+    dg_check_finite(space, sample, "the Jacobian", error);
+    free(sample);
+    return error->status;
+}
+
+dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *u, dg_matrix *jacobian,
+                               dg_error *error)
+{
+    if (error->status)
+        return error->status;
+    if (!dg_spaces_match(jacobian->space, assembler->space))
+        return dg_fail(error, DG_BAD_INPUT, "the matrix belongs to another space than the assembler");
+    jacobian_task task = {assembler, dg_assembler_request(assembler, t, u), jacobian,
+                          dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error)};
+    task.request.seeding = DG_SEED_POINTS;
+    dg_sweep_run(assembler->sweep, assembler->formulation->uses_lifting ? add_lifted_blocks : add_blocks,
+                 &task, error);
+    free(task.written);
+    return check_diagonal(jacobian, error);
+}

@@ -1,0 +1,175 @@
+#include "core/assembly/mass.h"
+
+#include "core/assembly/traces.h"
+#include "core/lapack.h"
+
+#include <string.h>
+
+struct dg_mass {
+    const dg_space *space;
+    double **inverses; /* [cells][fields]; NULL on affine cells */
+    double *values;
+};
+
+static double **inverse_of(const dg_mass *mass, int cell, int field)
+{
+    return &mass->inverses[(ptrdiff_t)cell * mass->space->field_count + field];
+}
+
+static void invert_member(const dg_visit *visit, int member, const dg_table *table, double *inverse)
+{
+    const int size = table->size;
+    double *matrix = dg_scratch(&visit->at[0], size * size, sizeof *matrix);
+    int pivots[DG_MAX_BASIS];
+    if (!matrix)
+        return;
+    for (ptrdiff_t q = 0; q < table->points; q++) {
+        const double *basis = table->dense + q * size,
+                     weight = visit->weights[q * visit->batch->layout.width + member];
+        for (int i = 0; i < size; i++)
+            for (int j = 0; j < size; j++)
+                matrix[i * size + j] += weight * basis[i] * basis[j];
+    }
+    for (int i = 0; i < size; i++)
+        inverse[i * size + i] = 1;
+    dg_dense_solve(size, size, matrix, inverse, pivots);
+}
+
+static void invert_batch(dg_visit *visit, void *context)
+{
+    const dg_mass *mass = context;
+    for (int i = 0; i < visit->batch->count; i++)
+        for (int field = 0; field < mass->space->field_count; field++)
+            invert_member(visit, i, visit->batch->sides[0].tables[field],
+                          *inverse_of(mass, visit->batch->members[i], field));
+}
+
+/* Shares out `values`, if there are any yet, and returns how many are needed. */
+static dg_index lay_out(dg_mass *mass, bool *curved)
+{
+    const dg_space *space = mass->space;
+    dg_index count = 0;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        curved[cell] = !space->mesh->cells[cell].affine;
+        for (int field = 0; curved[cell] && field < space->field_count; field++) {
+            const dg_index size = dg_basis_size(space->mesh->cells[cell].type, space->fields[field].degree);
+            if (mass->values)
+                *inverse_of(mass, cell, field) = mass->values + count;
+            count += size * size;
+        }
+    }
+    return count;
+}
+
+dg_mass *dg_mass_create(const dg_space *space, dg_error *error)
+{
+    dg_mass *mass = dg_allocate(1, sizeof *mass, error);
+    if (!mass)
+        return NULL;
+    const dg_mesh *mesh = space->mesh;
+    mass->space = space;
+    mass->inverses =
+        dg_allocate((dg_index)mesh->cell_count * space->field_count, sizeof *mass->inverses, error);
+    bool *curved = dg_allocate(mesh->cell_count, sizeof *curved, error);
+    if (curved)
+        mass->values = dg_allocate(lay_out(mass, curved), sizeof *mass->values, error);
+    if (mass->values && lay_out(mass, curved)) {
+        const dg_sweep_plan plan = {.cells = true,
+                                    .cell_mask = curved,
+                                    .quadrature_degree = 2 * space->degree + mesh->dim * mesh->degree - 1};
+        dg_sweep *sweep = dg_sweep_create(space, &plan, error);
+        dg_sweep_run(sweep, invert_batch, mass, error);
+        dg_sweep_destroy(sweep);
+    }
+    free(curved);
+    if (!error->status)
+        return mass;
+    dg_mass_destroy(mass);
+    return NULL;
+}
+
+void dg_mass_destroy(dg_mass *mass)
+{
+    if (!mass)
+        return;
+    free(mass->inverses);
+    free(mass->values);
+    free(mass);
+}
+
+/* For the `size` coefficients of one component, which lie `stride` apart. */
+static void solve_component(const dg_mass *mass, int cell, int field, int size, double scale, double *values,
+                            ptrdiff_t stride)
+{
+    const double *inverse = *inverse_of(mass, cell, field);
+    double in[DG_MAX_BASIS];
+    for (int i = 0; i < size; i++)
+        in[i] = values[i * stride] * scale;
+    for (int i = 0; i < size; i++) {
+        double sum = inverse ? 0 : in[i] / mass->space->mesh->cells[cell].measure;
+        for (int j = 0; inverse && j < size; j++)
+            sum += inverse[i * size + j] * in[j];
+        values[i * stride] = sum;
+    }
+}
+
+void dg_mass_solve(const dg_mass *mass, double scale, double *vector)
+{
+    const dg_space *space = mass->space;
+#pragma omp parallel for if (dg_space_size(space) > 20000)
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const dg_cell *own = &space->mesh->cells[cell];
+        double *values = vector + space->offsets[cell];
+        const double factor = scale / own->measure;
+        const int size = own->affine ? dg_space_cell_size(space, cell) : 0;
+#pragma omp simd
+        for (int i = 0; i < size; i++)
+            values[i] *= factor;
+        for (int c = 0; !own->affine && c < space->component_count; c++) {
+            const dg_component *component = &space->components[c];
+            solve_component(mass, cell, component->field, component->sizes[own->type], scale,
+                            values + component->offsets[own->type], 1);
+        }
+    }
+}
+
+/* The lifting is linear, so it acts on each term of each entry alike. */
+static dg_jet lift_jet(const dg_points *at, int field, const double *weights, dg_jet a)
+{
+    dg_workspace *workspace = at->workspace;
+    const dg_table *table = at->side->tables[field];
+    const dg_batch *batch = at->side->batch;
+    const int width = batch->layout.width;
+    a = dg_jet_expand(workspace, a);
+    if (!a.pattern)
+        return a;
+    const double **terms = dg_workspace_take(workspace, a.pattern->count, sizeof *terms);
+    double *coefficients = dg_workspace_doubles(workspace, (table->size + dg_table_scratch(table)) * width);
+    double *lanes = dg_workspace_doubles(workspace, (dg_index)a.pattern->count * at->count);
+    if (!terms || !coefficients || !lanes)
+        return dg_jet_constant(0);
+    double *scratch = coefficients + (ptrdiff_t)table->size * width;
+    for (int t = 0; t < a.pattern->count; t++, lanes += at->count) {
+        workspace->kernels->product(at->count, 1, a.terms[t], weights, NULL, lanes);
+        dg_table_integrate(table, true, false, width, lanes, coefficients, scratch);
+        for (int i = 0; i < width; i++)
+            solve_component(batch->worker->sweep->mass, at->side->cells[i], field, table->size, 1,
+                            coefficients + i, width);
+        dg_table_interpolate(table, false, width, coefficients, lanes, scratch);
+        terms[t] = lanes;
+    }
+    return (dg_jet){a.pattern, .terms = terms};
+}
+
+dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
+{
+    const dg_batch *batch = at->side ? at->side->batch : NULL;
+    if (!batch || batch->kind == DG_CELLS || !batch->worker->sweep->mass || field < 0 ||
+        field >= at->field_count)
+        return dg_reject(at, "dg_lifting needs a face, a field, and an operator that sets uses_lifting");
+    const double *weights = dg_batch_weights(batch);
+    dg_tensor *result = weights ? dg_tensor_create(at->workspace, dg_dual_shape(a)) : NULL;
+    for (int i = 0; result && i < dg_dual_size(a); i++)
+        result->entries[i] = lift_jet(at, field, weights, dg_jet_of(a, i));
+    return dg_dual_of(result);
+}

@@ -1,0 +1,153 @@
+/* A solution against a function: projection, probes and errors. */
+#include "core/assembly/assembler.h"
+#include "core/text.h"
+
+#include <omp.h>
+#include <string.h>
+
+typedef struct sampling {
+    const dg_solution *solution;
+    int field;
+    const dg_function *function;
+    int count;
+    double *out;
+} sampling;
+
+/* The points with their fields; false on failure. */
+static bool load(const sampling *task, const dg_visit *visit, dg_points *at)
+{
+    const dg_trace_request request = dg_request_for(task->solution);
+    *at = dg_load_traces(visit, &request, NULL).sides[0];
+    return !visit->workspace->error.status;
+}
+
+static dg_dual sample(const sampling *task, const dg_points *at)
+{
+    const dg_state state = at->fields ? at->fields[task->field] : (dg_state){.degree = 0};
+    return dg_evaluate(task->function, at, state.u, state.grad_u);
+}
+
+static void run(sampling *task, dg_sweep_plan plan, dg_visitor *visitor, dg_error *error)
+{
+    plan.cells = true;
+    plan.curved_surplus = task->solution->space->mesh->dim * task->solution->space->mesh->degree - 1;
+    dg_sweep *sweep = dg_sweep_create(task->solution->space, &plan, error);
+    dg_sweep_run(sweep, visitor, task, error);
+    dg_sweep_destroy(sweep);
+}
+
+static void project_batch(dg_visit *visit, void *context)
+{
+    const sampling *task = context;
+    const dg_space *space = task->solution->space;
+    const dg_field *field = &space->fields[task->field];
+    dg_points at = visit->at[0];
+    at.t = dg_number(task->solution->time);
+    if (task->function->of_state && !load(task, visit, &at))
+        return;
+    dg_dual value = dg_expect(&at, sample(task, &at), dg_field_shape(field->size), "the function to project");
+    if (field->variables.unknown)
+        value = dg_expect(&at, field->variables.unknown(&field->variables, &at, value),
+                          dg_field_shape(field->size), "the changed variable");
+    dg_terms *terms = dg_scratch(&at, space->field_count, sizeof *terms);
+    if (!terms)
+        return;
+    terms[task->field].f0 = value;
+    dg_add_integrals(visit, 0, terms, task->out);
+}
+
+dg_status dg_solution_project(dg_solution *solution, int field, dg_function function, dg_error *error)
+{
+    if (error->status || dg_space_check_field(solution->space, field, error))
+        return error->status;
+    const dg_space *space = solution->space;
+    sampling task = {solution, field, &function,
+                     .out = dg_allocate(dg_space_size(space), sizeof(double), error)};
+    run(&task, (dg_sweep_plan){.quadrature_degree = 2 * space->fields[field].degree + 3}, project_batch,
+        error);
+    dg_mass *mass = dg_mass_create(space, error);
+    if (mass && !dg_check_finite(space, task.out, "the projected function", error)) {
+        dg_mass_solve(mass, 1, task.out);
+        for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+            const dg_range range = dg_space_unknowns(space, cell, field);
+            memcpy(solution->values + range.first, task.out + range.first,
+                   (size_t)range.count * sizeof(double));
+        }
+    }
+    dg_mass_destroy(mass);
+    free(task.out);
+    return error->status;
+}
+
+static void probe_batch(dg_visit *visit, void *context)
+{
+    const sampling *task = context;
+    dg_points at;
+    if (!load(task, visit, &at))
+        return;
+    const dg_dual value = dg_function_is_set(task->function) ? sample(task, &at) : at.fields[task->field].u;
+    if (dg_dual_size(value) != task->count && !dg_is_plain_zero(value))
+        dg_reject(&at, "the probe has %d values, but %d were asked for", dg_dual_size(value), task->count);
+    for (int i = 0; i < task->count && !visit->workspace->error.status; i++)
+        task->out[i] = dg_jet_values(visit->workspace, dg_jet_of(value, i))[0];
+}
+
+dg_status dg_solution_probe(const dg_solution *solution, int field, dg_function function, const double *x,
+                            int count, double *values, dg_error *error)
+{
+    if (error->status || dg_space_check_field(solution->space, field, error))
+        return error->status;
+    const dg_mesh *mesh = solution->space->mesh;
+    double point[3] = {0};
+    const int cell = dg_mesh_locate(mesh, x, point);
+    dg_point_text place;
+    if (cell < 0)
+        return dg_fail(error, DG_BAD_INPUT, "the point %s is outside the mesh",
+                       dg_format_point(&place, mesh->dim, x));
+    bool *mask = dg_allocate(mesh->cell_count, sizeof *mask, error);
+    if (mask)
+        mask[cell] = true;
+    run(&(sampling){solution, field, &function, count, values},
+        (dg_sweep_plan){.cell_mask = mask, .point = point}, probe_batch, error);
+    free(mask);
+    return error->status;
+}
+
+/* Adds the squares of the error, of its gradient and of its curl to the worker's three sums. */
+static void measure_batch(dg_visit *visit, void *context)
+{
+    const sampling *task = context;
+    dg_points at;
+    if (!load(task, visit, &at))
+        return;
+    const dg_state *state = &at.fields[task->field];
+    double *sums = task->out + (ptrdiff_t)3 * visit->batch->worker->number;
+    const bool smooth = !task->function->plain;
+    if (smooth)
+        at.x = dg_variable(&at, at.x);
+    const dg_dual exact = dg_expect(&at, sample(task, &at), dg_dual_shape(state->u), "the exact solution");
+    const dg_dual difference = dg_sub(state->u, dg_value(exact));
+    const dg_dual slope = smooth ? dg_sub(state->grad_u, dg_derivative(exact, at.x)) : DG_FAILED;
+    const dg_dual curl = at.dim > 1 && dg_dual_size(state->u) == at.dim ? dg_curl(slope) : DG_FAILED;
+    sums[0] += dg_visit_integral(visit, dg_inner(difference, difference));
+    sums[1] += dg_visit_integral(visit, dg_inner(slope, slope));
+    sums[2] += dg_visit_integral(visit, dg_inner(curl, curl));
+}
+
+dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function exact, dg_error *error)
+{
+    double sums[3] = {0};
+    if (!error->status && !dg_space_check_field(solution->space, field, error)) {
+        const int workers = omp_get_max_threads();
+        sampling task = {solution, field, &exact,
+                         .out = dg_allocate((dg_index)3 * workers, sizeof(double), error)};
+        run(&task, (dg_sweep_plan){.quadrature_degree = 2 * solution->space->fields[field].degree + 5},
+            measure_batch, error);
+        for (int i = 0; task.out && i < 3 * workers; i++)
+            sums[i % 3] += task.out[i];
+        free(task.out);
+    }
+    if (error->status)
+        sums[0] = (double)NAN;
+    return (dg_norms){sqrt(sums[0]), sqrt(sums[0] + sums[1]), sqrt(sums[0] + sums[2])};
+}

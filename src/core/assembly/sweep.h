@@ -1,0 +1,123 @@
+/* A sweep visits cells and faces in batches. The members of a batch share their reference geometry, so that
+ * they can lie side by side in the lanes of a vector.
+ *
+ * Each thread owns a part of the cells, and writes only to those. A face between two parts is visited by
+ * both. */
+#ifndef DG_CORE_ASSEMBLY_SWEEP_H
+#define DG_CORE_ASSEMBLY_SWEEP_H
+
+#include "core/dual/tensor.h"
+#include "core/space/space.h"
+#include "core/space/table.h"
+
+enum { DG_MAX_WIDTH = 64 };
+
+typedef struct dg_sweep dg_sweep;
+typedef struct dg_batch dg_batch;
+
+/* The cells of a batch, or those on one side of its faces. */
+typedef struct dg_side {
+    dg_batch *batch;
+    dg_cell_type type;
+    int region;
+    bool owned;
+    int *cells;                    /* [width], filled up with the last */
+    const dg_table *const *tables; /* by field, and then the geometry's */
+    const double *x;               /* [dim][lanes] */
+    dg_frames frames;
+    struct dg_memo *memos;          /* see function.c */
+    const struct dg_tensor *x_dual; /* at->x during a visit */
+} dg_side;
+
+typedef enum dg_batch_kind { DG_CELLS, DG_INTERIOR_FACES, DG_BOUNDARY_FACES } dg_batch_kind;
+
+struct dg_batch {
+    struct dg_worker *worker;
+    dg_batch_kind kind;
+    int count;    /* of the `width` places, those in use */
+    int *members; /* [width]: the cells or the faces */
+    int group;    /* of boundary faces */
+    dg_layout layout;
+    const dg_rule *rule;
+    double reference_normal[3];
+    dg_side sides[2];
+
+    /* An affine batch keeps each of these for one point only. */
+    bool affine, periodic;
+    const double *density; /* the measure per unit of reference measure */
+    const double *normal;  /* [dim] */
+    const double *h;       /* for one point in any batch */
+};
+
+typedef struct dg_worker {
+    const dg_sweep *sweep;
+    int number;
+    dg_workspace *workspace;
+    const dg_batch_kernels *kernels;
+    DG_LIST(dg_batch) batches;
+    dg_arena memory, lanes; /* the second holds only whole vectors */
+} dg_worker;
+
+typedef struct dg_sweep_plan {
+    bool cells, interior_faces, boundary_faces;
+    const bool *cell_mask; /* the cells to visit, or NULL for all */
+    const int
+        *face_groups; /* by face: boundary faces of different groups share no batch, and -1 is left out */
+
+    /* The points: a lattice of this degree, or this one point, or else Gauss's of this degree. */
+    int lattice_degree;
+    const double *point;
+    int quadrature_degree;
+    int curved_surplus; /* added to that on cells that are not affine */
+
+    bool lasting; /* it is run many times, so geometry and data are kept */
+} dg_sweep_plan;
+
+struct dg_sweep {
+    const dg_space *space;
+    bool lasting;
+    int epoch;                  /* kept data of an earlier one is stale */
+    const struct dg_mass *mass; /* for dg_lifting; borrowed */
+    int worker_count;
+    dg_worker *workers;
+    DG_LIST(dg_rule *) rules;
+    dg_arena memory;
+};
+
+/* Borrows the space. */
+dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_error *error);
+void dg_sweep_destroy(dg_sweep *sweep);
+
+/* A batch with its geometry at hand. A visitor reports failure through the workspace's error. */
+typedef struct dg_visit {
+    dg_batch *batch;
+    dg_workspace *workspace;
+    dg_points at[2];       /* by side, without time and fields */
+    const double *weights; /* lanes: of the rule, times the density */
+} dg_visit;
+
+typedef void dg_visitor(dg_visit *visit, void *context);
+
+/* Runs the workers in parallel, each over its batches in order. */
+dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error);
+
+/* From geometry.c: starts the workspace on this batch. */
+dg_visit dg_begin_visit(dg_batch *batch);
+
+static inline int dg_batch_lanes(const dg_batch *batch)
+{
+    return batch->layout.points * batch->layout.width;
+}
+
+static inline int dg_batch_sides(const dg_batch *batch)
+{
+    return batch->kind == DG_INTERIOR_FACES ? 2 : 1;
+}
+
+/* Lanes that repeat `row`, of one value for each member, at every point; NULL on failure. */
+const double *dg_batch_repeat(const dg_batch *batch, const double *row);
+
+/* The weights of a visit; NULL on failure. */
+const double *dg_batch_weights(const dg_batch *batch);
+
+#endif

@@ -1,0 +1,260 @@
+#include "core/assembly/traces.h"
+
+#include <string.h>
+
+static const dg_space *space_of(const dg_visit *visit)
+{
+    return visit->batch->worker->sweep->space;
+}
+
+/* The unknowns of the cells of one side, as [unknown][width]. */
+static double *gather(const dg_visit *visit, const dg_side *side, const double *u)
+{
+    const dg_space *space = space_of(visit);
+    const int width = visit->batch->layout.width, size = dg_space_cell_size(space, side->cells[0]);
+    double *coefficients = dg_workspace_doubles(visit->workspace, (dg_index)size * width);
+    for (int first = 0; coefficients && first < width; first += DG_SLICE) {
+        const double *cells[DG_SLICE];
+        for (int i = 0; i < DG_SLICE; i++)
+            cells[i] = u + space->offsets[side->cells[first + i]];
+        visit->batch->worker->kernels->gather(size, cells, coefficients + first, width);
+    }
+    return coefficients;
+}
+
+/* One component and its physical gradient, from its coefficients. */
+static void interpolate(const dg_visit *visit, const dg_side *side, int field, int parts,
+                        const double *coefficients, double *scratch, dg_jet jets[4])
+{
+    const dg_batch *batch = visit->batch;
+    const ptrdiff_t lanes = dg_batch_lanes(batch);
+    double *values = dg_workspace_doubles(visit->workspace, parts * lanes);
+    if (values) {
+        dg_table_interpolate(side->tables[field], parts > 1, batch->layout.width, coefficients, values,
+                             scratch);
+        if (parts > 1)
+            batch->worker->kernels->push_forward(batch->layout, side->frames, values + lanes);
+    }
+    for (int part = 0; part < parts; part++)
+        jets[part] = dg_jet_wrap(visit->workspace, values ? values + part * lanes : NULL);
+}
+
+static void seed_basis(const dg_visit *visit, const dg_side *side, int field, int parts, double *scratch,
+                       dg_jet jets[4])
+{
+    dg_workspace *workspace = visit->workspace;
+    const ptrdiff_t width = visit->batch->layout.width, size = side->tables[field]->size;
+    double *unit = dg_workspace_doubles(workspace, size * width);
+    for (int j = 0; unit && j < size; j++) {
+        for (ptrdiff_t i = 0; i < size * width; i++)
+            unit[i] = i / width == j;
+        dg_jet basis[4];
+        interpolate(visit, side, field, parts, unit, scratch, basis);
+        for (int part = 0; part < parts; part++)
+            jets[part] =
+                dg_jet_fma(workspace, 1, basis[part], dg_jet_seed(workspace, DG_SEED_LEVEL, j), jets[part]);
+    }
+}
+
+/* The fields as the space holds them. */
+static dg_state *load_side(const dg_visit *visit, int number, const dg_trace_request *request)
+{
+    dg_workspace *workspace = visit->workspace;
+    const dg_space *space = space_of(visit);
+    const dg_side *side = &visit->batch->sides[number];
+    const int dim = space->mesh->dim, parts = request->gradients ? 1 + dim : 1;
+    const double *coefficients = gather(visit, side, request->u);
+    dg_state *states = dg_workspace_take(workspace, space->field_count, sizeof *states);
+    for (int field = 0; coefficients && states && field < space->field_count; field++) {
+        const int size = space->fields[field].size;
+        dg_tensor *u = dg_tensor_create(workspace, dg_field_shape(size));
+        dg_tensor *gradient = dg_tensor_create(workspace, dg_gradient_shape(size, dim));
+        double *scratch = dg_workspace_doubles(workspace, dg_table_scratch(side->tables[field]) *
+                                                              visit->batch->layout.width);
+        if (!u || !gradient || !scratch)
+            return NULL;
+        for (int i = 0, c = space->first_components[field]; i < size; i++, c++) {
+            dg_jet jets[4] = {{0}};
+            interpolate(visit, side, field, parts,
+                        coefficients +
+                            (ptrdiff_t)space->components[c].offsets[side->type] * visit->batch->layout.width,
+                        scratch, jets);
+            for (int part = 0; request->seeding == DG_SEED_POINTS && part < parts; part++)
+                jets[part] = dg_jet_add(
+                    workspace, jets[part],
+                    dg_jet_seed(workspace, DG_SEED_LEVEL, dg_seed_direction(space, number, c, part)));
+            if (request->seeding == DG_SEED_BASIS && request->side == number && request->component == c)
+                seed_basis(visit, side, field, parts, scratch, jets);
+            u->entries[i] = jets[0];
+            for (int k = 0; k < dim; k++) /* A gradient that was not asked for must not pass for zero. */
+                gradient->entries[i * dim + k] =
+                    request->gradients ? jets[1 + k] : dg_jet_constant((double)NAN);
+        }
+        states[field] = (dg_state){dg_dual_of(u), dg_dual_of(gradient),
+                                   .degree = space->fields[field].degree + request->degree_shift};
+    }
+    return coefficients ? states : NULL;
+}
+
+/* The physical state for one in the variables of the space. `slope` gets du/dv, or 1. */
+static dg_state to_physical(const dg_points *at, const dg_variables *variables, bool gradients,
+                            dg_state state, dg_dual *slope)
+{
+    *slope = dg_number(1);
+    if (!variables->physical)
+        return state;
+    const dg_dual v = gradients ? dg_variable(at, state.u) : state.u;
+    state.u = dg_expect(at, variables->physical(variables, at, v), dg_dual_shape(v), "the changed variable");
+    if (gradients) {
+        *slope = dg_derivative(state.u, v);
+        state.u = dg_release(state.u, v);
+        state.grad_u = dg_dual_size(v) > 1 ? dg_dot(*slope, state.grad_u) : dg_mul(*slope, state.grad_u);
+    }
+    return state;
+}
+
+static dg_dual carry(dg_dual slope, dg_dual jump)
+{
+    return !slope.tensor ? jump : dg_dot(slope, jump);
+}
+
+/* The state outside one field: uB, with the gradient from inside and the jump, both carried over at uB. */
+static dg_state boundary_state(const dg_points *at, const dg_variables *variables, const dg_bc *condition,
+                               const dg_state *inner, dg_state unknown)
+{
+    const dg_dual given = dg_expect(at, condition->vtable->state(condition, at, inner),
+                                    dg_dual_shape(inner->u), "the boundary state");
+    const dg_dual inside = unknown.u;
+    dg_dual slope;
+    unknown.u = variables->unknown ? variables->unknown(variables, at, given) : given;
+    dg_state outer = to_physical(at, variables, true, unknown, &slope);
+    outer.u = given;
+    outer.jump = carry(slope, dg_sub(inside, unknown.u));
+    return outer;
+}
+
+dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, const dg_bc *const *conditions)
+{
+    dg_trace_request on_boundary = *request; /* Any condition may use the gradient, and its faces are few. */
+    on_boundary.gradients = true;
+    request = conditions ? &on_boundary : request;
+    const dg_space *space = space_of(visit);
+    const int sides = dg_batch_sides(visit->batch), count = space->field_count;
+    visit->workspace->levels = DG_SEED_LEVEL;
+    dg_face face = {.conditions = conditions};
+    dg_state *unknown[2] = {0}, *physical[2];
+    for (int side = 0; side < 2; side++) {
+        dg_points *at = &face.sides[side];
+        *at = visit->at[side < sides ? side : 0];
+        at->t = dg_number(request->t);
+        at->load = request->load;
+        at->field_count = count;
+        at->fields = physical[side] = dg_scratch(at, count, sizeof(dg_state));
+        if (side < sides)
+            unknown[side] = load_side(visit, side, request);
+    }
+    if (visit->workspace->error.status)
+        return face;
+
+    for (int field = 0; field < count; field++) {
+        const dg_dual jump = sides == 2 && request->gradients
+                                 ? dg_sub(unknown[0][field].u, unknown[1][field].u)
+                                 : dg_number(0);
+        for (int side = 0; side < sides; side++) {
+            dg_dual slope;
+            physical[side][field] = to_physical(&face.sides[side], &space->fields[field].variables,
+                                                request->gradients, unknown[side][field], &slope);
+            physical[side][field].jump = carry(slope, jump);
+        }
+    }
+    for (int field = 0; sides == 1 && field < count; field++) {
+        const dg_bc *condition = conditions ? conditions[field] : NULL;
+        physical[1][field] = condition && condition->vtable->state
+                                 ? boundary_state(&face.sides[0], &space->fields[field].variables, condition,
+                                                  &physical[0][field], unknown[0][field])
+                                 : physical[0][field];
+        physical[0][field].jump = physical[1][field].jump;
+    }
+    return face;
+}
+
+double *dg_integration_scratch(const dg_visit *visit, int side)
+{
+    dg_index rows = 0;
+    for (int field = 0; field < space_of(visit)->field_count; field++) {
+        const dg_index own = dg_table_scratch(visit->batch->sides[side].tables[field]);
+        rows = own > rows ? own : rows;
+    }
+    const dg_layout layout = visit->batch->layout;
+    return dg_workspace_doubles(visit->workspace,
+                                (rows + (dg_index)(1 + layout.dim) * layout.points) * layout.width);
+}
+
+bool dg_integrate_component(const dg_visit *visit, int side, int field, const double *const terms[4],
+                            double *out, double *scratch)
+{
+    const dg_batch *batch = visit->batch;
+    const ptrdiff_t lanes = dg_batch_lanes(batch);
+    const double *fluxes[3];
+    bool has_f1 = false;
+    for (int k = 0; k < batch->layout.dim; k++) {
+        has_f1 |= terms[1 + k] != NULL;
+        fluxes[k] = terms[1 + k] ? terms[1 + k] : visit->workspace->zeros;
+    }
+    if (terms[0])
+        visit->workspace->kernels->product((int)lanes, 1, terms[0], visit->weights, NULL, scratch);
+    if (has_f1)
+        batch->worker->kernels->pull_back(batch->layout, batch->sides[side].frames, visit->weights, fluxes,
+                                          scratch + lanes);
+    if (terms[0] || has_f1)
+        dg_table_integrate(batch->sides[side].tables[field], terms[0], has_f1, batch->layout.width, scratch,
+                           out, scratch + (1 + batch->layout.dim) * lanes);
+    return terms[0] || has_f1;
+}
+
+static const double *values_unless_zero(dg_workspace *workspace, dg_dual a, int entry)
+{
+    const dg_jet value = dg_jet_value(workspace, dg_jet_of(a, entry));
+    return dg_jet_is_zero(value) ? NULL : dg_jet_values(workspace, value);
+}
+
+void dg_add_integrals(const dg_visit *visit, int side, const dg_terms *terms, double *vector)
+{
+    const dg_space *space = space_of(visit);
+    const dg_batch *batch = visit->batch;
+    const dg_side *own = &batch->sides[side];
+    const int dim = batch->layout.dim, width = batch->layout.width,
+              size = dg_space_cell_size(space, own->cells[0]);
+    double *integrals = dg_workspace_doubles(visit->workspace, (dg_index)size * width);
+    double *scratch = dg_integration_scratch(visit, side);
+    if (visit->workspace->error.status)
+        return;
+
+    for (int c = 0; c < space->component_count; c++) {
+        const dg_component *component = &space->components[c];
+        const int field = component->field, i = c - space->first_components[field];
+        const double *lanes[4] = {values_unless_zero(visit->workspace, terms[field].f0, i)};
+        for (int k = 0; k < dim; k++)
+            lanes[1 + k] = values_unless_zero(visit->workspace, terms[field].f1, i * dim + k);
+        double *out = integrals + (ptrdiff_t)component->offsets[own->type] * width;
+        if (!dg_integrate_component(visit, side, field, lanes, out, scratch))
+            memset(out, 0, (size_t)component->sizes[own->type] * (size_t)width * sizeof *out);
+    }
+    for (int first = 0; first < width; first += DG_SLICE) {
+        double *cells[DG_SLICE];
+        for (int i = 0; i < DG_SLICE; i++)
+            cells[i] = first + i < batch->count ? vector + space->offsets[own->cells[first + i]] : NULL;
+        batch->worker->kernels->scatter(size, integrals + first, width, cells, 0);
+    }
+}
+
+double dg_visit_integral(const dg_visit *visit, dg_dual integrand)
+{
+    const dg_layout layout = visit->batch->layout;
+    const double *values = dg_jet_values(visit->workspace, dg_jet_of(integrand, 0));
+    double sum = 0;
+    for (int q = 0; q < layout.points; q++)
+        for (int i = 0; i < visit->batch->count; i++)
+            sum += visit->weights[q * layout.width + i] * values[q * layout.width + i];
+    return sum;
+}

@@ -1,0 +1,55 @@
+/* From the unknowns to the states at the points of a visit, and from terms back to a vector. */
+#ifndef DG_CORE_ASSEMBLY_TRACES_H
+#define DG_CORE_ASSEMBLY_TRACES_H
+
+#include "core/assembly/sweep.h"
+#include "dgfem/formulation.h"
+
+/* The infinitesimals of the assembler are the first level of each batch. */
+enum { DG_SEED_LEVEL = 1 };
+
+typedef enum dg_seeding {
+    DG_SEED_NOTHING,
+    DG_SEED_POINTS, /* each of u and grad u, on each side, in direction dg_seed_direction */
+    DG_SEED_BASIS   /* the unknowns of one component on one side, in the direction of their number */
+} dg_seeding;
+
+typedef struct dg_trace_request {
+    const double *u;
+    double t, load;
+    bool gradients;
+    int degree_shift; /* added to the degrees that penalties see */
+    dg_seeding seeding;
+    int side, component; /* for DG_SEED_BASIS */
+} dg_trace_request;
+
+/* `part` is 0 for the value and 1 + k for the derivative along axis k. */
+static inline int dg_seed_direction(const dg_space *space, int side, int component, int part)
+{
+    return (side * space->component_count + component) * (1 + space->mesh->dim) + part;
+}
+
+/* A request for the values and gradients of a solution. */
+static inline dg_trace_request dg_request_for(const dg_solution *solution)
+{
+    return (dg_trace_request){.u = solution->values, .t = solution->time, .load = 1, .gradients = true};
+}
+
+/* The points of the visit with their time and fields, in physical variables. On the boundary `conditions`, by
+ * field, gives the second side; it may be NULL. Check the workspace's error before using the result. */
+dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request,
+                       const dg_bc *const *conditions);
+
+/* Adds the integrals of f0 . v + f1 : grad v to `vector`, for every basis function v on one side. */
+void dg_add_integrals(const dg_visit *visit, int side, const dg_terms *terms, double *vector);
+
+/* One component's share of that, as [basis][width]; false, with `out` untouched, if all terms are NULL.
+ * terms[0] is f0 and the rest f1, as lanes. `scratch` is from dg_integration_scratch. */
+bool dg_integrate_component(const dg_visit *visit, int side, int field, const double *const terms[4],
+                            double *out, double *scratch);
+double *dg_integration_scratch(const dg_visit *visit, int side);
+
+/* The sum over the batch's members and points of the weights times a scalar. */
+double dg_visit_integral(const dg_visit *visit, dg_dual integrand);
+
+#endif
