@@ -1,0 +1,71 @@
+/* The dynamics of an ideal gas in 1D to 3D. The field is u = (rho, rho w, rho E), of size dim + 2, and the
+ * temperature is p / rho. Everywhere, a gamma of 0 means 1.4. */
+#ifndef DGFEM_GAS_H
+#define DGFEM_GAS_H
+
+#include "dgfem/numerical_flux.h"
+#include "dgfem/viscous_scheme.h"
+
+DG_BEGIN_DECLS
+
+/* ---- States ---- */
+
+typedef struct dg_gas_state {
+    dg_dual density, momentum, energy; /* the parts of u */
+    dg_dual volume;                    /* 1 / density */
+    dg_dual velocity, pressure;
+    double gamma;
+} dg_gas_state;
+
+/* A state whose density or pressure is not positive is reported as not physical. */
+dg_gas_state dg_gas_state_of(const dg_points *at, double gamma, dg_dual u);
+dg_dual dg_sound_speed(const dg_gas_state *state);
+dg_dual dg_gas_conserved(const dg_points *at, double gamma, dg_dual density, dg_dual velocity,
+                         dg_dual pressure);
+
+/* For dg_field.variables. */
+dg_variables dg_entropy_variables(double gamma);
+
+/* ---- Operators. They own the flux and the scheme, and give density, velocity, pressure and mach for output.
+ * ---- */
+
+typedef struct dg_gas_options {
+    double gamma;
+    dg_numerical_flux *numerical_flux; /* NULL means local Lax-Friedrichs */
+
+    /* For Navier-Stokes. */
+    dg_function viscosity;     /* dynamic; it may depend on u */
+    double prandtl;            /* 0 means 0.72 */
+    dg_viscous_scheme *scheme; /* NULL means SIPG */
+} dg_gas_options;
+
+/* The options may be NULL. */
+dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error);
+dg_formulation *dg_navier_stokes_create(const dg_gas_options *options, dg_error *error);
+
+/* ---- Numerical fluxes ---- */
+
+dg_numerical_flux *dg_roe_create(double gamma, dg_error *error); /* with Harten's entropy fix */
+dg_numerical_flux *dg_vijayasundaram_create(double gamma, dg_error *error);
+dg_numerical_flux *dg_hllc_create(double gamma, dg_error *error);
+
+/* ---- Boundary conditions ---- */
+
+/* Nothing flows through, and there is no shear and no heat flux. */
+dg_bc *dg_slip_wall_create(dg_error *error);
+
+/* No-slip walls, which move along themselves with `velocity`. */
+dg_bc *dg_adiabatic_wall_create(dg_function velocity, dg_error *error);
+dg_bc *dg_isothermal_wall_create(double gamma, dg_function temperature, dg_function velocity,
+                                 dg_error *error);
+
+/* The density and velocity of `state`, with the pressure from inside; and the other way round. */
+dg_bc *dg_subsonic_inflow_create(double gamma, dg_function state, dg_error *error);
+dg_bc *dg_subsonic_outflow_create(double gamma, dg_function pressure, dg_error *error);
+
+/* The incoming characteristics of `state` and the outgoing ones from inside, at any Mach number. */
+dg_bc *dg_far_field_create(double gamma, dg_function state, dg_error *error);
+
+DG_END_DECLS
+
+#endif

@@ -1,0 +1,47 @@
+/* The operator div Fc(u). */
+#ifndef DGFEM_HYPERBOLIC_H
+#define DGFEM_HYPERBOLIC_H
+
+#include "dgfem/formulation.h"
+#include "dgfem/numerical_flux.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_hyperbolic {
+    dg_formulation base;
+    dg_numerical_flux *numerical_flux;
+    void *reserved[2];
+} dg_hyperbolic;
+
+typedef struct dg_hyperbolic_vtable {
+    dg_formulation_vtable base;
+
+    /* Fc, in the shape of grad u. */
+    dg_dual (*flux)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+    /* Eigenvalues of d(Fc n)/du with n = at->normal, among them the least and the greatest. If this is empty
+     * they are computed from the flux, which for a system is much slower. */
+    dg_dual (*wave_speeds)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+    void (*reserved[4])(void);
+} dg_hyperbolic_vtable;
+
+/* All of these take ownership of the numerical flux. NULL means local Lax-Friedrichs. */
+
+/* A zeroed object of `size` bytes, which starts with a dg_hyperbolic of this class. */
+void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
+                             dg_numerical_flux *numerical_flux, dg_error *error);
+
+/* From functions in place of the two slots. They must not use grad u. `wave_speeds` may be zeroed. */
+dg_formulation *dg_hyperbolic_create(dg_function flux, dg_function wave_speeds,
+                                     dg_numerical_flux *numerical_flux, dg_error *error);
+
+/* Fc = u (x) b, for a field of any size. The velocity b must not depend on that field. */
+dg_formulation *dg_advection_create(dg_function velocity, dg_numerical_flux *numerical_flux, dg_error *error);
+
+/* Fc = (u^2 / 2, ..., u), with the last coordinate as time. */
+dg_formulation *dg_spacetime_burgers_create(dg_numerical_flux *numerical_flux, dg_error *error);
+
+DG_END_DECLS
+
+#endif

@@ -1,0 +1,89 @@
+/* Solid walls for a gas. */
+#include "bcs/given.h"
+#include "fluxes/gas.h"
+
+/* The state with `times` its normal momentum taken away. */
+static dg_dual turned(const dg_points *at, dg_dual u, double times)
+{
+    u = dg_expect(at, u, (dg_shape){1, at->dim + 2, 1}, "the state of the gas");
+    const dg_dual momentum = dg_slice(u, 1, at->dim);
+    return dg_join(at, dg_entry(u, 0),
+                   dg_fma(dg_mul(-times, dg_dot(momentum, at->normal)), at->normal, momentum),
+                   dg_entry(u, at->dim + 1));
+}
+
+static dg_dual slip_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    (void)self;
+    return turned(at, inner->u, 1);
+}
+
+static dg_dual mirrored_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    (void)self;
+    return turned(at, inner->u, 2);
+}
+
+static dg_dual normal_stress_only(const dg_bc *self, const dg_points *at, dg_dual flux)
+{
+    (void)self;
+    const dg_dual projection = dg_outer(at->normal, at->normal);
+    return dg_join(at, 0.0, dg_mul(dg_inner(dg_slice(flux, 1, at->dim), projection), projection), 0.0);
+}
+
+dg_bc *dg_slip_wall_create(dg_error *error)
+{
+    static const dg_bc_vtable vtable = {
+        .state = slip_state, .exterior_state = mirrored_state, .filter = normal_stress_only};
+    return dg_bc_subclass(sizeof(dg_bc), &vtable, error);
+}
+
+static dg_dual wall_velocity(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    return dg_expect(at, dg_given(self, 0, at, inner), dg_shape_of(at->x), "the velocity of the wall");
+}
+
+static dg_dual adiabatic_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    const dg_dual u = dg_expect(at, inner->u, (dg_shape){1, at->dim + 2, 1}, "the state of the gas"),
+                  density = dg_entry(u, 0);
+    return dg_join(at, density, dg_mul(density, wall_velocity(self, at, inner)), dg_entry(u, at->dim + 1));
+}
+
+/* The only energy that crosses is the work of the stress on a moving wall. */
+static dg_dual without_heat(const dg_bc *self, const dg_points *at, dg_dual flux)
+{
+    const dg_dual velocity = wall_velocity(self, at, &(const dg_state){.degree = 0});
+    return dg_join(at, dg_slice(flux, 0, at->dim + 1), dg_dot(velocity, dg_slice(flux, 1, at->dim)));
+}
+
+static dg_dual isothermal_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    const dg_dual density = dg_entry(inner->u, 0);
+    const dg_dual temperature =
+        dg_expect(at, dg_given(self, 1, at, inner), dg_shape_of(density), "the temperature of the wall");
+    return dg_gas_conserved(at, dg_given_gamma(self), density, wall_velocity(self, at, inner),
+                            dg_mul(density, temperature));
+}
+
+static dg_bc *create_no_slip(const dg_bc_vtable *vtable, dg_given_bc members, dg_error *error)
+{
+    if (members.data[0].of_state)
+        dg_fail(error, DG_BAD_INPUT, "the velocity of a wall cannot depend on the fields");
+    return dg_given_bc_create(vtable, members, error);
+}
+
+dg_bc *dg_adiabatic_wall_create(dg_function velocity, dg_error *error)
+{
+    static const dg_bc_vtable vtable = {
+        .state = adiabatic_state, .filter = without_heat, .uses_flux_of_state = true};
+    return create_no_slip(&vtable, (dg_given_bc){.data = {velocity}}, error);
+}
+
+dg_bc *dg_isothermal_wall_create(double gamma, dg_function temperature, dg_function velocity, dg_error *error)
+{
+    static const dg_bc_vtable vtable = {.state = isothermal_state, .uses_flux_of_state = true};
+    return create_no_slip(
+        &vtable, (dg_given_bc){.data = {velocity, temperature}, .gamma = dg_checked_gamma(gamma, error)},
+        error);
+}

@@ -1,0 +1,20 @@
+#include "dgfem/numerical_flux.h"
+
+/* H = (Fc+ n + Fc- n + a (u+ - u-)) / 2, with a the fastest wave speed. */
+static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
+{
+    (void)self;
+    dg_dual fastest = dg_number(0);
+    for (int side = 0; side < 2; side++) {
+        const dg_dual speeds = dg_abs(face->wave_speeds(face, side));
+        for (int i = 0; i < dg_shape_of(speeds).rows; i++)
+            fastest = side || i ? dg_max(fastest, dg_entry(speeds, i)) : dg_entry(speeds, i);
+    }
+    return dg_mul(0.5, dg_fma(fastest, dg_sub(face->u[0], face->u[1]), dg_add(face->flux[0], face->flux[1])));
+}
+
+dg_numerical_flux *dg_lax_friedrichs_create(dg_error *error)
+{
+    static const dg_numerical_flux_vtable vtable = {.evaluate = evaluate};
+    return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &vtable, error);
+}

@@ -1,0 +1,51 @@
+#include "dgfem/hyperbolic.h"
+#include "fluxes/gas.h"
+
+typedef struct euler {
+    dg_hyperbolic base;
+    double gamma;
+} euler;
+
+static dg_dual flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, u);
+    return dg_join(at, gas.momentum,
+                   dg_fma(gas.pressure, dg_identity(at, at->dim), dg_outer(gas.momentum, gas.velocity)),
+                   dg_mul(dg_add(gas.energy, gas.pressure), gas.velocity));
+}
+
+static dg_dual wave_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, u);
+    const dg_dual drift = dg_dot(gas.velocity, at->normal), sound = dg_sound_speed(&gas);
+    return dg_vector(at, dg_sub(drift, sound), dg_add(drift, sound));
+}
+
+static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs *list)
+{
+    const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, at->fields[self->field].u);
+    list->add(list, "density", gas.density);
+    list->add(list, "velocity", gas.velocity);
+    list->add(list, "pressure", gas.pressure);
+    list->add(list, "mach", dg_div(dg_norm(gas.velocity), dg_sound_speed(&gas)));
+}
+
+static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
+{
+    const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
+    if (size != dim + 2)
+        dg_fail(error, DG_BAD_INPUT, "a gas in %dD needs a field of size %d, not %d", dim, dim + 2, size);
+}
+
+dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error)
+{
+    static const dg_hyperbolic_vtable vtable = {
+        .base = {.outputs = outputs, .prepare = prepare}, .flux = flux, .wave_speeds = wave_speeds};
+    const dg_gas_options given = options ? *options : (dg_gas_options){0};
+    const double gamma = dg_checked_gamma(given.gamma, error);
+    dg_viscous_scheme_destroy(given.scheme);
+    euler *self = dg_hyperbolic_subclass(sizeof *self, &vtable, given.numerical_flux, error);
+    if (self)
+        self->gamma = gamma;
+    return (dg_formulation *)self;
+}

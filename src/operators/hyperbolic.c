@@ -1,0 +1,162 @@
+#include "dgfem/hyperbolic.h"
+
+static dg_dual flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_dual flux = DG_SLOT(dg_hyperbolic_vtable, &self->base, flux)(self, at, u);
+    return dg_expect(at, flux, dg_shape_of(at->fields[self->base.field].grad_u), "the convective flux");
+}
+
+static dg_dual normal_flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    return dg_dot(flux_of(self, at, u), at->normal);
+}
+
+static dg_dual speeds_from_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_dual variable = dg_variable(at, u);
+    const dg_dual slope = dg_derivative(normal_flux_of(self, at, variable), variable);
+    return dg_shape_of(u).rank ? dg_eigenvalue_range(slope) : slope;
+}
+
+static dg_dual riemann_flux(const dg_riemann *face, dg_dual u)
+{
+    return normal_flux_of(face->law, face->at[0], u);
+}
+
+static dg_dual riemann_speeds(const dg_riemann *face, int side)
+{
+    const dg_hyperbolic *self = face->law;
+    const dg_dual speeds =
+        DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, face->at[side], face->u[side]);
+    return dg_shape_of(speeds).rank < 2
+               ? speeds
+               : dg_reject(face->at[side], "the wave speeds must be a scalar or a vector");
+}
+
+static dg_riemann riemann_of(const dg_hyperbolic *self, const dg_face *face)
+{
+    const int field = self->base.field;
+    return (dg_riemann){
+        {&face->sides[0], &face->sides[1]}, {face->sides[0].fields[field].u, face->sides[1].fields[field].u},
+        .on_boundary = face->conditions,    .normal_flux = riemann_flux,
+        .wave_speeds = riemann_speeds,      .law = self};
+}
+
+static dg_dual solve_riemann(const dg_hyperbolic *self, dg_riemann *riemann)
+{
+    for (int side = 0; side < 2; side++)
+        riemann->flux[side] = normal_flux_of(self, riemann->at[side], riemann->u[side]);
+    const dg_dual flux = self->numerical_flux->vtable->evaluate(self->numerical_flux, riemann);
+    return dg_expect(riemann->at[0], flux, dg_shape_of(riemann->u[0]), "the numerical flux");
+}
+
+/* Between regions each side's operator gives its half of a Lax-Friedrichs flux. No other flux splits so. */
+static dg_dual half_flux(dg_riemann riemann, int side)
+{
+    const dg_dual jump = dg_sub(riemann.u[0], riemann.u[1]);
+    dg_dual least, greatest;
+    riemann.at[1 - side] = riemann.at[side];
+    riemann.u[1 - side] = riemann.u[side];
+    dg_riemann_bounds(&riemann, &least, &greatest);
+    return dg_mul(0.5,
+                  dg_fma(dg_max(greatest, dg_neg(least)), jump, riemann_flux(&riemann, riemann.u[side])));
+}
+
+static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
+{
+    dg_terms *own = &terms[base->field];
+    own->f1 = dg_sub(own->f1, flux_of((const dg_hyperbolic *)base, at, at->fields[base->field].u));
+}
+
+static void interior_face(const dg_formulation *base, const dg_face *face, dg_terms *plus, dg_terms *minus)
+{
+    const dg_hyperbolic *self = (const dg_hyperbolic *)base;
+    const bool on_plus = dg_formulation_acts(base, &face->sides[0]),
+               on_minus = dg_formulation_acts(base, &face->sides[1]);
+    dg_riemann riemann = riemann_of(self, face);
+    const dg_dual flux = on_plus && on_minus ? solve_riemann(self, &riemann) : half_flux(riemann, on_minus);
+    plus[base->field].f0 = dg_add(plus[base->field].f0, flux);
+    minus[base->field].f0 = dg_sub(minus[base->field].f0, flux);
+}
+
+static void boundary_face(const dg_formulation *base, const dg_face *face, dg_terms *terms)
+{
+    const dg_hyperbolic *self = (const dg_hyperbolic *)base;
+    const dg_bc *condition = face->conditions[base->field];
+    const dg_points *at = &face->sides[0];
+    dg_riemann riemann = riemann_of(self, face);
+    if (condition && condition->vtable->exterior_state)
+        riemann.u[1] =
+            dg_expect(at, condition->vtable->exterior_state(condition, at, &at->fields[base->field]),
+                      dg_shape_of(riemann.u[0]), "the exterior state");
+    const bool upwinded = condition && (condition->vtable->state || condition->vtable->exterior_state) &&
+                          !condition->vtable->uses_flux_of_state;
+    const dg_dual flux =
+        upwinded ? solve_riemann(self, &riemann) : normal_flux_of(self, &face->sides[1], riemann.u[1]);
+    terms[base->field].f0 = dg_add(terms[base->field].f0, flux);
+}
+
+static dg_dual missing_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    (void)self, (void)u;
+    return dg_reject(at, "the hyperbolic operator has no flux");
+}
+
+static void destroy(dg_formulation *base)
+{
+    dg_numerical_flux_destroy(((dg_hyperbolic *)base)->numerical_flux);
+}
+
+void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
+                             dg_numerical_flux *numerical_flux, dg_error *error)
+{
+    static const dg_hyperbolic_vtable hyperbolic = {.base = {.cell = cell,
+                                                             .interior_face = interior_face,
+                                                             .boundary_face = boundary_face,
+                                                             .destroy = destroy},
+                                                    .flux = missing_flux,
+                                                    .wave_speeds = speeds_from_flux};
+    if (!numerical_flux)
+        numerical_flux = dg_lax_friedrichs_create(error);
+    dg_hyperbolic *self =
+        dg_formulation_subclass(size < sizeof *self ? 0 : size, (const dg_formulation_vtable *)vtable, error);
+    if (!self) {
+        dg_numerical_flux_destroy(numerical_flux);
+        return NULL;
+    }
+    dg_formulation_inherit(&self->base, &hyperbolic.base);
+    self->base.uses_gradient = false;
+    self->numerical_flux = numerical_flux;
+    return self;
+}
+
+/* ---- The subclass whose slots call functions ---- */
+
+typedef struct given_law {
+    dg_hyperbolic base;
+    dg_function flux, wave_speeds;
+} given_law;
+
+static dg_dual given_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    return dg_evaluate(&((const given_law *)self)->flux, at, u, at->fields[self->base.field].grad_u);
+}
+
+static dg_dual given_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_function *speeds = &((const given_law *)self)->wave_speeds;
+    return dg_function_is_set(speeds) ? dg_evaluate(speeds, at, u, at->fields[self->base.field].grad_u)
+                                      : speeds_from_flux(self, at, u);
+}
+
+dg_formulation *dg_hyperbolic_create(dg_function flux, dg_function wave_speeds,
+                                     dg_numerical_flux *numerical_flux, dg_error *error)
+{
+    static const dg_hyperbolic_vtable vtable = {.flux = given_flux, .wave_speeds = given_speeds};
+    given_law *self = dg_hyperbolic_subclass(sizeof *self, &vtable, numerical_flux, error);
+    if (self) {
+        self->flux = flux;
+        self->wave_speeds = wave_speeds;
+    }
+    return (dg_formulation *)self;
+}

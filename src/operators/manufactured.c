@@ -1,0 +1,88 @@
+/* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its cell terms.
+ */
+#include "dgfem/source.h"
+#include "dgfem/sum.h"
+
+#include <string.h>
+
+typedef struct manufactured {
+    dg_formulation base;
+    const dg_formulation *formulation; /* its neighbour in a sum, which owns both */
+    bool transient;
+    int field_count;
+    dg_function source, exact[];
+} manufactured;
+
+static dg_state exact_state(const dg_function *exact, dg_points at, dg_state like)
+{
+    at.x = dg_variable(&at, at.x);
+    const dg_dual u = dg_expect(&at, dg_evaluate(exact, &at, like.u, like.grad_u), dg_shape_of(like.u),
+                                "the exact solution");
+    return (dg_state){dg_release(u, at.x), dg_derivative(u, at.x), .degree = like.degree};
+}
+
+/* The sources of all fields, end to end. */
+static dg_dual strong_form(const dg_points *given, void *data)
+{
+    const manufactured *self = data;
+    dg_points at = *given;
+    dg_state *fields = dg_scratch(&at, at.field_count, sizeof *fields);
+    dg_terms *terms = dg_scratch(&at, at.field_count, sizeof *terms);
+    dg_dual *sources = dg_scratch(&at, at.field_count, sizeof *sources);
+    if (!sources)
+        return dg_number(0);
+    at.x = dg_variable(&at, at.x);
+    at.t = self->transient ? dg_variable(&at, at.t) : at.t;
+    at.load = 1;
+    for (int i = 0; i < at.field_count; i++)
+        fields[i] = exact_state(&self->exact[i], at, at.fields[i]);
+    at.fields = fields;
+    dg_formulation_cell(self->formulation, &at, terms);
+
+    const dg_dual axes = dg_identity(&at, at.dim);
+    for (int i = 0; i < at.field_count; i++) {
+        dg_dual f = dg_expect(&at, terms[i].f0, dg_shape_of(fields[i].u), "the term f0");
+        for (int k = 0; k < at.dim; k++)
+            f = dg_sub(f, dg_dot(dg_partial(terms[i].f1, at.x, k), dg_entry(axes, k)));
+        if (self->transient && !dg_formulation_is_multiplier(self->formulation, i))
+            f = dg_add(f, dg_derivative(fields[i].u, at.t));
+        sources[i] = dg_value(f);
+    }
+    return dg_concatenate(&at, at.field_count, sources);
+}
+
+static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
+{
+    const dg_dual all = dg_evaluate(&((const manufactured *)base)->source, at, dg_number(0), dg_number(0));
+    for (int i = 0, first = 0; i < at->field_count; i++) {
+        const dg_shape shape = dg_shape_of(at->fields[i].u);
+        terms[i].f0 = dg_fma(-at->load, dg_expect(at, dg_slice(all, first, shape.rows), shape, "the source"),
+                             terms[i].f0);
+        first += shape.rows;
+    }
+}
+
+static void prepare(dg_formulation *base, const dg_space *space, dg_error *error)
+{
+    if (((manufactured *)base)->field_count != dg_space_field_count(space))
+        dg_fail(error, DG_BAD_INPUT, "a manufactured source needs an exact solution for each field");
+}
+
+dg_formulation *dg_manufactured_create(dg_formulation *formulation, int field_count, const dg_function *exact,
+                                       bool transient, dg_error *error)
+{
+    static const dg_formulation_vtable vtable = {.cell = cell, .prepare = prepare};
+    if (field_count < 1)
+        dg_fail(error, DG_BAD_INPUT, "a manufactured source needs an exact solution");
+    manufactured *self =
+        dg_formulation_subclass(sizeof *self + (size_t)field_count * sizeof *exact, &vtable, error);
+    if (self) {
+        self->base.uses_gradient = false;
+        self->formulation = formulation;
+        self->transient = transient;
+        self->field_count = field_count;
+        self->source = (dg_function){.of_position = strong_form, .data = self};
+        memcpy(self->exact, exact, (size_t)field_count * sizeof *exact);
+    }
+    return dg_sum_create(2, (dg_formulation *[]){formulation, (dg_formulation *)self}, error);
+}

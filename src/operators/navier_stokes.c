@@ -1,0 +1,46 @@
+/* Compressible Navier-Stokes is Euler plus this elliptic operator. */
+#include "dgfem/elliptic.h"
+#include "dgfem/sum.h"
+#include "fluxes/gas.h"
+
+typedef struct gas_friction {
+    dg_elliptic base;
+    dg_function viscosity;
+    double conduction; /* gamma / Pr */
+} gas_friction;
+
+static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_dual grad_u)
+{
+    const gas_friction *self = (const gas_friction *)base;
+    const int dim = at->dim;
+    const dg_dual mu =
+        dg_expect(at, dg_evaluate(&self->viscosity, at, u, grad_u), (dg_shape){0, 1, 1}, "the viscosity");
+
+    /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with the viscosity.
+     */
+    const dg_dual volume = dg_div(1.0, dg_entry(u, 0)), q = dg_mul(volume, dg_slice(u, 1, dim + 1));
+    const dg_dual grad_q = dg_add(dg_slice(grad_u, 1, dim + 1), dg_outer(dg_neg(q), dg_entry(grad_u, 0)));
+    const dg_dual w = dg_slice(q, 0, dim), grad_w = dg_slice(grad_q, 0, dim), nu = dg_mul(mu, volume);
+    const dg_dual grad_e = dg_sub(dg_entry(grad_q, dim), dg_dot(w, grad_w));
+
+    const dg_dual strain = dg_add(grad_w, dg_transpose(grad_w));
+    const dg_dual tau = dg_mul(nu, dg_fma(dg_mul(-2.0 / 3, dg_trace(grad_w)), dg_identity(at, dim), strain));
+    return dg_join(at, 0.0, tau, dg_fma(dg_mul(self->conduction, nu), grad_e, dg_dot(tau, w)));
+}
+
+dg_formulation *dg_navier_stokes_create(const dg_gas_options *options, dg_error *error)
+{
+    static const dg_elliptic_vtable vtable = {.flux = flux};
+    const dg_gas_options given = options ? *options : (dg_gas_options){0};
+    if (!(given.prandtl >= 0) || given.viscosity.constant < 0)
+        dg_fail(error, DG_BAD_INPUT, "the Prandtl number and the viscosity must be positive");
+    dg_formulation *euler = dg_euler_create(
+        &(dg_gas_options){.gamma = given.gamma, .numerical_flux = given.numerical_flux}, error);
+    gas_friction *friction = dg_elliptic_subclass(sizeof *friction, &vtable, given.scheme, error);
+    if (friction) {
+        friction->viscosity = given.viscosity;
+        friction->conduction =
+            dg_checked_gamma(given.gamma, error) / (given.prandtl > 0 ? given.prandtl : 0.72);
+    }
+    return dg_sum_create(2, (dg_formulation *[]){euler, (dg_formulation *)friction}, error);
+}
