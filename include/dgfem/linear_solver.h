@@ -1,0 +1,54 @@
+/* Solvers for the linear systems of Newton's method, of implicit time steps and of adjoint problems. */
+#ifndef DGFEM_LINEAR_SOLVER_H
+#define DGFEM_LINEAR_SOLVER_H
+
+#include "dgfem/matrix.h"
+
+DG_BEGIN_DECLS
+
+typedef struct dg_linear_solver dg_linear_solver;
+
+typedef struct dg_linear_system {
+    const double *b;
+    double *x; /* is overwritten; no guess is read */
+
+    /* An iterative solver stops when |W (b - A x)| <= tolerance |W b|. The weights, one for each row, make
+     * the equations comparable whatever their units. They may be NULL. */
+    double tolerance;
+    const double *weights;
+} dg_linear_system;
+
+/* A singular matrix, or an iteration that stalls, is DG_NOT_CONVERGED. */
+typedef struct dg_linear_solver_vtable {
+    /* The matrix stays alive and unchanged until the solves with it are done. With `similar` it is the last
+     * one with slightly different values, so an old preconditioner will do. */
+    dg_status (*setup)(dg_linear_solver *self, const dg_matrix *matrix, bool similar, dg_error *error);
+    dg_status (*solve)(dg_linear_solver *self, const dg_linear_system *system, dg_error *error);
+    void (*destroy)(dg_linear_solver *self); /* optional; frees the members, not the object */
+    void (*reserved[4])(void);
+} dg_linear_solver_vtable;
+
+struct dg_linear_solver {
+    const dg_linear_solver_vtable *vtable;
+    int iterations; /* so far, for a solver to add to */
+    const char
+        *notice; /* for a solver to set when the user should know something; it is passed on and cleared */
+    void *reserved[2];
+};
+
+/* A zeroed object of `size` bytes, which starts with a dg_linear_solver of this class. */
+void *dg_linear_solver_subclass(size_t size, const dg_linear_solver_vtable *vtable, dg_error *error);
+void dg_linear_solver_destroy(dg_linear_solver *self); /* accepts NULL */
+
+/* Sparse LU, in a nested dissection of the cells. The robust choice. */
+dg_linear_solver *dg_umfpack_create(dg_error *error);
+
+/* GMRES with block ILU(0), and multigrid down through the degrees. */
+dg_linear_solver *dg_gmres_create(dg_error *error);
+
+/* UMFPACK for small systems and GMRES for large ones. If GMRES stalls it turns to UMFPACK, with a notice. */
+dg_linear_solver *dg_auto_solver_create(dg_error *error);
+
+DG_END_DECLS
+
+#endif

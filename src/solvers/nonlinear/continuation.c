@@ -1,0 +1,128 @@
+/* Two ways to reach a solution from further off than Newton's method can. */
+#include "solvers/nonlinear/newton.h"
+
+dg_status dg_step_load(dg_newton *newton, dg_error *error)
+{
+    N_Vector reached = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
+    if (!reached)
+        return error->status;
+    N_VScale(1, newton->u, reached);
+    for (double load = 0, increment = 0.25; load < 1 && !error->status;) {
+        dg_error failure = {0};
+        const int steps_before = newton->progress.newton_steps;
+        const double target = newton->progress.load = fmin(load + increment, 1);
+        N_VScale(1, reached, newton->u);
+        dg_newton_restart(newton, &failure);
+        if (!dg_newton_converge(newton, target < 1 ? 1e-5 : newton->options.tolerance, 15, &failure)) {
+            N_VScale(1, newton->u, reached);
+            increment *= newton->progress.newton_steps - steps_before <= 4 ? 2 : 1;
+            load = target;
+            continue;
+        }
+        increment = (target - load) / 3;
+        if (increment < 1e-3 || !dg_newton_may_retry(newton, &failure))
+            dg_fail(error, failure.status, "load stepping stopped at %.3g%% of the load: %s", 100 * load,
+                    failure.message);
+    }
+    newton->progress.load = 1;
+    N_VDestroy(reached);
+    return error->status;
+}
+
+/* The entry of the Jacobian that couples the mean of one component on a cell to itself. */
+static double mean_entry(const dg_matrix *jacobian, int cell, int component)
+{
+    const dg_space *space = jacobian->space;
+    const ptrdiff_t offset = space->components[component].offsets[space->mesh->cells[cell].type];
+    return dg_block_values(jacobian,
+                           dg_matrix_find(jacobian, cell, cell))[offset * (dg_node_size(jacobian, cell) + 1)];
+}
+
+/* How fast each cell's mean relaxes: about the wave speed over h, plus the viscosity over h^2. It is the
+ * ratio of the Jacobian to the mass, and the mass, which depends on the variables, is what a shift adds. */
+static void measure_rates(dg_newton *newton, double *rates, double *shifts, dg_error *error)
+{
+    const dg_space *space = newton->assembler->space;
+    const int cells = space->mesh->cell_count, count = space->component_count;
+    double *plain = dg_allocate((dg_index)cells * count, sizeof *plain, error);
+    newton->assembler->shifts = NULL;
+    dg_newton_linearise(newton, false, error);
+    for (int cell = 0; !error->status && cell < cells; cell++) {
+        double largest = 0;
+        for (int c = 0; c < count; c++)
+            largest = fmax(largest,
+                           fabs(plain[(ptrdiff_t)cell * count + c] = mean_entry(newton->jacobian, cell, c)));
+        shifts[cell] = (largest > 0 ? largest : 1) / space->mesh->cells[cell].measure;
+    }
+    newton->assembler->shifts = shifts;
+    dg_newton_linearise(newton, false, error);
+    for (int cell = 0; !error->status && cell < cells; cell++) {
+        rates[cell] = 0;
+        for (int c = 0; c < count; c++) {
+            const double own = plain[(ptrdiff_t)cell * count + c],
+                         mass = (mean_entry(newton->jacobian, cell, c) - own) / shifts[cell];
+            rates[cell] = mass != 0 ? fmax(rates[cell], fabs(own / mass)) : rates[cell];
+        }
+        rates[cell] = rates[cell] > 0 ? rates[cell] : shifts[cell];
+    }
+    free(plain);
+}
+
+/* Tries to finish with Newton's method, and goes back to where it was if that fails. */
+static bool try_newton(dg_newton *newton, N_Vector saved, dg_error *error)
+{
+    dg_error failure = {0};
+    N_VScale(1, newton->u, saved);
+    newton->assembler->shifts = NULL;
+    newton->progress.cfl = 0;
+    if (!dg_newton_converge(newton, newton->options.tolerance, 12, &failure))
+        return true;
+    if (!dg_newton_may_retry(newton, &failure))
+        dg_fail(error, failure.status, "%s", failure.message);
+    N_VScale(1, saved, newton->u);
+    dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
+                         dg_vector_data(newton->residual), error);
+    return false;
+}
+
+/* Backward Euler steps with a time step for each cell. The CFL number grows while steps go well. */
+dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
+{
+    const int cells = newton->assembler->space->mesh->cell_count;
+    N_Vector saved = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
+    double *rates = dg_allocate(2 * (dg_index)cells, sizeof *rates, error),
+           *shifts = rates ? rates + cells : NULL;
+    double cfl = 5, handover = 1e5;
+    dg_newton_restart(newton, error);
+    for (int step = 0; shifts && !error->status; step++) {
+        if (cfl > handover) {
+            if (try_newton(newton, saved, error))
+                break;
+            cfl = handover / 30;
+            handover *= 10;
+        }
+        if (step % 20 == 0)
+            measure_rates(newton, rates, shifts, error);
+        for (int cell = 0; cell < cells; cell++)
+            shifts[cell] = rates[cell] / cfl;
+        newton->assembler->shifts = shifts;
+        newton->progress.cfl = cfl;
+
+        dg_error failure = *error;
+        dg_newton_linearise(newton, false, &failure);
+        const double reduction = dg_newton_step(newton, 1e-2, &failure);
+        if (failure.status && (cfl < 1e-4 || !dg_newton_may_retry(newton, &failure)))
+            dg_fail(error, failure.status,
+                    "pseudo-time stepping stopped with the residual at %.1e of the first: %s",
+                    newton->progress.residual, failure.message);
+        cfl *= failure.status                 ? 0.1
+               : newton->progress.damping < 1 ? fmax(newton->progress.damping, 0.2)
+               : reduction < 1                ? fmin(2 / reduction, 10)
+                                              : fmax(1.2 / reduction, 0.3);
+    }
+    newton->assembler->shifts = NULL;
+    newton->progress.cfl = 0;
+    N_VDestroy(saved);
+    free(rates);
+    return error->status;
+}

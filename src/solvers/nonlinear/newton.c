@@ -1,0 +1,292 @@
+#include "solvers/nonlinear/newton.h"
+
+#include <float.h>
+#include <kinsol/kinsol.h>
+
+/* A step this small that no longer lowers the residual has met rounding. */
+static const double noise_ceiling = 1e-7;
+
+static double norm_of(const dg_newton *newton, N_Vector residual)
+{
+    return N_VWL2Norm(residual, newton->weights);
+}
+
+void dg_newton_notify(dg_newton *newton, const char *notice)
+{
+    dg_progress progress = newton->progress;
+    progress.notice = notice;
+    if (newton->options.monitor)
+        newton->options.monitor(&progress, newton->options.data);
+}
+
+static dg_status solve_linear(dg_newton *newton, N_Vector x, N_Vector b, double tolerance, dg_error *error)
+{
+    dg_linear_solver *solver = newton->options.linear_solver;
+    const dg_linear_system system = {dg_vector_data(b), dg_vector_data(x), tolerance,
+                                     dg_vector_data(newton->weights)};
+    if (!error->status)
+        solver->vtable->solve(solver, &system, error);
+    newton->progress.linear_iterations = solver->iterations - newton->iterations_before;
+    if (solver->notice)
+        dg_newton_notify(newton, solver->notice);
+    solver->notice = NULL;
+    return dg_check_finite(newton->assembler->space, system.x, "the Newton step", error);
+}
+
+/* ---- What KINSOL calls ---- */
+
+static int on_jacobian(N_Vector u, N_Vector residual, SUNMatrix matrix, void *data, N_Vector work,
+                       N_Vector more_work)
+{
+    (void)u, (void)residual, (void)matrix, (void)data, (void)work, (void)more_work;
+    return 0; /* It is assembled already, as the weights come from it. */
+}
+
+static int on_setup(void *data)
+{
+    dg_newton *newton = data;
+    dg_linear_solver *solver = newton->options.linear_solver;
+    if (newton->needs_setup &&
+        solver->vtable->setup(solver, newton->jacobian, newton->similar, &newton->failure))
+        return -1;
+    newton->needs_setup = false;
+    return 0;
+}
+
+static int on_solve(void *data, N_Vector x, N_Vector b)
+{
+    dg_newton *newton = data;
+    if (!newton->line_search && solve_linear(newton, newton->step, b, newton->forcing, &newton->failure))
+        return -1;
+    N_VScale(1, newton->step, x);
+    return 0;
+}
+
+/* A step is good if it lowers the residual, or the correction that the old Jacobian would make next. The
+ * second test, Deuflhard's, passes the first step of a bending beam, which raises the residual tenfold. */
+static bool is_progress(dg_newton *newton, N_Vector trial)
+{
+    if (newton->trial_norm < (newton->progress.cfl > 0 ? 10 : 1) * newton->norm)
+        return true;
+    if (newton->progress.cfl > 0)
+        return false;
+    dg_scales_observe_state(&newton->scales, dg_vector_data(trial));
+    const double step = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
+    dg_error ignored = {0};
+    return step <= noise_ceiling ||
+           (!solve_linear(newton, newton->correction, newton->trial_residual, 1e-2, &ignored) &&
+            dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) < step);
+}
+
+/* On a positive result KINSOL halves the step, up to four times. */
+static int on_residual(N_Vector trial, N_Vector residual, void *data)
+{
+    dg_newton *newton = data;
+    if (newton->at_start) {
+        newton->at_start = false;
+        N_VScale(1, newton->residual, residual);
+        return 0;
+    }
+    newton->failure.status = DG_OK;
+    if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(trial),
+                              dg_vector_data(newton->trial_residual), &newton->failure)) {
+        newton->trial_norm = norm_of(newton, newton->trial_residual);
+        N_VScale(1, newton->trial_residual, residual);
+        if (!newton->line_search && !is_progress(newton, trial))
+            dg_fail(&newton->failure, DG_NOT_CONVERGED, "no step along Newton's direction makes progress");
+    }
+    if (newton->failure.status || newton->line_search)
+        newton->progress.damping /= 2;
+    return dg_sundials_result(newton->failure.status);
+}
+
+/* ---- Life ---- */
+
+static void start_kinsol(dg_newton *newton, dg_error *error)
+{
+    newton->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = newton};
+    dg_bridge_open(&newton->bridge, newton->context, error);
+    if (error->status)
+        return;
+    void *kinsol = newton->kinsol = KINCreate(newton->context);
+    dg_sundials_require(kinsol && !KINSetErrHandlerFn(kinsol, dg_sundials_silence, NULL) &&
+                            !KINInit(kinsol, on_residual, newton->u) && !KINSetUserData(kinsol, newton) &&
+                            !KINSetLinearSolver(kinsol, newton->bridge.solver, newton->bridge.matrix) &&
+                            !KINSetJacFn(kinsol, on_jacobian) && !KINSetNumMaxIters(kinsol, 1) &&
+                            !KINSetNoResMon(kinsol, SUNTRUE) && !KINSetMaxNewtonStep(kinsol, 1e150) &&
+                            !KINSetFuncNormTol(kinsol, DBL_MIN),
+                        error);
+}
+
+#define VECTORS(newton)                                                                                 \
+    {                                                                                                   \
+        &(newton)->u, &(newton)->residual, &(newton)->first_residual, &(newton)->weights,               \
+            &(newton)->inverse_sizes, &(newton)->step, &(newton)->trial_residual, &(newton)->correction \
+    }
+
+dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_options *options,
+                            dg_error *error)
+{
+    if (options && (!(options->tolerance >= 0 && options->tolerance < 1) || options->max_steps < 0))
+        dg_fail(error, DG_BAD_INPUT,
+                "the solver's tolerance must be between 0 and 1, and its steps positive");
+    dg_newton *newton = dg_allocate(1, sizeof *newton, error);
+    if (!newton)
+        return NULL;
+    newton->assembler = assembler;
+    newton->t = t;
+    newton->progress.load = 1;
+    newton->options = options ? *options : (dg_solver_options){0};
+    newton->options.tolerance = newton->options.tolerance > 0 ? newton->options.tolerance : 1e-12;
+    newton->options.max_steps = newton->options.max_steps ? newton->options.max_steps : 500;
+    if (newton->options.linear_solver)
+        newton->iterations_before = newton->options.linear_solver->iterations;
+    else
+        newton->options.linear_solver = newton->own_solver = dg_auto_solver_create(error);
+    newton->jacobian = dg_matrix_create(assembler->space, error);
+    newton->scales = dg_scales_create(assembler->space, error);
+    newton->context = dg_sundials_context(error);
+    N_Vector *const vectors[] = VECTORS(newton);
+    for (int i = 0; i < DG_COUNT(vectors); i++)
+        *vectors[i] = dg_vector_create(dg_space_size(assembler->space), newton->context, error);
+    start_kinsol(newton, error);
+    if (!error->status)
+        return newton;
+    dg_newton_destroy(newton);
+    return NULL;
+}
+
+void dg_newton_destroy(dg_newton *newton)
+{
+    if (!newton)
+        return;
+    KINFree(&newton->kinsol);
+    dg_bridge_close(&newton->bridge);
+    N_Vector *const vectors[] = VECTORS(newton);
+    for (int i = 0; i < DG_COUNT(vectors); i++)
+        N_VDestroy(*vectors[i]);
+    SUNContext_Free(&newton->context);
+    dg_scales_free(&newton->scales);
+    dg_matrix_destroy(newton->jacobian);
+    dg_linear_solver_destroy(newton->own_solver);
+    free(newton);
+}
+
+/* ---- Steps ---- */
+
+dg_status dg_newton_restart(dg_newton *newton, dg_error *error)
+{
+    newton->assembler->load = newton->progress.load;
+    dg_scales_forget(&newton->scales);
+    dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
+    if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
+                              dg_vector_data(newton->residual), error))
+        N_VScale(1, newton->residual, newton->first_residual);
+    return error->status;
+}
+
+dg_status dg_newton_linearise(dg_newton *newton, bool similar, dg_error *error)
+{
+    if (dg_assemble_jacobian(newton->assembler, newton->t, dg_vector_data(newton->u), newton->jacobian,
+                             error))
+        return error->status;
+    dg_scales_observe_jacobian(&newton->scales, newton->jacobian, dg_vector_data(newton->weights));
+    newton->similar = similar && !newton->needs_setup;
+    newton->needs_setup = true;
+    return DG_OK;
+}
+
+static bool run_kinsol(dg_newton *newton, bool line_search)
+{
+    newton->at_start = true;
+    newton->line_search = line_search;
+    newton->failure.status = DG_OK;
+    newton->progress.damping = line_search ? 0.125 : 1; /* for a line search only a rough guide */
+    dg_scales_invert(&newton->scales, dg_vector_data(newton->inverse_sizes));
+    KINSetScaledStepTol(newton->kinsol, line_search ? 1e-9 : DBL_MIN);
+    const int result = KINSol(newton->kinsol, newton->u, line_search ? KIN_LINESEARCH : KIN_NONE,
+                              newton->inverse_sizes, newton->weights);
+    return result == KIN_SUCCESS || result == KIN_MAXITER_REACHED ||
+           (result == KIN_STEP_LT_STPTOL && !line_search);
+}
+
+double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
+{
+    dg_progress *progress = &newton->progress;
+    if (progress->newton_steps >= newton->options.max_steps)
+        dg_fail(error, DG_NOT_CONVERGED, "the limit of %d Newton steps is reached",
+                newton->options.max_steps);
+    if (error->status)
+        return (double)NAN;
+    progress->newton_steps++;
+    newton->forcing = forcing;
+    newton->norm = norm_of(newton, newton->residual);
+    if (!run_kinsol(newton, false)) {
+        /* Halving was not enough. If the direction is sound, the line search can go much shorter. */
+        const dg_error first = newton->failure;
+        const bool was_tried =
+            progress->damping < 1 && first.status == DG_NOT_CONVERGED && progress->cfl == 0;
+        if (!was_tried || !run_kinsol(newton, true)) {
+            dg_fail(error, first.status ? first.status : DG_NOT_CONVERGED, "%s",
+                    first.status ? first.message : "KINSOL failed");
+            return (double)NAN;
+        }
+    }
+    N_VScale(1, newton->trial_residual, newton->residual);
+    dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
+    progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
+    progress->residual = newton->trial_norm / norm_of(newton, newton->first_residual);
+    dg_newton_notify(newton, NULL);
+    return newton->trial_norm / newton->norm;
+}
+
+/* Whether the state is within the tolerance, by the correction that the last Jacobian would make next. That
+ * correction is then made, as it is there. */
+static bool polish(dg_newton *newton, double tolerance, dg_error *error)
+{
+    if (solve_linear(newton, newton->correction, newton->residual, 0.1, error) ||
+        dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) > tolerance)
+        return false;
+    N_VLinearSum(1, newton->u, -1, newton->correction, newton->u);
+    return true;
+}
+
+/* A residual that has stopped falling is at rounding if the steps are tiny. With a free constant, as under
+ * Neumann conditions alone, they need not be, and the residual itself must be. */
+static bool at_rounding(const dg_newton *newton, double reduction)
+{
+    const double backward_error = newton->trial_norm / sqrt((double)N_VGetLength(newton->u));
+    return reduction > 0.5 && (newton->progress.change <= noise_ceiling ||
+                               (backward_error < 1e-15 && newton->progress.residual < 1e-8));
+}
+
+dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error)
+{
+    const dg_progress *progress = &newton->progress;
+    double forcing = 1e-4;
+    bool keep_jacobian = false;
+    for (int step = 0, shortened = 0; !error->status; step++) {
+        if (N_VMaxNorm(newton->residual) == 0)
+            return DG_OK;
+        if (step == most_steps || shortened == 8)
+            return dg_fail(error, DG_NOT_CONVERGED,
+                           "Newton's method did not converge in %d steps: the residual is %.1e of the first",
+                           step, progress->residual);
+        if (!keep_jacobian)
+            dg_newton_linearise(newton, step && progress->change < 0.05, error);
+        const double reduction = dg_newton_step(newton, forcing, error),
+                     expected = progress->change * reduction;
+        if (error->status)
+            break;
+        const bool full = progress->damping == 1;
+        shortened += !full;
+        if (progress->change <= tolerance || at_rounding(newton, reduction) ||
+            (full && expected <= 10 * tolerance && polish(newton, tolerance, error)))
+            return DG_OK;
+        /* A linear problem, or a state that hardly moved, needs no new Jacobian. */
+        keep_jacobian = full && (reduction < 1e-9 || (progress->change < 1e-6 && reduction < 0.1));
+        /* Solve as far as the next step's nonlinearity allows, but no further than the tolerance asks. */
+        forcing = fmin(1e-2, fmax(fmax(expected, 0.1 * tolerance / expected), 1e-8));
+    }
+    return error->status;
+}

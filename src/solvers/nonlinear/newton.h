@@ -1,0 +1,66 @@
+/* Newton's method on KINSOL. KINSOL takes each step, and shortens it as needed. Between steps the scales are
+ * renewed and convergence is judged here, since KINSOL's own tests are absolute and overlook NaN. */
+#ifndef DG_SOLVERS_NONLINEAR_NEWTON_H
+#define DG_SOLVERS_NONLINEAR_NEWTON_H
+
+#include "core/assembly/assembler.h"
+#include "dgfem/solve.h"
+#include "solvers/nonlinear/scales.h"
+#include "solvers/sundials.h"
+
+typedef struct dg_newton {
+    dg_assembler *assembler;
+    dg_matrix *jacobian;
+    dg_solver_options options; /* with the defaults filled in */
+    dg_linear_solver *own_solver;
+    int iterations_before;
+    double t;
+    dg_scales scales;
+    dg_progress progress;
+
+    SUNContext context;
+    void *kinsol;
+    dg_bridge bridge;
+    N_Vector u, residual; /* the state, and N(u) */
+    N_Vector first_residual, weights, inverse_sizes;
+    N_Vector step, trial_residual, correction;
+
+    /* During a step. */
+    bool needs_setup, similar, at_start, line_search;
+    double forcing; /* the tolerance of the linear solve */
+    double norm, trial_norm;
+    dg_error failure;
+} dg_newton;
+
+/* Borrows the assembler. The state is zero until the caller sets `u`. */
+dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_options *options,
+                            dg_error *error);
+void dg_newton_destroy(dg_newton *newton);
+
+/* Evaluates the residual. Call it after changing the state or the load, before any step. */
+dg_status dg_newton_restart(dg_newton *newton, dg_error *error);
+
+/* Assembles the Jacobian at the state. `similar` is as for dg_linear_solver. */
+dg_status dg_newton_linearise(dg_newton *newton, bool similar, dg_error *error);
+
+/* One step. Returns the new residual's norm over the old one's. A failure leaves the state as it was. */
+double dg_newton_step(dg_newton *newton, double forcing, dg_error *error);
+
+/* Steps until the error is within the tolerance. It gives up early when steps keep being shortened. */
+dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error);
+
+/* Tells the monitor. */
+void dg_newton_notify(dg_newton *newton, const char *notice);
+
+/* Whether another method might mend this failure. */
+static inline bool dg_newton_may_retry(const dg_newton *newton, const dg_error *failure)
+{
+    return dg_sundials_result(failure->status) > 0 &&
+           newton->progress.newton_steps < newton->options.max_steps;
+}
+
+/* From continuation.c. Both start from the state, and leave the solution there. */
+dg_status dg_step_load(dg_newton *newton, dg_error *error);
+dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error);
+
+#endif

@@ -1,0 +1,32 @@
+/* Sizes without units. A component is measured against its own largest value, and components are weighed
+ * against each other by how strongly the Jacobian couples them. So one that is zero but for rounding, as a
+ * velocity across a parallel flow is, counts for nothing beside the others in its equation. */
+#ifndef DG_SOLVERS_NONLINEAR_SCALES_H
+#define DG_SOLVERS_NONLINEAR_SCALES_H
+
+#include "core/assembly/matrix.h"
+
+typedef struct dg_scales {
+    const dg_space *space;
+    double *sizes, *firsts; /* by component: now, and the first that was not zero */
+    double *couplings;      /* [equation][component] */
+    double *scratch;
+} dg_scales;
+
+dg_scales dg_scales_create(const dg_space *space, dg_error *error);
+void dg_scales_free(dg_scales *scales);
+
+void dg_scales_observe_state(dg_scales *scales, const double *u);
+void dg_scales_forget(dg_scales *scales); /* the states seen so far */
+
+/* Also sets a weight for each row: one over what the row makes of a state of the observed size. */
+void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights);
+
+/* Sets each entry to one over the size of its component. */
+void dg_scales_invert(const dg_scales *scales, double *out);
+
+/* The size of a change relative to the observed state; infinite if the state is zero and the change is not.
+ */
+double dg_scales_relative(const dg_scales *scales, const double *change);
+
+#endif

@@ -1,0 +1,46 @@
+/* The bridge to SUNDIALS: its vectors, and a dg_linear_solver as a SUNLinearSolver. */
+#ifndef DG_SOLVERS_SUNDIALS_H
+#define DG_SOLVERS_SUNDIALS_H
+
+#include "dgfem/error.h"
+
+#include <nvector/nvector_serial.h>
+#include <sundials/sundials_linearsolver.h>
+
+SUNContext dg_sundials_context(dg_error *error);
+
+/* A zeroed serial vector whose operations, like those of its clones, are vectorised and threaded. */
+N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error);
+
+static inline double *dg_vector_data(N_Vector vector)
+{
+    return NV_DATA_S(vector);
+}
+
+/* SUNDIALS sees a direct solver and a matrix. Both only stand for the caller's own, which these two use. They
+ * return 0, or 1 for a failure that a retry may mend, or -1. */
+typedef struct dg_bridge {
+    int (*setup)(void *owner);
+    int (*solve)(void *owner, N_Vector x, N_Vector b);
+    void *owner;
+    SUNLinearSolver solver;
+    SUNMatrix matrix;
+} dg_bridge;
+
+/* The bridge must then stay where it is. */
+void dg_bridge_open(dg_bridge *bridge, SUNContext context, dg_error *error);
+void dg_bridge_close(dg_bridge *bridge);
+
+/* What a SUNDIALS callback returns for a status. */
+static inline int dg_sundials_result(dg_status status)
+{
+    return status == DG_OK ? 0 : status == DG_BAD_STATE || status == DG_NOT_CONVERGED ? 1 : -1;
+}
+
+/* An error handler that keeps SUNDIALS from printing. */
+void dg_sundials_silence(int code, const char *module, const char *function, char *message, void *data);
+
+/* Fails for want of memory if a SUNDIALS constructor or set-up call did not succeed. */
+void dg_sundials_require(bool succeeded, dg_error *error);
+
+#endif
