@@ -1,0 +1,20 @@
+/* Files. One is written under another name and then renamed, so a failure leaves any earlier one whole. */
+#ifndef DGFEM_IO_H
+#define DGFEM_IO_H
+
+#include "dgfem/problem.h"
+#include "dgfem/solution.h"
+
+DG_BEGIN_DECLS
+
+/* Reads Gmsh's MSH 2.2 or 4.1, ASCII or binary. Physical groups become tags and names. With `periodic`, faces
+ * are joined by the translations in the file's $Periodic section. */
+dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_error *error);
+
+/* Writes VTK's XML format, with Lagrange cells that share no points. It holds the fields, the region tags
+ * and, unless the problem is NULL, what its operators offer for output. */
+dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error);
+
+DG_END_DECLS
+
+#endif

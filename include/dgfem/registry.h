@@ -1,0 +1,77 @@
+/* What a case file can name: classes and functions. A program adds its own through dg_case_options. */
+#ifndef DGFEM_REGISTRY_H
+#define DGFEM_REGISTRY_H
+
+#include "dgfem/numerical_flux.h"
+#include "dgfem/viscous_scheme.h"
+
+DG_BEGIN_DECLS
+
+/* The element that names a class. It is valid only while the class's `create` runs. */
+typedef struct dg_attributes dg_attributes;
+
+typedef struct dg_attribute {
+    const char *name; /* in lower case */
+    const char *description;
+} dg_attribute;
+
+/* Set one of the four `create` members. A flux or a scheme reads the element of its operator. */
+typedef struct dg_class {
+    const char *name;
+    const char *description;
+    const dg_attribute *attributes; /* ends with a zeroed one; any other attribute is refused. May be NULL */
+
+    dg_formulation *(*create_operator)(dg_attributes *attributes, dg_error *error);
+    dg_numerical_flux *(*create_numerical_flux)(dg_attributes *attributes, dg_error *error);
+    dg_viscous_scheme *(*create_scheme)(dg_attributes *attributes, dg_error *error);
+    dg_bc *(*create_bc)(dg_attributes *attributes, dg_error *error);
+
+    void *data; /* for dg_attribute_class_data */
+} dg_class;
+
+/* For operators to list, beside their own, if they call the last two functions below. */
+#define DG_HYPERBOLIC_ATTRIBUTES                                       \
+    {"numerical-flux", "a numerical flux; lax-friedrichs by default"}, \
+    {                                                                  \
+        "boundary-flux", "another numerical flux for the boundary"     \
+    }
+#define DG_ELLIPTIC_ATTRIBUTES                        \
+    {                                                 \
+        "scheme", "a viscous scheme; sipg by default" \
+    }
+
+/* Pass these the error that `create` was given. */
+
+/* The text, or NULL if the attribute is absent. A condition that lists gamma and is not given it takes that
+ * of its field's operator. */
+const char *dg_attribute_text(dg_attributes *attributes, const char *name);
+
+/* A constant expression. If it is absent, the fallback, or an error if that is NaN. */
+double dg_attribute_number(dg_attributes *attributes, const char *name, double fallback, dg_error *error);
+
+/* Any expression, as a function of the element's field that lasts as long as the case. If it is absent, a
+ * zeroed function or an error. */
+dg_function dg_attribute_function(dg_attributes *attributes, const char *name, bool required,
+                                  dg_error *error);
+
+/* Zeroed memory that lasts as long as the case. */
+void *dg_attribute_memory(dg_attributes *attributes, size_t size, dg_error *error);
+
+void *dg_attribute_class_data(const dg_attributes *attributes);
+
+/* The objects that the element names, for the caller to own. */
+dg_numerical_flux *dg_attribute_numerical_flux(dg_attributes *attributes, dg_error *error);
+dg_viscous_scheme *dg_attribute_scheme(dg_attributes *attributes, dg_error *error);
+
+/* A function for expressions to call. Beside its arguments it may depend on x and t, but not on the fields.
+ */
+typedef struct dg_named_function {
+    const char *name;
+    int argument_count;
+    dg_dual (*call)(const dg_points *at, const dg_dual *arguments, void *data);
+    void *data;
+} dg_named_function;
+
+DG_END_DECLS
+
+#endif

@@ -1,0 +1,52 @@
+#ifndef DG_CASE_CASE_H
+#define DG_CASE_CASE_H
+
+#include "case/document.h"
+#include "case/expression/expression.h"
+#include "core/assembly/problem.h"
+#include "dgfem/case.h"
+#include "dgfem/functional.h"
+
+/* One number that the case asks for: a functional, or an entry of a probe. */
+typedef struct dg_quantity {
+    const char *name, *place;
+    dg_functional functional; /* of a probe: its function and field */
+    bool is_probe;
+    double at[3];
+    int entry, size;
+} dg_quantity;
+
+typedef enum dg_linear_choice { DG_LINEAR_AUTO, DG_LINEAR_UMFPACK, DG_LINEAR_GMRES } dg_linear_choice;
+
+struct dg_case {
+    dg_document document;
+    dg_program program;
+    const char *title, *stem;
+
+    DG_LIST(dg_field) fields;
+    dg_function *exact; /* by field */
+    dg_problem *problem;
+    dg_solution *solution;
+    DG_LIST(dg_quantity) quantities;
+
+    dg_solver_options solver;
+    dg_linear_choice linear;
+    bool writes_vtu;
+};
+
+/* Changes to a case for a convergence study. */
+typedef struct dg_case_variant {
+    int refine; /* more times than the case says */
+    int raise;  /* added to each field's degree */
+} dg_case_variant;
+
+dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *options,
+                       dg_case_variant variant, dg_error *error);
+dg_case *dg_case_load_variant(const char *path, const dg_case_options *options, dg_case_variant variant,
+                              dg_error *error);
+
+double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const dg_solution *solution,
+                         dg_error *error);
+bool dg_case_has_exact(const dg_case *self);
+
+#endif

@@ -1,0 +1,221 @@
+/* Evaluates nodes with dual numbers. */
+#include "case/expression/expression.h"
+
+typedef struct slot {
+    bool is_set;
+    dg_dual value;
+} slot;
+
+typedef struct context {
+    const dg_points *at;
+    int field; /* whose state is `own`, and not the one in at->fields */
+    dg_state own;
+    slot *slots;
+    int *work;
+} context;
+
+static dg_dual evaluate(const context *c, const dg_node *node);
+
+static dg_dual evaluate_afresh(context c, const dg_node *node)
+{
+    c.slots = dg_scratch(c.at, node->program->slot_count + 1, sizeof *c.slots);
+    return c.slots ? evaluate(&c, node) : DG_FAILED;
+}
+
+static const dg_state *state_of(const context *c, int field)
+{
+    return field == c->field ? &c->own : &c->at->fields[field];
+}
+
+/* The node where x has moved by `step`, and the fields with it. */
+static dg_dual evaluate_moved(const context *c, const dg_node *node, dg_dual step)
+{
+    dg_points at = *c->at;
+    at.x = dg_add(at.x, step);
+    if (node->uses & DG_USES_FIELD) {
+        dg_state *fields = dg_scratch(&at, at.field_count, sizeof *fields);
+        if (!fields)
+            return DG_FAILED;
+        for (int i = 0; i < at.field_count; i++)
+            fields[i].u = dg_add(state_of(c, i)->u, dg_dot(state_of(c, i)->grad_u, step));
+        at.fields = fields;
+    }
+    return evaluate_afresh((context){&at, -1, .work = c->work}, node);
+}
+
+static dg_dual differentiate(const context *c, const dg_node *node)
+{
+    const dg_points *at = c->at;
+    const dg_node *operand = node->operands[0];
+    if (operand->kind == DG_NODE_FIELD) {
+        const dg_state *state = state_of(c, (int)operand->number);
+        if (node->kind == DG_NODE_GRAD)
+            return state->grad_u;
+        return dg_dual_size(state->u) == at->dim ? dg_trace(state->grad_u)
+                                                 : dg_bad_shape("take the divergence of", state->u);
+    }
+    const dg_dual step = dg_variable(at, dg_expect(at, dg_number(0), dg_vector_shape(at->dim), "a step"));
+    const dg_dual value = evaluate_moved(c, operand, step);
+    const dg_shape shape = dg_dual_shape(value);
+    if (node->kind == DG_NODE_GRAD)
+        return shape.rank < 2 ? dg_derivative(dg_expect(at, value, shape, "the operand"), step)
+                              : dg_bad_shape("take the gradient of", value);
+    if ((shape.rank == 2 ? shape.columns : shape.rows) != at->dim)
+        return dg_bad_shape("take the divergence of", dg_expect(at, value, shape, "the operand"));
+    dg_dual sum = dg_number(0);
+    for (int k = 0; k < at->dim; k++)
+        sum = dg_add(sum, dg_dot(dg_partial(value, step, k), dg_entry(dg_identity(at, at->dim), k)));
+    return sum;
+}
+
+static dg_dual evaluate_data(const dg_points *at, void *data)
+{
+    return evaluate_afresh((context){at, -1, .work = &(int){0}}, data);
+}
+
+/* A part that depends on x but on no field is data, which the assembler keeps. */
+static dg_dual operand_of(const context *c, const dg_node *node, int index)
+{
+    dg_node *operand = node->operands[index];
+    if (!(node->uses & DG_USES_FIELD) || (operand->uses & (DG_USES_FIELD | DG_USES_X)) != DG_USES_X ||
+        operand->depth < 1)
+        return evaluate(c, operand);
+    const dg_function data = {
+        .of_position = evaluate_data, .data = operand, .steady = !(operand->uses & DG_USES_T)};
+    return dg_evaluate(&data, c->at, dg_number(0), dg_number(0));
+}
+
+/* A plain number has no workspace in which a wrong shape could be reported. */
+static dg_dual anchored(const dg_points *at, dg_dual a)
+{
+    return a.tensor ? a : dg_scalar_of(at->workspace, dg_jet_of(a, 0));
+}
+
+static dg_dual combine(const context *c, const dg_node *node)
+{
+    const dg_points *at = c->at;
+    dg_dual few[3], *operands = node->count <= 3 ? few : dg_scratch(at, node->count, sizeof *operands);
+    if (!operands)
+        return DG_FAILED;
+    for (int i = 0; i < node->count; i++)
+        operands[i] = operand_of(c, node, i);
+    if (at->workspace->error.status)
+        return DG_FAILED;
+    const dg_builtin *builtin = node->detail;
+    const dg_named_function *function = node->detail;
+    switch (node->kind) {
+    case DG_NODE_LIST:
+        return dg_stack(at, node->count, operands);
+    case DG_NODE_CALL:
+        return function->call(at, operands, function->data);
+    case DG_NODE_IF:
+        return dg_select(operands[0], operands[1], operands[2]);
+    case DG_NODE_ENTRY:
+        return dg_entry(anchored(at, operands[0]), (int)node->number);
+    default:
+        if (!operands[0].tensor && !operands[node->count - 1].tensor)
+            operands[0] = anchored(at, operands[0]);
+        return node->count == 1 ? builtin->unary(operands[0]) : builtin->binary(operands[0], operands[1]);
+    }
+}
+
+static dg_dual compute(const context *c, const dg_node *node)
+{
+    const dg_points *at = c->at;
+    const int index = (int)node->number;
+    switch (node->kind) {
+    case DG_NODE_COORDINATE:
+        return index < at->dim ? dg_entry(at->x, index)
+                               : dg_reject(at, "a mesh in %dD has no %c", at->dim, "xyz"[index]);
+    case DG_NODE_TIME:
+        return at->t;
+    case DG_NODE_NORMAL:
+        return at->normal.tensor
+                   ? at->normal
+                   : dg_reject(at, "there is a normal only on faces, and this is used in cells");
+    case DG_NODE_IDENTITY:
+        return dg_identity(at, at->dim);
+    case DG_NODE_FIELD:
+        return state_of(c, index)->u;
+    case DG_NODE_REGION:
+        if (dg_in_region(at, node->detail))
+            return operand_of(c, node, 0);
+        return node->count > 1 ? operand_of(c, node, 1)
+                               : dg_reject(at, "this let has no value in the region with tag %d", at->region);
+    case DG_NODE_GRAD:
+    case DG_NODE_DIV:
+        return differentiate(c, node);
+    default:
+        return combine(c, node);
+    }
+}
+
+static dg_dual evaluate(const context *c, const dg_node *node)
+{
+    dg_workspace *workspace = c->at->workspace;
+    if (node->kind == DG_NODE_NUMBER)
+        return dg_number(node->number);
+    if (node->slot && c->slots[node->slot].is_set)
+        return c->slots[node->slot].value;
+    if (workspace->error.status)
+        return DG_FAILED;
+    const dg_dual value = ++*c->work > DG_MAX_WORK
+                              ? dg_reject(c->at, "the expression takes more than %d operations", DG_MAX_WORK)
+                              : compute(c, node);
+    if (workspace->error.status == DG_BAD_INPUT &&
+        !workspace->is_placed) { /* The innermost node takes the blame. */
+        dg_point_at(node->origin, node->offset, &workspace->error);
+        workspace->is_placed = true;
+    }
+    c->slots[node->slot] = (slot){true, value};
+    return value;
+}
+
+typedef struct binding {
+    const dg_node *node;
+    int field;
+    const char *place;
+} binding;
+
+static dg_dual of_state(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
+{
+    const binding *bound = data;
+    if (at->workspace->error.status)
+        return DG_FAILED;
+    const dg_dual value = evaluate_afresh(
+        (context){at, bound->field, {.u = u, .grad_u = grad_u}, .work = &(int){0}}, bound->node);
+    at->workspace->origin =
+        bound->place; /* If the caller finds its shape wrong, this is where it came from. */
+    return value;
+}
+
+static dg_dual of_position(const dg_points *at, void *data)
+{
+    return of_state(at, dg_number(0), dg_number(0), data);
+}
+
+dg_function dg_function_of(dg_node *node, int field, const char *place, dg_error *error)
+{
+    binding *bound = node ? dg_arena_allocate(&node->program->memory, 1, sizeof *bound, error) : NULL;
+    if (!bound)
+        return (dg_function){0};
+    *bound = (binding){node, field, place};
+    if (node->uses & DG_USES_FIELD)
+        return (dg_function){.of_state = of_state, .data = bound};
+    return (dg_function){.of_position = of_position, .data = bound, .steady = !(node->uses & DG_USES_T)};
+}
+
+dg_shape dg_evaluate_constant(const dg_node *node, int capacity, double *values, dg_error *error)
+{
+    dg_workspace *workspace = dg_workspace_create(error);
+    if (!workspace)
+        return DG_SCALAR;
+    const dg_points at = dg_workspace_begin(workspace, DG_SLICE);
+    const dg_dual value = evaluate_afresh((context){&at, -1, .work = &(int){0}}, node);
+    const dg_shape shape = dg_dual_shape(value);
+    for (int i = 0; !dg_workspace_report(workspace, error) && i < dg_smaller(capacity, dg_shape_size(shape));
+         i++)
+        values[i] = dg_jet_values(workspace, dg_jet_of(value, i))[0];
+    dg_workspace_destroy(workspace);
+    return shape;
+}

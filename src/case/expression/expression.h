@@ -1,0 +1,114 @@
+/* The expression language. All expressions of a case form one graph, in which equal parts are one node, so a
+ * `let` or a repeated det(F) is evaluated once. */
+#ifndef DG_CASE_EXPRESSION_H
+#define DG_CASE_EXPRESSION_H
+
+#include "core/dual/tensor.h"
+#include "core/text.h"
+#include "dgfem/registry.h"
+
+enum {
+    DG_MAX_NESTING = 200,    /* of brackets and signs in one expression */
+    DG_MAX_DEPTH = 2000,     /* of operations upon operations, through lets too */
+    DG_MAX_NODES = 50000,    /* in a case */
+    DG_MAX_ARGUMENTS = 1000, /* in one pair of brackets */
+    DG_MAX_DERIVATIVES = 4,  /* grad of grad of ... */
+    DG_MAX_WORK = 200000     /* operations in one evaluation */
+};
+
+/* What a node depends on. */
+enum {
+    DG_USES_X = 1,
+    DG_USES_T = 2,
+    DG_USES_PLACE = 4 /* normal, region or dimension */,
+    DG_USES_FIELD = 8,
+    DG_USES_GRADIENT = 16
+};
+
+typedef enum dg_node_kind {
+    DG_NODE_NUMBER,
+    DG_NODE_COORDINATE,
+    DG_NODE_TIME,
+    DG_NODE_NORMAL,
+    DG_NODE_IDENTITY,
+    DG_NODE_FIELD,
+    DG_NODE_LIST,
+    DG_NODE_ENTRY,
+    DG_NODE_BUILTIN,
+    DG_NODE_CALL, /* of the user's function */
+    DG_NODE_IF,
+    DG_NODE_REGION, /* the first operand in these regions, else the second if there is one */
+    DG_NODE_GRAD,
+    DG_NODE_DIV
+} dg_node_kind;
+
+typedef struct dg_builtin {
+    const char *name;
+    dg_dual (*unary)(dg_dual a);
+    dg_dual (*binary)(dg_dual a, dg_dual b);
+} dg_builtin;
+
+/* The functions, and then the operators by their signs. NULL if there is none. */
+const dg_builtin *dg_find_builtin(const char *name);
+void dg_offer_builtins(dg_suggestion *suggestion);
+
+/* Where a text came from, as in "case.xml:7: flux". Both strings outlive the program. */
+typedef struct dg_origin {
+    const char *place, *text;
+} dg_origin;
+
+typedef struct dg_node {
+    dg_node_kind kind;
+    int count;
+    struct dg_node **operands;
+    double number;      /* or the axis, field or entry */
+    const void *detail; /* the dg_builtin, dg_named_function or regions */
+
+    struct dg_program *program;
+    unsigned uses;
+    int depth, derivatives;
+    int users, slot; /* a node with several users has a slot for its value */
+    dg_origin origin;
+    int offset;
+} dg_node;
+
+typedef struct dg_definition {
+    const char *name;
+    dg_node *node;
+} dg_definition;
+
+typedef struct dg_program {
+    dg_set keys;
+    DG_LIST(dg_node *) nodes;
+    int slot_count;
+    DG_LIST(dg_definition) definitions;
+    int function_count;
+    const dg_named_function *functions;
+    dg_arena memory;
+} dg_program;
+
+void dg_program_free(dg_program *program);
+
+/* The node like `pattern`, of which the members up to `detail` and the origin count. Numbers are folded. */
+dg_node *dg_program_node(dg_program *program, dg_node pattern, dg_error *error);
+
+/* Gives a node a name, which must be new and must outlive the program. */
+void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error);
+dg_node *dg_program_lookup(const dg_program *program, dg_word name);
+
+dg_node *dg_parse_expression(dg_program *program, dg_origin origin, dg_error *error);
+
+/* The length of the name that starts here, or 0; and whether the language has taken it. */
+int dg_name_length(const char *text);
+bool dg_is_reserved_name(const char *name);
+
+/* Adds the place and column to the message of a failure, and the text around it. */
+void dg_point_at(dg_origin origin, int offset, dg_error *error);
+
+/* The node as a function whose u and grad u are those of `field`. */
+dg_function dg_function_of(dg_node *node, int field, const char *place, dg_error *error);
+
+/* Evaluates a node that uses nothing. Writes up to `capacity` entries, and returns its shape. */
+dg_shape dg_evaluate_constant(const dg_node *node, int capacity, double *values, dg_error *error);
+
+#endif

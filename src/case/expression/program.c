@@ -1,0 +1,156 @@
+/* The graph of nodes, and its names. */
+#include "case/expression/expression.h"
+
+#include <string.h>
+
+void dg_program_free(dg_program *program)
+{
+    dg_set_free(&program->keys);
+    free(program->nodes.items);
+    free(program->definitions.items);
+    dg_arena_free(&program->memory);
+}
+
+static unsigned own_uses(dg_node_kind kind)
+{
+    switch (kind) {
+    case DG_NODE_COORDINATE:
+        return DG_USES_X;
+    case DG_NODE_TIME:
+        return DG_USES_T;
+    case DG_NODE_CALL:
+        return DG_USES_X | DG_USES_T;
+    case DG_NODE_FIELD:
+        return DG_USES_FIELD;
+    case DG_NODE_NORMAL:
+    case DG_NODE_IDENTITY:
+    case DG_NODE_REGION:
+    case DG_NODE_GRAD:
+    case DG_NODE_DIV:
+        return DG_USES_PLACE;
+    default:
+        return 0;
+    }
+}
+
+static void analyse(dg_program *program, dg_node *node, dg_error *error)
+{
+    node->uses = own_uses(node->kind);
+    for (int i = 0; i < node->count; i++) {
+        dg_node *operand = node->operands[i];
+        node->uses |= operand->uses;
+        node->depth = dg_larger(node->depth, operand->depth + 1);
+        node->derivatives = dg_larger(node->derivatives, operand->derivatives);
+        if (++operand->users == 2 && operand->kind != DG_NODE_NUMBER)
+            operand->slot = ++program->slot_count;
+    }
+    if (node->kind == DG_NODE_GRAD || node->kind == DG_NODE_DIV) {
+        if (node->uses & DG_USES_GRADIENT)
+            dg_fail(error, DG_BAD_INPUT,
+                    "second derivatives of a field are not available: give the flux, and the operator takes "
+                    "its divergence");
+        node->uses |= node->uses & DG_USES_FIELD ? DG_USES_GRADIENT : 0;
+        node->derivatives++;
+    }
+    if (node->derivatives > DG_MAX_DERIVATIVES)
+        dg_fail(error, DG_BAD_INPUT, "derivatives nest more than %d deep", DG_MAX_DERIVATIVES);
+    if (node->depth > DG_MAX_DEPTH)
+        dg_fail(error, DG_BAD_INPUT, "the expression, with its lets, is more than %d operations deep",
+                DG_MAX_DEPTH);
+    if (program->nodes.count >= DG_MAX_NODES)
+        dg_fail(error, DG_BAD_INPUT, "the expressions have more than %d different parts in all",
+                DG_MAX_NODES);
+}
+
+static dg_node folded(dg_node pattern)
+{
+    if (pattern.kind != DG_NODE_BUILTIN || pattern.operands[0]->kind != DG_NODE_NUMBER ||
+        pattern.operands[pattern.count - 1]->kind != DG_NODE_NUMBER)
+        return pattern;
+    const dg_builtin *builtin = pattern.detail;
+    const dg_dual a = dg_number(pattern.operands[0]->number),
+                  b = dg_number(pattern.operands[pattern.count - 1]->number);
+    const double value = (pattern.count == 1 ? builtin->unary(a) : builtin->binary(a, b)).number;
+    /* A NaN may stand for a wrong shape, which evaluation will explain. */
+    return isnan(value) ? pattern
+                        : (dg_node){DG_NODE_NUMBER, .number = value, .origin = pattern.origin,
+                                    .offset = pattern.offset};
+}
+
+dg_node *dg_program_node(dg_program *program, dg_node pattern, dg_error *error)
+{
+    if (error->status)
+        return NULL;
+    pattern = folded(pattern);
+    uint64_t *key = dg_allocate(3 + pattern.count, sizeof *key, error);
+    if (!key)
+        return NULL;
+    key[0] = pattern.kind;
+    key[1] = (uintptr_t)pattern.detail;
+    memcpy(&key[2], &pattern.number, sizeof *key);
+    for (int i = 0; i < pattern.count; i++)
+        key[3 + i] = (uintptr_t)pattern.operands[i];
+    const int number = dg_set_add(&program->keys, key, (size_t)(3 + pattern.count) * sizeof *key, error);
+    free(key);
+    if (number < program->nodes.count)
+        return number < 0 ? NULL : program->nodes.items[number];
+
+    dg_node *node = dg_arena_allocate(&program->memory, 1, sizeof *node, error);
+    dg_node **operands = dg_arena_allocate(&program->memory, pattern.count, sizeof(dg_node *), error);
+    if (!node || !operands)
+        return NULL;
+    for (int i = 0; i < pattern.count; i++)
+        operands[i] = pattern.operands[i];
+    *node = (dg_node){pattern.kind,
+                      pattern.count,
+                      operands,
+                      pattern.number,
+                      pattern.detail,
+                      program,
+                      .origin = pattern.origin,
+                      .offset = pattern.offset};
+    analyse(program, node, error);
+    return DG_PUSH(program->nodes, node, error) ? node : NULL;
+}
+
+dg_node *dg_program_lookup(const dg_program *program, dg_word name)
+{
+    for (int i = 0; i < program->definitions.count; i++)
+        if (dg_word_is(name, program->definitions.items[i].name))
+            return program->definitions.items[i].node;
+    return NULL;
+}
+
+void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error)
+{
+    const int length = (int)strlen(name);
+    if (!length || dg_name_length(name) != length)
+        dg_fail(
+            error, DG_BAD_INPUT,
+            "'%s' cannot be used in expressions: a name is letters, digits and _, and starts with no digit",
+            name);
+    else if (dg_is_reserved_name(name))
+        dg_fail(error, DG_BAD_INPUT, "the name '%s' belongs to the expression language", name);
+    else if (dg_program_lookup(program, (dg_word){name, length}))
+        dg_fail(error, DG_BAD_INPUT, "the name '%s' is defined already", name);
+    DG_PUSH(program->definitions, ((dg_definition){name, node}), error);
+}
+
+void dg_point_at(dg_origin origin, int offset, dg_error *error)
+{
+    enum { BEFORE = 40, AFTER = 30 };
+    if (!error->status)
+        return;
+    const char *first = origin.text, *mark = origin.text + offset, *last = mark;
+    int column = 1, caret = 0;
+    for (const char *c = first; c < mark; c++)
+        column += (*c & 0xC0) != 0x80;
+    for (caret = column - 1; caret > BEFORE; caret--)
+        first += dg_larger(dg_utf8_length(first), 1);
+    for (int shown = 0; *last && shown < AFTER; shown++)
+        last += dg_larger(dg_utf8_length(last), 1);
+    dg_error_context(error, "%s, column %d", origin.place, column);
+    dg_append(error->message, sizeof error->message, "\n    %s%.*s%s\n    %*s^",
+              first > origin.text ? "..." : "", (int)(last - first), first, *last ? "..." : "",
+              caret + (first > origin.text ? 3 : 0), "");
+}

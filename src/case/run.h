@@ -1,0 +1,36 @@
+/* Running a case, and the record of the run. */
+#ifndef DG_CASE_RUN_H
+#define DG_CASE_RUN_H
+
+#include "case/case.h"
+
+typedef struct dg_run {
+    /* Set by the caller. All may be zero. */
+    const char *folder;
+    void (*on_step)(const struct dg_run *run, const dg_progress *progress);
+
+    dg_case *source;
+    bool converged;
+    dg_progress progress; /* with the counts of the whole run */
+    double solve_seconds;
+    DG_LIST(dg_progress) steps;
+    DG_LIST(const char *) notices, files;
+    double *values; /* by quantity */
+    dg_norms errors, *field_errors;
+
+    dg_error *error;
+} dg_run;
+
+/* Free the record whether or not this fails, and before the case. */
+dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error);
+void dg_run_free(dg_run *run);
+
+/* The path of an output file, from what follows the stem. It lasts as long as the case. */
+const char *dg_run_path(const dg_run *run, const char *ending);
+
+/* Whether the case has a Maxwell operator, whose natural norm is H(curl). */
+bool dg_case_uses_curl(const dg_case *source);
+
+double dg_seconds(void);
+
+#endif

@@ -1,0 +1,87 @@
+#include "case/vocabulary.h"
+
+#include "core/text.h"
+
+#define FIELD                                      \
+    {                                              \
+        "field", "the field, if there are several" \
+    }
+#define ON                                                       \
+    {                                                            \
+        "on", "names or tags of boundaries, with commas between" \
+    }
+#define WHERE                                             \
+    {                                                     \
+        "where", "a condition at the centre of each face" \
+    }
+
+/* clang-format off */
+const dg_element_kind dg_element_kinds[] = {
+    {"case", "The root", true, DG_ATTRIBUTES({"name", "a title"})},
+    {"let", "Names an expression", false, DG_ATTRIBUTES(
+        {"name", "the name"},
+        {"value", "it may use earlier lets, x and the fields"},
+        {"region", "where this value holds; further lets of the same name give it elsewhere"})},
+    {"mesh", "A Gmsh file or a box", true, DG_ATTRIBUTES(
+        {"file", "a Gmsh file, relative to the case file"},
+        {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron or prism"},
+        {"lower", "the lowest corner; the origin by default"},
+        {"upper", "the highest corner; 1 along each axis by default"},
+        {"cells", "one count, or one for each axis"},
+        {"periodic", "axes, as in \"x, y\"; or \"file\" for the translations in a Gmsh file"},
+        {"refine", "how many times to halve the cells"},
+        {"mapping", "a vector to move each point to, after refining"},
+        {"degree", "the degree of the mapped cells; 2 by default"})},
+    {"field", "An unknown", false, DG_ATTRIBUTES(
+        {"name", "u by default"},
+        {"size", "the number of components; 1 by default"},
+        {"degree", "from 0 to 10; 1 by default"})},
+    {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
+        {"type", "an operator"}, FIELD,
+        {"region", "names or tags of the regions where it acts"})},
+    {"source", "A term of the right-hand side", false, DG_ATTRIBUTES(
+        {"value", "it may depend on x, t, the fields and their gradients"},
+        {"manufactured", "true derives the sources of all fields from <exact>"}, FIELD,
+        {"region", "names or tags of the regions where it acts"})},
+    {"boundary", "A boundary condition; the first match wins, and one without on or where takes the rest", false,
+     DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE)},
+    {"initial", "The first guess or the initial state; zero by default", false, DG_ATTRIBUTES(
+        {"value", "a function of x"}, FIELD)},
+    {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
+    {"functional", "An integral over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
+        {"name", "its name in the results"},
+        {"type", "integral, the default; boundary, for all of it; or force"},
+        {"value", "the scalar to integrate"}, ON, WHERE,
+        {"region", "names or tags of the regions to integrate over"},
+        {"direction", "of a force"},
+        {"scale", "a factor; 1 by default"}, FIELD)},
+    {"probe", "A value at a point", false, DG_ATTRIBUTES(
+        {"name", "its name in the results"},
+        {"at", "the point"},
+        {"value", "a scalar or a vector; the field by default"}, FIELD)},
+    {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
+    {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
+        {"linear", "auto, the default; umfpack; or gmres"},
+        {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
+        {"max-steps", "of Newton's method in all; 500 by default"},
+        {"continuation", "false stops where plain Newton fails"})},
+    {"output", "What is written", true, DG_ATTRIBUTES(
+        {"name", "the stem of the file names; that of the case file by default"},
+        {"vtu", "false writes no VTU"})},
+    {0},
+};
+/* clang-format on */
+
+const dg_element_kind *dg_find_element_kind(const char *name)
+{
+    for (const dg_element_kind *kind = dg_element_kinds; kind->name; kind++)
+        if (dg_same_keyword(kind->name, name))
+            return kind;
+    return NULL;
+}
+
+const char *dg_class_kind_name(dg_class_kind kind)
+{
+    static const char *const names[] = {"operator", "numerical flux", "viscous scheme", "boundary condition"};
+    return names[kind];
+}

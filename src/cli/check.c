@@ -1,0 +1,30 @@
+#include "cli/facts.h"
+#include "dgfem/assembler.h"
+
+void command_check(const invocation *call, dg_error *error)
+{
+    const double tolerance = 1e-5;
+    dg_case *source = dg_case_load(call->operand, &call->options, error);
+    if (!source)
+        return;
+    const dg_solution *state = source->solution;
+    dg_assembler *assembler = dg_assembler_create(source->problem, state->space, error);
+    const double difference = dg_check_jacobian(assembler, state->time, state->values, error);
+    if (error->status == DG_BAD_STATE)
+        dg_error_context(error, "near the initial state");
+    if (!error->status)
+        report_facts(call, 3,
+                     (const fact[]){{"cells", "cells", dg_mesh_cell_count(state->space->mesh), 15},
+                                    {"dofs", "unknowns", (double)dg_space_size(state->space), 15},
+                                    {"jacobian_error", "Jacobian against differences", difference, 2}});
+    if (!(difference <= tolerance))
+        dg_fail(error, DG_NOT_CONVERGED,
+                "the Jacobian differs from finite differences by %.1e, which is more than %g", difference,
+                tolerance);
+    if (call->json)
+        json_flag(call->json, "passed", !error->status);
+    else if (!error->status)
+        dg_file_text(call->text, "\n  The case is valid.\n");
+    dg_assembler_destroy(assembler);
+    dg_case_destroy(source);
+}

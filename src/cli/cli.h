@@ -1,0 +1,34 @@
+/* The dgfem program. Each command is a file. */
+#ifndef DG_CLI_CLI_H
+#define DG_CLI_CLI_H
+
+#include "case/run.h"
+#include "cli/json.h"
+#include "io/text_table.h"
+
+typedef struct invocation {
+    const char *operand;
+    const char *folder; /* NULL unless given */
+    dg_case_options options;
+    int degrees[DG_MAX_DEGREE + 1], degree_count, levels;
+
+    /* A command writes to one of these. The JSON object is open already. */
+    json *json;
+    dg_file *text;
+} invocation;
+
+void command_run(const invocation *call, dg_error *error);
+void command_converge(const invocation *call, dg_error *error);
+void command_check(const invocation *call, dg_error *error);
+void command_mesh(const invocation *call, dg_error *error);
+void command_bench(const invocation *call, dg_error *error);
+
+/* From progress.c. Notices always go to standard error, and progress only if that is a terminal. */
+void show_step(const dg_run *run, const dg_progress *progress);
+void show_progress(const char *format, ...) DG_PRINTF(1, 2);
+void clear_progress(void);
+
+/* From results.c: the keys that `run` and each row of `converge` share. */
+void json_results(json *out, const dg_run *run);
+
+#endif

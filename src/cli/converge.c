@@ -1,0 +1,100 @@
+/* Solves a case on ever finer meshes, and gives the orders at which its errors fall. */
+#include "cli/converge.h"
+
+static double order_of(double coarse, double fine)
+{
+    return log2(coarse / fine);
+}
+
+static void add_heading(const dg_case *source, dg_text_table *table)
+{
+    static const char *const first[] = {"degree", "cells", "unknowns"};
+    for (int i = 0; i < DG_COUNT(first); i++)
+        dg_add_cell(table, "%s", first[i]);
+    for (int norm = 0; norm < 2 && dg_case_has_exact(source); norm++) {
+        dg_add_cell(table, "%s error", !norm ? "L2" : dg_case_uses_curl(source) ? "H(curl)" : "H1");
+        dg_add_cell(table, "order");
+    }
+    for (int i = 0; i < source->quantities.count; i++)
+        dg_add_cell(table, "%s", source->quantities.items[i].name);
+    dg_end_row(table);
+}
+
+static void add_row(const dg_run *run, const study_row *row, dg_text_table *table)
+{
+    dg_add_cell(table, "%d", row->degree);
+    dg_add_cell(table, "%d", row->cells);
+    dg_add_cell(table, "%lld", (long long)dg_space_size(run->source->solution->space));
+    for (int norm = 0; norm < 2 && dg_case_has_exact(run->source); norm++) {
+        dg_add_cell(table, "%.4e", row->errors[norm]);
+        dg_add_cell(table, isfinite(row->orders[norm]) ? "%.2f" : "-", row->orders[norm]);
+    }
+    for (int i = 0; i < run->source->quantities.count; i++)
+        dg_add_cell(table, "%.10g", run->values[i]);
+    dg_end_row(table);
+}
+
+static void json_row(json *out, const dg_run *run, const study_row *row)
+{
+    json_open(out, NULL, "{");
+    json_number(out, "degree", row->degree);
+    json_number(out, "level", row->level);
+    json_results(out, run);
+    json_open(out, "orders", "{");
+    json_number(out, "l2", row->orders[0]);
+    json_number(out, dg_case_uses_curl(run->source) ? "hcurl" : "h1", row->orders[1]);
+    json_close(out, "}");
+    json_close(out, "}");
+}
+
+static void run_level(const invocation *call, study *s, dg_case_variant variant, dg_error *error)
+{
+    dg_case *source = dg_case_load_variant(call->operand, &call->options, variant, error);
+    dg_run run = {.on_step = show_step};
+    if (!dg_run_case(&run, source, error)) {
+        study_row row = {
+            source->fields.items[0].degree, variant.refine, dg_mesh_cell_count(source->solution->space->mesh),
+            .errors = {run.errors.l2, dg_case_uses_curl(source) ? run.errors.hcurl : run.errors.h1}};
+        for (int norm = 0; norm < 2; norm++)
+            row.orders[norm] = variant.refine
+                                   ? order_of(s->rows.items[s->rows.count - 1].errors[norm], row.errors[norm])
+                                   : (double)NAN;
+        DG_PUSH(s->rows, row, error);
+        add_row(&run, &row, &s->table);
+        if (call->json)
+            json_row(call->json, &run, &row);
+    } else if (source) {
+        dg_error_context(error, "at degree %d on %d cells", source->fields.items[0].degree,
+                         dg_mesh_cell_count(source->solution->space->mesh));
+    }
+    dg_run_free(&run);
+    dg_case_destroy(source);
+}
+
+void command_converge(const invocation *call, dg_error *error)
+{
+    dg_case *base = dg_case_load(call->operand, &call->options, error);
+    if (!base)
+        return;
+    if (!dg_case_has_exact(base) && !base->quantities.count)
+        dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>, <functional> or <probe> to converge",
+                call->operand);
+    study s = {.table.has_heading = true};
+    add_heading(base, &s.table);
+    if (call->json)
+        json_open(call->json, "runs", "[");
+    for (int i = 0; i < dg_larger(call->degree_count, 1); i++)
+        for (int level = 0; level < call->levels && !error->status; level++)
+            run_level(call, &s,
+                      (dg_case_variant){
+                          level, call->degree_count ? call->degrees[i] - base->fields.items[0].degree : 0},
+                      error);
+    clear_progress();
+    if (call->json)
+        json_close(call->json, "]");
+    else if (s.rows.count)
+        dg_print_table(&s.table, call->text);
+    dg_text_table_free(&s.table);
+    free(s.rows.items);
+    dg_case_destroy(base);
+}

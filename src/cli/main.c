@@ -1,0 +1,178 @@
+/* The command line: reads it, runs a command, and turns its error into an exit status. */
+#include "cli/cli.h"
+
+#include <omp.h>
+#include <signal.h>
+#include <string.h>
+
+static const char usage[] =
+    "usage: dgfem COMMAND FILE [OPTION...]\n"
+    "\n"
+    "  run CASE        solve, and write the results\n"
+    "  converge CASE   give errors and their orders on ever finer meshes\n"
+    "  check CASE      validate, and test the Jacobian against finite differences\n"
+    "  mesh FILE       describe a Gmsh file, or the mesh of a case\n"
+    "  bench CASE      time one residual and one Jacobian\n"
+    "\n"
+    "  --set KEY=VALUE   override a let, or element.attribute; an operator goes by its type\n"
+    "  --output DIR      where files go; the working folder by default\n"
+    "  --threads N       by default, as OMP_NUM_THREADS says, or all cores\n"
+    "  --degrees A,B     for converge: the degrees; the case's by default\n"
+    "  --levels N        for converge: the number of meshes; 3 by default\n"
+    "  --json            print one JSON object\n"
+    "  --help, --version\n"
+    "\n"
+    "The exit status is 0 when done, 1 when the solve or the check failed, and 2 for bad input.\n";
+
+typedef enum option { SET, OUTPUT, THREADS, DEGREES, LEVELS, JSON, OPTIONS } option;
+static const char *const option_names[OPTIONS] = {"--set",     "--output", "--threads",
+                                                  "--degrees", "--levels", "--json"};
+
+enum { ON_CASE = 1 << SET | 1 << THREADS | 1 << OUTPUT };
+
+static const struct command {
+    const char *name, *operand;
+    void (*run)(const invocation *call, dg_error *error);
+    unsigned options; /* beside --json */
+} commands[] = {
+    {"run", "a case file", command_run, ON_CASE},
+    {"converge", "a case file", command_converge, ON_CASE | 1 << DEGREES | 1 << LEVELS},
+    {"check", "a case file", command_check, ON_CASE},
+    {"mesh", "a mesh file", command_mesh, ON_CASE},
+    {"bench", "a case file", command_bench, ON_CASE},
+};
+
+static const struct command *find_command(const char *name, dg_error *error)
+{
+    dg_suggestion suggestion = {.unknown = name};
+    for (int i = 0; i < DG_COUNT(commands); i++) {
+        if (strcmp(commands[i].name, name) == 0)
+            return &commands[i];
+        dg_suggestion_offer(&suggestion, commands[i].name);
+    }
+    dg_fail(error, DG_BAD_INPUT, "unknown command '%s'%s", name, dg_suggestion_text(&suggestion));
+    return NULL;
+}
+
+static option find_option(const struct command *command, dg_word word, dg_error *error)
+{
+    char typed[64];
+    dg_format(typed, sizeof typed, "%.*s", word.length, word.start);
+    dg_suggestion suggestion = {.unknown = typed};
+    for (option i = SET; i < OPTIONS; i++) {
+        if (i != JSON && !(command->options >> i & 1))
+            continue;
+        if (dg_word_is(word, option_names[i]))
+            return i;
+        dg_suggestion_offer(&suggestion, option_names[i]);
+    }
+    dg_fail(error, DG_BAD_INPUT, "%s has no option '%s'%s", command->name, typed,
+            dg_suggestion_text(&suggestion));
+    return JSON;
+}
+
+static int whole_number(option which, dg_word word, int least, int greatest, dg_error *error)
+{
+    char *end = NULL;
+    const long value = strtol(word.start, &end, 10);
+    if (!word.length || end != word.start + word.length || value < least || value > greatest)
+        dg_fail(error, DG_BAD_INPUT, "%s: '%.*s' is not a whole number from %d to %d", option_names[which],
+                word.length, word.start, least, greatest);
+    return error->status ? least : (int)value;
+}
+
+static void apply_option(option which, const char *value, invocation *call, const char **settings,
+                         dg_error *error)
+{
+    const dg_word whole = {value, (int)strlen(value)};
+    if (!value[0])
+        dg_fail(error, DG_BAD_INPUT, "%s needs a value", option_names[which]);
+    else if (which == SET)
+        settings[call->options.setting_count++] = value;
+    else if (which == OUTPUT)
+        call->folder = value;
+    else if (which == THREADS)
+        omp_set_num_threads(whole_number(which, whole, 1, 1024, error));
+    else if (which == LEVELS)
+        call->levels = whole_number(which, whole, 1, 30, error);
+    for (dg_word word;
+         which == DEGREES && call->degree_count < DG_COUNT(call->degrees) && dg_next_item(&value, &word);)
+        call->degrees[call->degree_count++] = whole_number(which, word, 0, DG_MAX_DEGREE, error);
+}
+
+static void read_arguments(const struct command *command, char **arguments, invocation *call,
+                           const char **settings, dg_error *error)
+{
+    for (; *arguments && !error->status; arguments++) {
+        const char *argument = *arguments;
+        if (argument[0] != '-') {
+            if (call->operand || !command->operand)
+                dg_fail(error, DG_BAD_INPUT, "%s does not expect '%s'", command->name, argument);
+            call->operand = argument;
+            continue;
+        }
+        const size_t length = strcspn(argument, "=");
+        const option which = find_option(command, (dg_word){argument, (int)length}, error);
+        if (which != JSON)
+            apply_option(which,
+                         argument[length] ? argument + length + 1
+                         : arguments[1]   ? *++arguments
+                                          : "",
+                         call, settings, error);
+    }
+    if (command->operand && !call->operand)
+        dg_fail(error, DG_BAD_INPUT, "%s needs %s", command->name, command->operand);
+}
+
+static bool is_given(char **arguments, const char *flag)
+{
+    while (*arguments && strcmp(*arguments, flag) != 0)
+        arguments++;
+    return *arguments;
+}
+
+static void dispatch(int argc, char **argv, dg_file *out, dg_error *error)
+{
+    json object = {.file = out};
+    const char **settings = dg_allocate(argc, sizeof *settings, error);
+    const bool as_json = is_given(argv, "--json");
+    invocation call = {.options.settings = settings,
+                       .levels = 3,
+                       .json = as_json ? &object : NULL,
+                       .text = as_json ? NULL : out};
+    const struct command *command = find_command(argv[1], error);
+    if (command)
+        read_arguments(command, argv + 2, &call, settings, error);
+    if (as_json)
+        json_open(&object, NULL, "{");
+    if (command && !error->status)
+        command->run(&call, error);
+    if (as_json && error->status)
+        json_text(&object, "error", error->message);
+    if (as_json)
+        json_close(&object, "}\n");
+    free(settings);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        (void)fputs(usage, stderr);
+        return 2;
+    }
+    (void)signal(SIGXFSZ, SIG_IGN); /* A file that grows past its limit is a failed write like any other. */
+    dg_error error = {0}, output_error = {0};
+    dg_file out = dg_file_of_stream(stdout, "standard output", &output_error);
+    if (is_given(argv, "--help") || is_given(argv, "-h") || strcmp(argv[1], "help") == 0)
+        dg_file_text(&out, usage);
+    else if (is_given(argv, "--version"))
+        dg_file_text(&out, "dgfem " DG_VERSION "\n");
+    else
+        dispatch(argc, argv, &out, &error);
+    dg_file_end(&out);
+    if (!error.status)
+        error = output_error;
+    if (error.status)
+        (void)fprintf(stderr, "dgfem: %s\n", error.message);
+    return !error.status ? 0 : error.status == DG_BAD_INPUT ? 2 : 1;
+}

@@ -1,0 +1,36 @@
+#include "cli/cli.h"
+
+#include <unistd.h>
+
+void show_progress(const char *format, ...)
+{
+    if (!isatty(STDERR_FILENO))
+        return;
+    char line[80];
+    va_list arguments;
+    va_start(arguments, format);
+    dg_format_list(line, sizeof line, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "\r%s\033[K", line);
+}
+
+void clear_progress(void)
+{
+    show_progress("%s", "");
+}
+
+void show_step(const dg_run *run, const dg_progress *progress)
+{
+    (void)run;
+    if (progress->notice) {
+        clear_progress();
+        (void)fprintf(stderr, "dgfem: note: %s\n", progress->notice);
+        return;
+    }
+    char method[32] = "";
+    if (progress->cfl > 0 || progress->load < 1)
+        dg_format(method, sizeof method, progress->cfl > 0 ? ", CFL %.3g" : ", load %.3g",
+                  progress->cfl > 0 ? progress->cfl : progress->load);
+    show_progress("Newton step %d: residual %.1e, change %.1e%s", progress->newton_steps, progress->residual,
+                  progress->change, method);
+}

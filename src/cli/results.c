@@ -1,0 +1,46 @@
+#include "cli/cli.h"
+
+static void json_norms(json *out, const dg_run *run, dg_norms norms)
+{
+    json_number(out, "l2", norms.l2);
+    json_number(out, "h1", norms.h1);
+    if (dg_case_uses_curl(run->source))
+        json_number(out, "hcurl", norms.hcurl);
+}
+
+static void json_errors(json *out, const dg_run *run)
+{
+    const dg_case *source = run->source;
+    json_open(out, "errors", "{");
+    if (dg_case_has_exact(source))
+        json_norms(out, run, run->errors);
+    json_close(out, "}");
+    if (source->fields.count == 1)
+        return;
+    json_open(out, "field_errors", "{");
+    for (int i = 0; i < source->fields.count; i++)
+        if (dg_function_is_set(&source->exact[i])) {
+            json_open(out, source->fields.items[i].name, "{");
+            json_norms(out, run, run->field_errors[i]);
+            json_close(out, "}");
+        }
+    json_close(out, "}");
+}
+
+void json_results(json *out, const dg_run *run)
+{
+    const dg_case *source = run->source;
+    json_flag(out, "converged", run->converged);
+    json_number(out, "cells", dg_mesh_cell_count(source->solution->space->mesh));
+    json_number(out, "dofs", (double)dg_space_size(source->solution->space));
+    json_number(out, "newton_steps", run->progress.newton_steps);
+    json_number(out, "linear_iterations", run->progress.linear_iterations);
+    json_number(out, "solve_s", run->solve_seconds);
+    if (run->error->status)
+        return;
+    json_errors(out, run);
+    json_open(out, "values", "{");
+    for (int i = 0; i < source->quantities.count; i++)
+        json_number(out, source->quantities.items[i].name, run->values[i]);
+    json_close(out, "}");
+}

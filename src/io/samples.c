@@ -1,0 +1,102 @@
+#include "io/samples.h"
+
+#include <string.h>
+
+typedef struct sampler {
+    dg_samples *samples;
+    const dg_solution *solution;
+    const dg_formulation *formulation;
+} sampler;
+
+typedef struct collector {
+    dg_outputs base;
+    const sampler *task;
+    const dg_visit *visit;
+} collector;
+
+static dg_sampled create(const sampler *task, const char *name, dg_shape shape, dg_error *error)
+{
+    dg_samples *samples = task->samples;
+    const dg_index points = samples->offsets[task->solution->space->mesh->cell_count];
+    return (dg_sampled){
+        dg_arena_text(&samples->memory, name, strlen(name), error), shape,
+        dg_arena_allocate(&samples->memory, points * dg_shape_size(shape), sizeof(double), error)};
+}
+
+static dg_sampled find_or_create(const sampler *task, const char *name, dg_shape shape, dg_error *error)
+{
+    dg_samples *samples = task->samples;
+    for (int i = 0; i < samples->quantities.count; i++)
+        if (strcmp(samples->quantities.items[i].name, name) == 0)
+            return samples->quantities.items[i];
+    const dg_sampled quantity = create(task, name, shape, error);
+    DG_PUSH(samples->quantities, quantity, error);
+    return quantity;
+}
+
+static void store(const collector *self, dg_sampled quantity, dg_dual value)
+{
+    const dg_batch *batch = self->visit->batch;
+    const int size = dg_shape_size(quantity.shape);
+    value =
+        dg_expect(&self->visit->at[0], value, quantity.shape, quantity.name ? quantity.name : "an output");
+    for (int entry = 0; entry < size; entry++) {
+        const double *lanes = dg_values(&self->visit->at[0], value, entry);
+        for (int i = 0; lanes && i < batch->count; i++)
+            for (int q = 0; q < batch->layout.points; q++)
+                quantity.values[(self->task->samples->offsets[batch->members[i]] + q) * size + entry] =
+                    lanes[q * batch->layout.width + i];
+    }
+}
+
+static void add(dg_outputs *base, const char *name, dg_dual value)
+{
+    const collector *self = (const collector *)base;
+    dg_sampled quantity;
+#pragma omp critical(samples)
+    quantity = find_or_create(self->task, name, dg_dual_shape(value), &self->visit->workspace->error);
+    store(self, quantity, value);
+}
+
+static void sample_batch(dg_visit *visit, void *context)
+{
+    const sampler *task = context;
+    const dg_trace_request request = dg_request_for(task->solution);
+    visit->workspace->lenient = true;
+    const dg_points at = dg_load_traces(visit, &request, NULL).sides[0];
+    collector outputs = {{add}, task, visit};
+    if (visit->workspace->error.status)
+        return;
+    store(&outputs, task->samples->x, at.x);
+    for (int i = 0; i < at.field_count; i++)
+        add(&outputs.base, task->solution->space->fields[i].name, at.fields[i].u);
+    if (task->formulation)
+        dg_formulation_outputs(task->formulation, &at, &outputs.base);
+}
+
+dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degree, dg_error *error)
+{
+    const dg_mesh *mesh = solution->space->mesh;
+    dg_samples samples = {.degree = degree};
+    sampler task = {&samples, solution, problem ? problem->formulation : NULL};
+    if (problem)
+        dg_formulation_prepare(problem->formulation, solution->space, error);
+    samples.offsets =
+        dg_arena_allocate(&samples.memory, mesh->cell_count + 1, sizeof *samples.offsets, error);
+    if (!samples.offsets)
+        return samples;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        samples.offsets[cell + 1] = samples.offsets[cell] + dg_basis_size(mesh->cells[cell].type, degree);
+    samples.x = create(&task, "x", dg_vector_shape(mesh->dim), error);
+    dg_sweep *sweep =
+        dg_sweep_create(solution->space, &(dg_sweep_plan){.cells = true, .lattice_degree = degree}, error);
+    dg_sweep_run(sweep, sample_batch, &task, error);
+    dg_sweep_destroy(sweep);
+    return samples;
+}
+
+void dg_samples_free(dg_samples *samples)
+{
+    free(samples->quantities.items);
+    dg_arena_free(&samples->memory);
+}

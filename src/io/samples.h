@@ -1,0 +1,25 @@
+/* A solution and its outputs on a lattice of points in each cell, for files and pictures. */
+#ifndef DG_IO_SAMPLES_H
+#define DG_IO_SAMPLES_H
+
+#include "core/assembly/problem.h"
+
+typedef struct dg_sampled {
+    const char *name;
+    dg_shape shape;
+    double *values; /* [points][entries]; 0 where no operator gives it */
+} dg_sampled;
+
+typedef struct dg_samples {
+    int degree;        /* of the lattices, in the order of dg_lattice */
+    dg_index *offsets; /* [cells + 1]: the first point of each */
+    dg_sampled x;
+    DG_LIST(dg_sampled) quantities; /* the fields, then the outputs */
+    dg_arena memory;
+} dg_samples;
+
+/* The problem may be NULL. Free the result whether or not it fails. */
+dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degree, dg_error *error);
+void dg_samples_free(dg_samples *samples);
+
+#endif
