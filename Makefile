@@ -16,7 +16,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -
 LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
-LIBS = -lsundials_kinsol -lsundials_nvecserial -lumfpack -lmetis -lopenblas -lxml2 -lm
+LIBS = -lsundials_kinsol -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack -lsuitesparseconfig -lmetis -lopenblas -lxml2 -lm
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
 # Each simd_*.c is compiled for every instruction set, and the library picks one when it runs.
@@ -38,7 +38,7 @@ EXAMPLES = $(patsubst examples/%/main.c,$(BUILD)/examples/%,$(wildcard examples/
 all: $(BUILD)/libdgfem.a $(BUILD)/dgfem $(EXAMPLES)
 
 demo: $(BUILD)/dgfem
-	$(BUILD)/dgfem run examples/advection_diffusion/case.xml --output $(BUILD)/demo
+	$(BUILD)/dgfem run examples/advection_diffusion/advection_diffusion.xml --output $(BUILD)/demo
 
 clean:
 	rm -rf $(BUILD)
@@ -68,5 +68,5 @@ $$(BUILD)/obj/%.$(1).o: %.c | $$(BUILD)/found
 endef
 $(foreach set,$(SIMD_SETS),$(eval $(call simd_rule,$(set))))
 
-include mk/deps.mk
+include mk/deps.mk mk/test.mk
 -include $(shell find $(BUILD)/obj $(BUILD)/examples -name '*.d' 2>/dev/null)

@@ -24,7 +24,7 @@ typedef struct dg_viscous_side {
 } dg_viscous_side;
 
 typedef struct dg_viscous_scheme_vtable {
-    /* This side's share, before the weight. f0 is summed over the sides and tested with v+ - v-; f1 is tested
+    /* This side's share, with its weight. f0 is summed over the sides and tested with v+ - v-; f1 is tested
      * with this side's grad v. */
     dg_terms (*terms)(const dg_viscous_scheme *self, const dg_viscous_side *side);
     void (*destroy)(dg_viscous_scheme *self); /* optional; frees the members, not the object */

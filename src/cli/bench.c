@@ -18,12 +18,12 @@ static void run_jacobian(benchmark *b, dg_error *error)
     dg_assemble_jacobian(b->assembler, b->state->time, b->state->values, b->jacobian, error);
 }
 
-/* At least three times, and for at least half a second. */
+/* At least three times, and for at least a second. */
 static double best_time(void (*action)(benchmark *, dg_error *), benchmark *b, dg_error *error)
 {
     const double begin = dg_seconds();
     double best = HUGE_VAL;
-    for (int i = 0; !error->status && (i < 3 || dg_seconds() < begin + 0.5); i++) {
+    for (int i = 0; !error->status && (i < 3 || dg_seconds() < begin + 1); i++) {
         const double start = dg_seconds();
         action(b, error);
         best = fmin(best, dg_seconds() - start);

@@ -1,9 +1,11 @@
 /* The command line: reads it, runs a command, and turns its error into an exit status. */
 #include "cli/cli.h"
 
+#include <malloc.h>
 #include <omp.h>
 #include <signal.h>
 #include <string.h>
+#include <suitesparse/SuiteSparse_config.h>
 
 static const char usage[] =
     "usage: dgfem COMMAND FILE [OPTION...]\n"
@@ -154,6 +156,22 @@ static void dispatch(int argc, char **argv, dg_file *out, dg_error *error)
     free(settings);
 }
 
+static void *allocate_large(size_t bytes)
+{
+    return dg_allocate_large((dg_index)bytes, 1, &(dg_error){0});
+}
+
+/* Fresh pages are slow, above all in a virtual machine. These settings are global, so they are the program's
+ * to make and not the library's. */
+static void keep_memory(void)
+{
+    SuiteSparse_config.malloc_func = allocate_large;
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 2) {
@@ -161,6 +179,7 @@ int main(int argc, char **argv)
         return 2;
     }
     (void)signal(SIGXFSZ, SIG_IGN); /* A file that grows past its limit is a failed write like any other. */
+    keep_memory();
     dg_error error = {0}, output_error = {0};
     dg_file out = dg_file_of_stream(stdout, "standard output", &output_error);
     if (is_given(argv, "--help") || is_given(argv, "-h") || strcmp(argv[1], "help") == 0)

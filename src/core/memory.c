@@ -49,7 +49,7 @@ void *dg_allocate_large(dg_index count, size_t size, dg_error *error)
     if (error->status)
         return NULL;
     const size_t huge_page = (size_t)2 << 20, bytes = (size_t)count * size + 1;
-    const bool huge = bytes >= 2 * huge_page;
+    const bool huge = bytes >= huge_page;
     void *memory = NULL;
     if (!fits(count, size) || posix_memalign(&memory, huge ? huge_page : DG_ALIGNMENT, bytes))
         return checked(NULL, (double)count * (double)size, error);

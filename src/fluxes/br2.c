@@ -13,8 +13,9 @@ static dg_terms terms(const dg_viscous_scheme *base, const dg_viscous_side *side
     const br2 *self = (const br2 *)base;
     const double eta = self->eta > 0 ? self->eta : 2 * side->at->dim + 1;
     const dg_dual lifted = side->apply(side, dg_lifting(side->at, side->field, side->jump));
-    return (dg_terms){dg_dot(dg_sub(dg_mul(eta * side->weight, lifted), side->flux), side->at->normal),
-                      dg_neg(side->jump_flux)};
+    return (dg_terms){dg_dot(dg_sub(dg_mul(eta * side->weight, lifted), side->flux),
+                             dg_mul(side->weight, side->at->normal)),
+                      dg_mul(-side->weight, side->jump_flux)};
 }
 
 dg_viscous_scheme *dg_br2_create(double eta, dg_error *error)

@@ -12,9 +12,11 @@ static dg_terms terms(const dg_viscous_scheme *base, const dg_viscous_side *side
 {
     const interior_penalty *self = (const interior_penalty *)base;
     const dg_dual normal = side->at->normal;
-    const dg_dual sigma = dg_div(self->penalty * fmax(side->degree * side->degree, 1), side->at->h);
-    return (dg_terms){dg_fma(sigma, dg_dot(side->jump_flux, normal), dg_dot(side->flux, dg_neg(normal))),
-                      dg_mul(self->theta, side->jump_flux)};
+    const dg_dual sigma =
+        dg_div(side->weight * self->penalty * fmax(side->degree * side->degree, 1), side->at->h);
+    return (dg_terms){
+        dg_fma(sigma, dg_dot(side->jump_flux, normal), dg_dot(side->flux, dg_mul(-side->weight, normal))),
+        dg_mul(side->weight * self->theta, side->jump_flux)};
 }
 
 static dg_viscous_scheme *create(double theta, double penalty, dg_error *error)

@@ -43,7 +43,6 @@ static dg_dual apply(const dg_viscous_side *side, dg_dual direction)
     return differentiate(side, direction, NULL);
 }
 
-/* One side's terms. All are linear in the flux, so the weight is left for the caller to apply once. */
 static dg_terms side_terms(const law *own, const dg_points *at, int degree, double weight)
 {
     const int field = own->elliptic->base.field;
@@ -70,10 +69,10 @@ static void interior_face(const dg_formulation *base, const dg_face *face, dg_te
             const dg_terms share =
                 side_terms(&own, &face->sides[side], degrees[degrees[1] > degrees[0]], 0.5);
             flux = dg_add(flux, share.f0);
-            terms[side]->f1 = dg_fma(0.5, share.f1, terms[side]->f1);
+            terms[side]->f1 = dg_add(terms[side]->f1, share.f1);
         }
-    terms[0]->f0 = dg_fma(0.5, flux, terms[0]->f0);
-    terms[1]->f0 = dg_fma(-0.5, flux, terms[1]->f0);
+    terms[0]->f0 = dg_add(terms[0]->f0, flux);
+    terms[1]->f0 = dg_sub(terms[1]->f0, flux);
 }
 
 static void boundary_face(const dg_formulation *base, const dg_face *face, dg_terms *terms)

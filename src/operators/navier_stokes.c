@@ -19,9 +19,11 @@ static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_
     /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with the viscosity.
      */
     const dg_dual volume = dg_div(1.0, dg_entry(u, 0)), q = dg_mul(volume, dg_slice(u, 1, dim + 1));
-    const dg_dual grad_q = dg_add(dg_slice(grad_u, 1, dim + 1), dg_outer(dg_neg(q), dg_entry(grad_u, 0)));
-    const dg_dual w = dg_slice(q, 0, dim), grad_w = dg_slice(grad_q, 0, dim), nu = dg_mul(mu, volume);
-    const dg_dual grad_e = dg_sub(dg_entry(grad_q, dim), dg_dot(w, grad_w));
+    const dg_dual w = dg_slice(q, 0, dim), nu = dg_mul(mu, volume), against = dg_neg(dg_entry(grad_u, 0));
+    dg_dual grad_q[4];
+    for (int i = 0; i <= dim; i++)
+        grad_q[i] = dg_fma(dg_entry(q, i), against, dg_entry(grad_u, 1 + i));
+    const dg_dual grad_w = dg_stack(at, dim, grad_q), grad_e = dg_sub(grad_q[dim], dg_dot(w, grad_w));
 
     const dg_dual strain = dg_add(grad_w, dg_transpose(grad_w));
     const dg_dual tau = dg_mul(nu, dg_fma(dg_mul(-2.0 / 3, dg_trace(grad_w)), dg_identity(at, dim), strain));

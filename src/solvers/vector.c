@@ -1,39 +1,103 @@
 /* SUNDIALS' serial vector, with the operations that its solvers spend time in replaced. */
+#include "core/kernels/kernels.h"
+#include "core/memory.h"
 #include "solvers/sundials.h"
 
 #include <math.h>
 
-enum { THREADED = 1 << 16 }; /* entries, below which starting threads costs more than it saves */
+/* The entries that a thread takes at a time. */
+enum { PIECE = 1 << 14, THREADED = 4 * PIECE };
+
+static dg_index piece_from(dg_index first, dg_index size)
+{
+    return size - first < PIECE ? size - first : PIECE;
+}
 
 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z)
 {
-    const double *left = NV_DATA_S(x), *right = NV_DATA_S(y);
-    double *out = NV_DATA_S(z);
+    const dg_vector_kernels *kernels = dg_best_kernels()->vectors;
     const dg_index size = NV_LENGTH_S(z);
-#pragma omp parallel for simd if (parallel : size > THREADED)
-    for (dg_index i = 0; i < size; i++)
-        out[i] = a * left[i] + b * right[i];
+#pragma omp parallel for if (size > THREADED)
+    for (dg_index i = 0; i < size; i += PIECE)
+        kernels->combine(piece_from(i, size), a, NV_DATA_S(x) + i, b, NV_DATA_S(y) + i, NV_DATA_S(z) + i);
 }
 
 static void scale(double a, N_Vector x, N_Vector z)
 {
-    const double *in = NV_DATA_S(x);
-    double *out = NV_DATA_S(z);
-    const dg_index size = NV_LENGTH_S(z);
-#pragma omp parallel for simd if (parallel : size > THREADED)
-    for (dg_index i = 0; i < size; i++)
-        out[i] = a * in[i];
+    linear_sum(a, x, 0, x, z);
 }
 
 static double dot(N_Vector x, N_Vector y)
 {
-    const double *left = NV_DATA_S(x), *right = NV_DATA_S(y);
+    const dg_vector_kernels *kernels = dg_best_kernels()->vectors;
     const dg_index size = NV_LENGTH_S(x);
     double sum = 0;
-#pragma omp parallel for simd simdlen(16) reduction(+ : sum) if (parallel : size > THREADED)
-    for (dg_index i = 0; i < size; i++)
-        sum += left[i] * right[i];
+#pragma omp parallel for reduction(+ : sum) if (size > THREADED)
+    for (dg_index i = 0; i < size; i += PIECE)
+        sum += kernels->dot(piece_from(i, size), NV_DATA_S(x) + i, NV_DATA_S(y) + i);
     return sum;
+}
+
+static void fill(double value, N_Vector z)
+{
+    double *out = NV_DATA_S(z);
+    const dg_index size = NV_LENGTH_S(z);
+#pragma omp parallel for simd if (parallel : size > THREADED)
+    for (dg_index i = 0; i < size; i++)
+        out[i] = value;
+}
+
+static void product(N_Vector x, N_Vector y, N_Vector z)
+{
+    const double *a = NV_DATA_S(x), *b = NV_DATA_S(y);
+    double *out = NV_DATA_S(z);
+    const dg_index size = NV_LENGTH_S(z);
+#pragma omp parallel for simd if (parallel : size > THREADED)
+    for (dg_index i = 0; i < size; i++)
+        out[i] = a[i] * b[i];
+}
+
+static void quotient(N_Vector x, N_Vector y, N_Vector z)
+{
+    const double *a = NV_DATA_S(x), *b = NV_DATA_S(y);
+    double *out = NV_DATA_S(z);
+    const dg_index size = NV_LENGTH_S(z);
+#pragma omp parallel for simd if (parallel : size > THREADED)
+    for (dg_index i = 0; i < size; i++)
+        out[i] = a[i] / b[i];
+}
+
+static double weighted_squares(N_Vector x, N_Vector weights)
+{
+    const double *a = NV_DATA_S(x), *w = NV_DATA_S(weights);
+    const dg_index size = NV_LENGTH_S(x);
+    double sum = 0;
+#pragma omp parallel for simd reduction(+ : sum) if (parallel : size > THREADED)
+    for (dg_index i = 0; i < size; i++)
+        sum += a[i] * w[i] * (a[i] * w[i]);
+    return sum;
+}
+
+static double weighted_norm(N_Vector x, N_Vector weights)
+{
+    return sqrt(weighted_squares(x, weights));
+}
+
+static N_Vector with_memory(N_Vector empty)
+{
+    if (!empty)
+        return NULL;
+    NV_DATA_S(empty) = dg_allocate_large(NV_LENGTH_S(empty), sizeof(double), &(dg_error){0});
+    NV_OWN_DATA_S(empty) = SUNTRUE;
+    if (NV_DATA_S(empty))
+        return empty;
+    N_VDestroy(empty);
+    return NULL;
+}
+
+static N_Vector clone(N_Vector like)
+{
+    return with_memory(N_VCloneEmpty(like));
 }
 
 N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
@@ -41,13 +105,20 @@ N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
     if (size != (sunindextype)size)
         dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of SUNDIALS can count",
                 (long long)size);
-    N_Vector vector = error->status ? NULL : N_VNew_Serial((sunindextype)size, context);
+    N_Vector vector = error->status ? NULL : with_memory(N_VNewEmpty_Serial((sunindextype)size, context));
     dg_sundials_require(vector, error);
     if (!vector)
         return NULL;
-    vector->ops->nvlinearsum = linear_sum;
-    vector->ops->nvscale = scale;
-    vector->ops->nvdotprod = dot;
-    N_VConst(0, vector);
+    N_Vector_Ops ops = vector->ops;
+    ops->nvclone = clone;
+    ops->nvlinearsum = linear_sum;
+    ops->nvscale = scale;
+    ops->nvconst = fill;
+    ops->nvprod = product;
+    ops->nvdiv = quotient;
+    ops->nvdotprod = ops->nvdotprodlocal = dot;
+    ops->nvwsqrsumlocal = weighted_squares;
+    ops->nvwl2norm = weighted_norm;
+    fill(0, vector);
     return vector;
 }

@@ -1,6 +1,7 @@
 /* The geometry of a batch: computed on its first visit and kept, or on every visit of a passing sweep. */
 #include "core/assembly/sweep.h"
 
+#include <float.h>
 #include <string.h>
 
 /* Memory that lasts as long as the geometry has to. */
@@ -67,6 +68,15 @@ static void set_sizes(dg_batch *batch)
     batch->h = h;
 }
 
+static unsigned zero_axes(const dg_batch *batch, int lanes)
+{
+    unsigned axes = (1U << batch->layout.dim) - 1;
+    for (int i = 0; i < lanes * batch->layout.dim; i++)
+        if (!(fabs(batch->normal[i]) <= DBL_EPSILON))
+            axes &= ~(1U << i / lanes);
+    return axes;
+}
+
 static void compute_side(dg_batch *batch, const dg_points *at, dg_side *side)
 {
     const int dim = batch->layout.dim, points = batch->affine ? 1 : batch->layout.points;
@@ -93,6 +103,7 @@ static void compute_side(dg_batch *batch, const dg_points *at, dg_side *side)
             dg_dot(dg_constant(at, dg_vector_shape(dim), batch->reference_normal), inverse);
         const dg_dual length = dg_norm(normal);
         batch->normal = keep(batch, dg_div(normal, length), points, false);
+        batch->zero_normals = batch->normal ? zero_axes(batch, points * batch->layout.width) : 0;
         density = dg_mul(density, length);
     }
     batch->density = keep(batch, density, points, false);
@@ -102,32 +113,32 @@ const double *dg_batch_repeat(const dg_batch *batch, const double *row)
 {
     dg_workspace *workspace = batch->worker->workspace;
     double *lanes = dg_workspace_lanes(workspace);
-    for (ptrdiff_t q = 0; lanes && q < batch->layout.points; q++)
-        workspace->kernels->affine(batch->layout.width, 1, row, 0, lanes + q * batch->layout.width);
+    if (lanes)
+        batch->worker->kernels->spread(batch->layout, workspace->ones, 0, row, 0, lanes);
     return lanes;
 }
 
 static dg_dual normal_of(const dg_batch *batch)
 {
     dg_workspace *workspace = batch->worker->workspace;
-    const dg_shape shape = dg_vector_shape(batch->layout.dim);
-    if (!batch->affine)
-        return dg_dual_wrap(workspace, shape, batch->normal, dg_batch_lanes(batch));
-    dg_tensor *normal = dg_tensor_create(workspace, shape);
-    for (ptrdiff_t k = 0; normal && k < shape.rows; k++)
-        normal->entries[k] =
-            dg_jet_wrap(workspace, dg_batch_repeat(batch, batch->normal + k * batch->layout.width));
+    dg_tensor *normal = dg_tensor_create(workspace, dg_vector_shape(batch->layout.dim));
+    for (ptrdiff_t k = 0; normal && k < batch->layout.dim; k++)
+        if (batch->zero_normals >> k & 1)
+            normal->entries[k] = dg_jet_constant(0);
+        else
+            normal->entries[k] = dg_jet_wrap(
+                workspace, batch->affine ? dg_batch_repeat(batch, batch->normal + k * batch->layout.width)
+                                         : batch->normal + k * dg_batch_lanes(batch));
     return dg_dual_of(normal);
 }
 
 const double *dg_batch_weights(const dg_batch *batch)
 {
-    dg_workspace *workspace = batch->worker->workspace;
-    const int width = batch->layout.width;
-    double *weights = dg_workspace_lanes(workspace);
-    for (ptrdiff_t q = 0; weights && q < batch->layout.points; q++)
-        workspace->kernels->affine(width, batch->rule->points[q].weight,
-                                   batch->density + (batch->affine ? 0 : q * width), 0, weights + q * width);
+    double *weights = dg_workspace_lanes(batch->worker->workspace);
+    if (weights)
+        batch->worker->kernels->spread(batch->layout, &batch->rule->points[0].weight,
+                                       sizeof *batch->rule->points, batch->density,
+                                       batch->affine ? 0 : batch->layout.width, weights);
     return weights;
 }
 

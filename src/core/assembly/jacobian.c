@@ -301,6 +301,9 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
     jacobian_task task = {assembler, dg_assembler_request(assembler, t, u), jacobian,
                           dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error)};
     task.request.seeding = DG_SEED_POINTS;
+    jacobian->is_saddle_point = false;
+    for (int field = 0; field < assembler->space->field_count; field++)
+        jacobian->is_saddle_point |= dg_formulation_is_multiplier(assembler->formulation, field);
     dg_sweep_run(assembler->sweep, assembler->formulation->uses_lifting ? add_lifted_blocks : add_blocks,
                  &task, error);
     free(task.written);

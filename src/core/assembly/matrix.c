@@ -19,14 +19,14 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_erro
                                                                   dg_node_size(matrix, graph.neighbours[b]);
     if (matrix->positions)
         matrix->values =
-            dg_allocate_large(matrix->positions[blocks] + DG_MATRIX_PADDING, sizeof(double), error);
+            dg_allocate_large(matrix->positions[blocks] + DG_BLOCK_PADDING, sizeof(double), error);
     if (!matrix->values) {
         dg_matrix_destroy(matrix);
         return NULL;
     }
     matrix->pattern = dg_hash(graph.neighbours, (size_t)blocks * sizeof(int)) ^
                       dg_hash(matrix->positions, ((size_t)blocks + 1) * sizeof(dg_index));
-    memset(dg_block_values(matrix, blocks), 0, DG_MATRIX_PADDING * sizeof(double));
+    memset(dg_block_values(matrix, blocks), 0, DG_BLOCK_PADDING * sizeof(double));
     return matrix;
 }
 
@@ -106,16 +106,23 @@ void dg_matrix_transpose(dg_matrix *matrix)
         }
 }
 
-void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y)
+void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
+                        double *y)
 {
     const dg_graph *graph = &matrix->graph;
+    const dg_block_kernels *kernels = dg_best_kernels()->blocks;
+#pragma omp parallel for schedule(static) if (matrix->positions[graph->starts[graph->count]] > 200000)
     for (int row = 0; row < graph->count; row++) {
-        const ptrdiff_t rows = dg_node_size(matrix, row);
-        double *out = memset(y + matrix->offsets[row], 0, (size_t)rows * sizeof *y);
-        for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++)
-            for (ptrdiff_t j = 0; j < dg_node_size(matrix, graph->neighbours[b]); j++)
-                for (ptrdiff_t i = 0; i < rows; i++)
-                    out[i] += dg_block_values(matrix, b)[j * rows + i] *
-                              x[matrix->offsets[graph->neighbours[b]] + j];
+        const int first = graph->starts[row];
+        const dg_block_row blocks = {dg_node_size(matrix, row), graph->starts[row + 1] - first,
+                                     graph->neighbours + first, matrix->offsets,
+                                     dg_block_values(matrix, first)};
+        kernels->apply(&blocks, x, scale, start ? start + matrix->offsets[row] : NULL,
+                       y + matrix->offsets[row]);
     }
+}
+
+void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y)
+{
+    dg_matrix_multiply(matrix, x, 1, NULL, y);
 }

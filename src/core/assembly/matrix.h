@@ -1,6 +1,7 @@
 #ifndef DG_CORE_ASSEMBLY_MATRIX_H
 #define DG_CORE_ASSEMBLY_MATRIX_H
 
+#include "core/kernels/kernels.h"
 #include "core/mesh/graph.h"
 #include "core/space/space.h"
 #include "dgfem/matrix.h"
@@ -12,11 +13,9 @@ struct dg_matrix {
     dg_index *offsets;   /* [nodes + 1]: the first unknown of each */
     dg_index *positions; /* [blocks + 1]: the first value of each */
     double *values;
-    uint64_t pattern; /* a hash of all but the values */
+    bool is_saddle_point; /* some field is a multiplier, with next to nothing on the diagonal */
+    uint64_t pattern;     /* a hash of all but the values */
 };
-
-/* Kernels may read, but not use, this many values past the end. */
-enum { DG_MATRIX_PADDING = 64 };
 
 /* Takes ownership of the graph, and copies the offsets. */
 dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_error *error);
@@ -25,6 +24,10 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_erro
 int dg_matrix_find(const dg_matrix *matrix, int row, int column);
 
 void dg_matrix_transpose(dg_matrix *matrix);
+
+/* y = start + scale A x. `start` may be NULL for zero, or y itself. */
+void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
+                        double *y);
 
 static inline int dg_node_size(const dg_matrix *matrix, int node)
 {

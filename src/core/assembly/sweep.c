@@ -6,8 +6,14 @@
 #include <omp.h>
 #include <string.h>
 
-/* Enough lanes to hide the cost of calling an operation, and few enough for its results to stay in cache. */
-enum { TARGET_LANES = 128, LEAST_CELLS_PER_WORKER = 32 };
+enum { LEAST_CELLS_PER_WORKER = 32 };
+
+/* Enough lanes to hide the cost of calling an operation, and few enough for the results to stay in cache. */
+static int lanes_for(const dg_space *space)
+{
+    const int inputs = space->component_count * (1 + space->mesh->dim);
+    return dg_smaller(dg_larger(3072 / inputs, 128), 384);
+}
 
 /* What the members of a batch have in common. */
 typedef struct batch_key {
@@ -92,7 +98,7 @@ static dg_batch pattern_for(scheduler *s, const batch_key *key)
             dg_placement_normal(&placement, batch.reference_normal);
     }
     const int points = batch.rule ? batch.rule->count : 1;
-    const int slices = (TARGET_LANES + points * DG_SLICE / 2) / (points * DG_SLICE);
+    const int slices = (lanes_for(s->sweep->space) + points * DG_SLICE / 2) / (points * DG_SLICE);
     batch.layout =
         (dg_layout){s->mesh->dim, points, dg_smaller(dg_larger(slices, 1) * DG_SLICE, DG_MAX_WIDTH)};
     return batch;

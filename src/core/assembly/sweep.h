@@ -10,7 +10,7 @@
 #include "core/space/space.h"
 #include "core/space/table.h"
 
-enum { DG_MAX_WIDTH = 64 };
+enum { DG_MAX_WIDTH = 128 };
 
 typedef struct dg_sweep dg_sweep;
 typedef struct dg_batch dg_batch;
@@ -46,6 +46,7 @@ struct dg_batch {
     bool affine, periodic;
     const double *density; /* the measure per unit of reference measure */
     const double *normal;  /* [dim] */
+    unsigned zero_normals; /* the axes along which every normal is zero, which dual numbers then skip */
     const double *h;       /* for one point in any batch */
 };
 

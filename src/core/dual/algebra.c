@@ -3,16 +3,6 @@
 
 enum { MAX_ELIMINATED = 32 };
 
-/* The sum over k < count of a[k * a_step] b[k * b_step]. */
-static dg_jet contract(dg_workspace *workspace, int count, const dg_jet *a, int a_step, const dg_jet *b,
-                       int b_step)
-{
-    dg_jet sum = dg_jet_constant(0);
-    for (int k = 0; k < count; k++, a += a_step, b += b_step)
-        sum = dg_jet_fma(workspace, 1, *a, *b, sum);
-    return sum;
-}
-
 dg_dual dg_dot(dg_dual a, dg_dual b)
 {
     const dg_shape left = dg_dual_shape(a), right = dg_dual_shape(b);
@@ -31,8 +21,8 @@ dg_dual dg_dot(dg_dual a, dg_dual b)
     for (int i = 0; result && i < rows; i++)
         for (int j = 0; j < right.columns; j++)
             result->entries[i * right.columns + j] =
-                contract(result->workspace, count, &a.tensor->entries[i * count], 1, &b.tensor->entries[j],
-                         right.columns);
+                dg_jet_dot(result->workspace, count, &a.tensor->entries[i * count], 1, &b.tensor->entries[j],
+                           right.columns);
     return dg_dual_of(result);
 }
 
@@ -41,11 +31,11 @@ dg_dual dg_inner(dg_dual a, dg_dual b)
     dg_shape shape;
     if (!dg_common_shape(a, b, &shape))
         return dg_bad_shapes("take the inner product of", a, b);
-    dg_workspace *workspace = dg_workspace_of(a, b);
-    dg_jet sum = dg_jet_constant(0);
-    for (int i = 0; i < dg_shape_size(shape); i++)
-        sum = dg_jet_fma(workspace, 1, dg_jet_of(a, i), dg_jet_of(b, i), sum);
-    return dg_scalar_of(workspace, sum);
+    if (!a.tensor || !b.tensor)
+        return dg_is_plain_zero(a) || dg_is_plain_zero(b) ? dg_number(0) : dg_trace(dg_mul(a, b));
+    dg_workspace *workspace = a.tensor->workspace;
+    return dg_scalar_of(
+        workspace, dg_jet_dot(workspace, dg_shape_size(shape), a.tensor->entries, 1, b.tensor->entries, 1));
 }
 
 dg_dual dg_norm(dg_dual a)
@@ -195,7 +185,7 @@ dg_dual dg_det(dg_dual a)
     for (int j = 0; j < shape.rows; j++)
         cofactors[j] = cofactor(a.tensor, 0, j);
     dg_workspace *workspace = a.tensor->workspace;
-    return dg_scalar_of(workspace, contract(workspace, shape.rows, a.tensor->entries, 1, cofactors, 1));
+    return dg_scalar_of(workspace, dg_jet_dot(workspace, shape.rows, a.tensor->entries, 1, cofactors, 1));
 }
 
 dg_dual dg_inverse(dg_dual a)
@@ -218,6 +208,6 @@ dg_dual dg_inverse(dg_dual a)
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
             adjugate->entries[j * n + i] = cofactor(a.tensor, i, j);
-    const dg_jet determinant = contract(workspace, n, a.tensor->entries, 1, adjugate->entries, n);
+    const dg_jet determinant = dg_jet_dot(workspace, n, a.tensor->entries, 1, adjugate->entries, n);
     return dg_div(dg_dual_of(adjugate), dg_scalar_of(workspace, determinant));
 }

@@ -163,6 +163,58 @@ dg_jet dg_jet_fma(dg_workspace *workspace, double scale, dg_jet a, dg_jet b, dg_
     return jet_of(plan->result, terms);
 }
 
+enum { FUSED = 16 }; /* products of terms in one pass */
+
+/* Products whose factors all have the same two patterns share a plan, and are summed before anything is
+ * stored. */
+static dg_jet sum_alike(dg_workspace *workspace, int count, const dg_jet *a, const dg_jet *b)
+{
+    static const int in_step[FUSED][2] = {{0, 0},   {1, 1},   {2, 2},   {3, 3},  {4, 4},   {5, 5},
+                                          {6, 6},   {7, 7},   {8, 8},   {9, 9},  {10, 10}, {11, 11},
+                                          {12, 12}, {13, 13}, {14, 14}, {15, 15}};
+    const dg_plan *plan =
+        dg_plan_for(workspace, (dg_plan_key){DG_PLAN_PRODUCT, .a = a->pattern, .b = b->pattern});
+    const double **terms = take_terms(workspace, plan->result);
+    for (int i = 0; terms && i < plan->result->count; i++) {
+        const dg_plan_step *step = &plan->steps[i];
+        const double *left[FUSED], *right[FUSED];
+        double *out = dg_workspace_lanes(workspace);
+        if (!out)
+            return zero;
+        terms[i] = NULL;
+        for (int pair = 0, held = 0; pair < step->count; pair++) {
+            for (int k = 0; k < count; k++, held++) {
+                left[held] = a[k].terms[step->pairs[pair][0]];
+                right[held] = b[k].terms[step->pairs[pair][1]];
+            }
+            if (pair + 1 < step->count && held + count <= FUSED)
+                continue;
+            workspace->kernels->products(workspace->lanes, 1, held, in_step, left, right, terms[i], out);
+            terms[i] = out;
+            held = 0;
+        }
+    }
+    return jet_of(plan->result, terms);
+}
+
+dg_jet dg_jet_dot(dg_workspace *workspace, int count, const dg_jet *a, int a_step, const dg_jet *b,
+                  int b_step)
+{
+    dg_jet sum = zero, left[FUSED], right[FUSED];
+    int alike = 0;
+    for (int k = 0; k < count; k++, a += a_step, b += b_step)
+        if (a->pattern && b->pattern && alike < FUSED &&
+            (!alike || (a->pattern == left->pattern && b->pattern == right->pattern))) {
+            left[alike] = *a;
+            right[alike++] = *b;
+        } else {
+            sum = dg_jet_fma(workspace, 1, *a, *b, sum);
+        }
+    if (alike > 1)
+        return dg_jet_add(workspace, sum, sum_alike(workspace, alike, left, right));
+    return alike ? dg_jet_fma(workspace, 1, *left, *right, sum) : sum;
+}
+
 dg_jet dg_jet_select(dg_workspace *workspace, dg_jet condition, dg_jet a, dg_jet b)
 {
     if (!condition.pattern)

@@ -53,6 +53,10 @@ dg_jet dg_jet_value(dg_workspace *workspace, dg_jet a);
 dg_jet dg_jet_scale(dg_workspace *workspace, double alpha, dg_jet a);
 dg_jet dg_jet_combine(dg_workspace *workspace, double alpha, dg_jet a, double beta, dg_jet b);
 dg_jet dg_jet_fma(dg_workspace *workspace, double scale, dg_jet a, dg_jet b, dg_jet c); /* scale a b + c */
+/* The sum over k < count of a[k * a_step] b[k * b_step]. */
+dg_jet dg_jet_dot(dg_workspace *workspace, int count, const dg_jet *a, int a_step, const dg_jet *b,
+                  int b_step);
+
 dg_jet dg_jet_select(dg_workspace *workspace, dg_jet condition, dg_jet a, dg_jet b);
 
 static inline dg_jet dg_jet_add(dg_workspace *workspace, dg_jet a, dg_jet b)

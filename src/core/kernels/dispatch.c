@@ -3,9 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define KERNELS(set)                                          \
-    {                                                         \
-#set, &dg_lane_kernels_##set, &dg_batch_kernels_##set \
+#define KERNELS(set)                                                                    \
+    {                                                                                   \
+#set, &dg_lane_kernels_##set, &dg_batch_kernels_##set, &dg_block_kernels_##set, \
+            &dg_vector_kernels_##set                                                    \
     }
 
 const dg_kernels *dg_best_kernels(void)

@@ -81,6 +81,9 @@ typedef struct dg_batch_kernels {
     void (*gather)(int count, const double *const cells[DG_SLICE], double *out, int stride);
     /* cells[cell][i] += in[i * stride + cell]. It skips NULL cells, and assigns where `fresh` has the bit. */
     void (*scatter)(int count, const double *in, int stride, double *const cells[DG_SLICE], unsigned fresh);
+    /* out[q][cell] = factor q times in[q * stride + cell]. The factors are `factor_bytes` apart. */
+    void (*spread)(dg_layout layout, const double *factors, size_t factor_bytes, const double *in, int stride,
+                   double *out);
     /* Reference gradients [dim][lanes] to physical ones, in place. */
     void (*push_forward)(dg_layout layout, dg_frames frames, double *gradients);
     /* Weighted physical fluxes to reference ones, [dim][lanes]. */
@@ -92,18 +95,59 @@ typedef struct dg_batch_kernels {
     void (*transpose_slices)(int rows, int columns, const double *in, double *out, int stride);
 } dg_batch_kernels;
 
+/* Dense blocks, stored by columns. A product may read up to DG_BLOCK_PADDING values past the end of its
+ * block. */
+enum { DG_BLOCK_PADDING = 64 };
+
+/* Blocks side by side. Block k multiplies x from offsets[nodes[k]] up to offsets[nodes[k] + 1]. */
+typedef struct dg_block_row {
+    int rows, count;
+    const int *nodes;
+    const dg_index *offsets;
+    const void *values;
+} dg_block_row;
+
+typedef struct dg_block_kernels {
+    /* y = start + scale A x, for values in double or in single precision. `start` may be NULL for zero, or y.
+     */
+    void (*apply)(const dg_block_row *a, const double *x, double scale, const double *start, double *y);
+    void (*apply_single)(const dg_block_row *a, const double *x, double scale, const double *start,
+                         double *y);
+    /* Between columns of `rows` and columns padded with zeros to a whole number of slices. */
+    void (*pad)(int rows, int columns, const double *in, double *out);
+    void (*pad_single)(int rows, int columns, const float *in, double *out);
+    void (*round_padded)(int rows, int columns, const double *in, float *out);
+    /* A padded square matrix, in place. False if it is singular. `pivots` is scratch. */
+    bool (*invert)(int size, double *a, int *pivots);
+} dg_block_kernels;
+
+static inline int dg_padded(int count)
+{
+    return (count + DG_SLICE - 1) / DG_SLICE * DG_SLICE;
+}
+
+/* Long vectors. */
+typedef struct dg_vector_kernels {
+    void (*combine)(dg_index size, double a, const double *x, double b, const double *y, double *z);
+    double (*dot)(dg_index size, const double *x, const double *y);
+} dg_vector_kernels;
+
 typedef struct dg_kernels {
     const char *name;
     const dg_lane_kernels *lanes;
     const dg_batch_kernels *batch;
+    const dg_block_kernels *blocks;
+    const dg_vector_kernels *vectors;
 } dg_kernels;
 
 /* The widest set that the processor runs, or the narrower one that DGFEM_SIMD names. */
 const dg_kernels *dg_best_kernels(void);
 
-#define DG_DECLARE_KERNELS(set)                         \
-    extern const dg_lane_kernels dg_lane_kernels_##set; \
-    extern const dg_batch_kernels dg_batch_kernels_##set
+#define DG_DECLARE_KERNELS(set)                           \
+    extern const dg_lane_kernels dg_lane_kernels_##set;   \
+    extern const dg_batch_kernels dg_batch_kernels_##set; \
+    extern const dg_block_kernels dg_block_kernels_##set; \
+    extern const dg_vector_kernels dg_vector_kernels_##set
 
 DG_DECLARE_KERNELS(baseline);
 DG_DECLARE_KERNELS(avx2);

@@ -120,6 +120,16 @@ static void scatter(int count, const double *in, int stride, double *const cells
     }
 }
 
+static void spread(dg_layout layout, const double *factors, size_t factor_bytes, const double *in, int stride,
+                   double *out)
+{
+    for (int q = 0; q < layout.points; q++, in += stride, factors += factor_bytes / sizeof *factors) {
+        const double factor = *factors;
+        for (ptrdiff_t w = 0; w < layout.width; w += VECTOR, out += VECTOR)
+            store(out, factor * load(in + w));
+    }
+}
+
 /* out[a] = sum over k of inverse[a][k] in[k], or with the inverse transposed. */
 SPECIALISED void transform(ptrdiff_t dim, bool transposed, const double *inverse, ptrdiff_t width,
                            const vector *in, vector *out)
@@ -241,6 +251,7 @@ const dg_batch_kernels FOR_THIS_SET(dg_batch_kernels) = {
     .contract = contract,
     .gather = gather,
     .scatter = scatter,
+    .spread = spread,
     .push_forward = push_forward,
     .pull_back = pull_back,
     .linearise = linearise,

@@ -1,4 +1,4 @@
-/* The graph of the cells, and the shared corners, for those who need more than a list of faces. */
+/* The graph of the cells. */
 #ifndef DG_CORE_MESH_GRAPH_H
 #define DG_CORE_MESH_GRAPH_H
 
@@ -17,9 +17,5 @@ void dg_graph_free(dg_graph *graph);
 /* The nodes in breadth-first order from a remote one, so that each is near its neighbours. The caller frees
  * it. */
 int *dg_graph_front_order(const dg_graph *graph, dg_error *error);
-
-/* A number for each corner of each cell, as [cells][DG_MAX_CORNERS], equal where corners meet across faces. A
- * hanging corner is shared only among the finer cells. The caller frees it. */
-int *dg_mesh_vertices(const dg_mesh *mesh, int *vertex_count, dg_error *error);
 
 #endif

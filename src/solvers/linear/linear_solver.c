@@ -17,13 +17,3 @@ void dg_linear_solver_destroy(dg_linear_solver *self)
         self->vtable->destroy(self);
     free(self);
 }
-
-dg_linear_solver *dg_auto_solver_create(dg_error *error)
-{
-    return dg_umfpack_create(error);
-}
-
-dg_linear_solver *dg_gmres_create(dg_error *error)
-{
-    return dg_umfpack_create(error);
-}

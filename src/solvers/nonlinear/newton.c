@@ -177,8 +177,7 @@ void dg_newton_destroy(dg_newton *newton)
 dg_status dg_newton_restart(dg_newton *newton, dg_error *error)
 {
     newton->assembler->load = newton->progress.load;
-    dg_scales_forget(&newton->scales);
-    dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
+    dg_scales_start(&newton->scales, dg_vector_data(newton->u));
     if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
                               dg_vector_data(newton->residual), error))
         N_VScale(1, newton->residual, newton->first_residual);
@@ -203,7 +202,7 @@ static bool run_kinsol(dg_newton *newton, bool line_search)
     newton->failure.status = DG_OK;
     newton->progress.damping = line_search ? 0.125 : 1; /* for a line search only a rough guide */
     dg_scales_invert(&newton->scales, dg_vector_data(newton->inverse_sizes));
-    KINSetScaledStepTol(newton->kinsol, line_search ? 1e-9 : DBL_MIN);
+    KINSetScaledStepTol(newton->kinsol, line_search ? 1e-16 : DBL_MIN);
     const int result = KINSol(newton->kinsol, newton->u, line_search ? KIN_LINESEARCH : KIN_NONE,
                               newton->inverse_sizes, newton->weights);
     return result == KIN_SUCCESS || result == KIN_MAXITER_REACHED ||
@@ -232,23 +231,16 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
             return (double)NAN;
         }
     }
+    dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->step), 1, dg_vector_data(newton->residual),
+                       dg_vector_data(newton->correction));
+    N_VLinearSum(1, newton->trial_residual, -1, newton->correction, newton->correction);
+    newton->nonlinearity = norm_of(newton, newton->correction) / newton->norm;
     N_VScale(1, newton->trial_residual, newton->residual);
     dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
     progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
     progress->residual = newton->trial_norm / norm_of(newton, newton->first_residual);
     dg_newton_notify(newton, NULL);
     return newton->trial_norm / newton->norm;
-}
-
-/* Whether the state is within the tolerance, by the correction that the last Jacobian would make next. That
- * correction is then made, as it is there. */
-static bool polish(dg_newton *newton, double tolerance, dg_error *error)
-{
-    if (solve_linear(newton, newton->correction, newton->residual, 0.1, error) ||
-        dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) > tolerance)
-        return false;
-    N_VLinearSum(1, newton->u, -1, newton->correction, newton->u);
-    return true;
 }
 
 /* A residual that has stopped falling is at rounding if the steps are tiny. With a free constant, as under
@@ -273,20 +265,24 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
                            "Newton's method did not converge in %d steps: the residual is %.1e of the first",
                            step, progress->residual);
         if (!keep_jacobian)
-            dg_newton_linearise(newton, step && progress->change < 0.05, error);
+            dg_newton_linearise(newton, step && progress->change < 0.1, error);
         const double reduction = dg_newton_step(newton, forcing, error),
                      expected = progress->change * reduction;
         if (error->status)
             break;
         const bool full = progress->damping == 1;
         shortened += !full;
+        /* The next step would be about `expected`. But the first residual is mostly penalty, and falls too
+         * easily. */
+        const bool is_linear = newton->nonlinearity < 1e-11;
         if (progress->change <= tolerance || at_rounding(newton, reduction) ||
-            (full && expected <= 10 * tolerance && polish(newton, tolerance, error)))
+            (full && expected <= tolerance && (step || is_linear)))
             return DG_OK;
-        /* A linear problem, or a state that hardly moved, needs no new Jacobian. */
-        keep_jacobian = full && (reduction < 1e-9 || (progress->change < 1e-6 && reduction < 0.1));
         /* Solve as far as the next step's nonlinearity allows, but no further than the tolerance asks. */
-        forcing = fmin(1e-2, fmax(fmax(expected, 0.1 * tolerance / expected), 1e-8));
+        const double attainable =
+            is_linear ? 1e-9 : fmax(reduction * fmax(newton->nonlinearity, 0.1 * progress->change), 1e-6);
+        forcing = fmin(fmax(attainable, 0.3 * tolerance / expected), 1e-2);
+        keep_jacobian = full && (is_linear || (progress->change < 0.1 * forcing && reduction < 0.1));
     }
     return error->status;
 }

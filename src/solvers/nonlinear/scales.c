@@ -6,7 +6,7 @@
 dg_scales dg_scales_create(const dg_space *space, dg_error *error)
 {
     const dg_index count = space->component_count;
-    double *memory = dg_allocate(count * (count + 3), sizeof *memory, error);
+    double *memory = dg_allocate(count * (2 * count + 3), sizeof *memory, error);
     return memory ? (dg_scales){space, memory, memory + count, memory + 3 * count, memory + 2 * count}
                   : (dg_scales){0};
 }
@@ -29,19 +29,17 @@ static void measure(const dg_space *space, const double *vector, double *largest
         }
 }
 
+void dg_scales_start(dg_scales *scales, const double *u)
+{
+    measure(scales->space, u, scales->firsts);
+    dg_scales_observe_state(scales, u);
+}
+
 void dg_scales_observe_state(dg_scales *scales, const double *u)
 {
     measure(scales->space, u, scales->sizes);
-    for (int c = 0; c < scales->space->component_count; c++) {
-        /* A component on its way to zero is measured against what it was at first. */
-        scales->firsts[c] = scales->firsts[c] > 0 ? scales->firsts[c] : scales->sizes[c];
+    for (int c = 0; c < scales->space->component_count; c++) /* One on its way to zero needs some measure. */
         scales->sizes[c] = fmax(scales->sizes[c], 1e-3 * scales->firsts[c]);
-    }
-}
-
-void dg_scales_forget(dg_scales *scales)
-{
-    memset(scales->firsts, 0, (size_t)scales->space->component_count * sizeof *scales->firsts);
 }
 
 /* The sizes, with a stand-in for those that are still zero. */
@@ -55,35 +53,48 @@ static const double *usable_sizes(const dg_scales *scales)
     return scales->scratch;
 }
 
-/* The column of a component's mean stands for all its columns, and the sum over a component's rows for each.
- */
+/* Adds the magnitudes in a block to `sums`, by pair of components. */
+static void add_magnitudes(const dg_matrix *jacobian, int cell, int block, double *sums)
+{
+    const dg_space *space = jacobian->space;
+    const dg_component *components = space->components;
+    const dg_cell_type type = space->mesh->cells[cell].type,
+                       other = space->mesh->cells[jacobian->graph.neighbours[block]].type;
+    const double *entry = dg_block_values(jacobian, block);
+    for (int c = 0; c < space->component_count; c++)
+        for (int j = 0; j < components[c].sizes[other]; j++)
+            for (int r = 0; r < space->component_count; entry += components[r++].sizes[type]) {
+                double sum = 0;
+#pragma omp simd reduction(+ : sum)
+                for (int i = 0; i < components[r].sizes[type]; i++)
+                    sum += fabs(entry[i]);
+                sums[r * space->component_count + c] += sum;
+            }
+}
+
+/* A cell's own block stands for its row, except at degree 0, where the fluxes cancel in it. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights)
 {
     const dg_space *space = scales->space;
+    const dg_graph *graph = &jacobian->graph;
     const int count = space->component_count;
+    const size_t bytes = (size_t)count * (size_t)count * sizeof(double);
     const double *sizes = usable_sizes(scales);
-    memset(scales->couplings, 0, (size_t)count * (size_t)count * sizeof *scales->couplings);
+    memset(scales->couplings, 0, bytes);
     double last = 1;
-    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-        const dg_cell_type type = space->mesh->cells[cell].type;
-        const ptrdiff_t rows = dg_space_cell_size(space, cell);
-        const double *block = dg_block_values(jacobian, dg_matrix_find(jacobian, cell, cell));
+    for (int cell = 0; cell < graph->count; cell++) {
+        double *sums = memset(scales->couplings + (ptrdiff_t)count * count, 0, bytes);
+        for (int b = graph->starts[cell]; b < graph->starts[cell + 1]; b++)
+            if (graph->neighbours[b] == cell || space->degree == 0)
+                add_magnitudes(jacobian, cell, b, sums);
         for (int r = 0; r < count; r++) {
-            const int size = space->components[r].sizes[type];
+            const int size = space->components[r].sizes[space->mesh->cells[cell].type];
             double effect = 0;
             for (int c = 0; c < count; c++) {
-                /* The second column has a gradient, which a constraint such as div w = 0 needs to see
-                 * anything. */
-                const double *column =
-                    block + space->components[c].offsets[type] * rows + space->components[r].offsets[type];
-                const ptrdiff_t second = space->components[c].sizes[type] > 1 ? rows : 0;
-                double sum = 0;
-                for (int i = 0; i < size; i++)
-                    sum += fabs(column[i]) + fabs(column[second + i]);
-                scales->couplings[r * count + c] += sum;
-                effect += sum * sizes[c];
+                scales->couplings[r * count + c] += sums[r * count + c];
+                effect += sums[r * count + c] * sizes[c];
             }
-            last = effect > 0 && isfinite(1 / effect) ? 1 / effect : last;
+            last = effect > 0 && isfinite(size / effect) ? size / effect : last;
             for (int i = 0; i < size; i++)
                 *weights++ = last;
         }

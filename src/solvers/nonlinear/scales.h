@@ -8,16 +8,16 @@
 
 typedef struct dg_scales {
     const dg_space *space;
-    double *sizes, *firsts; /* by component: now, and the first that was not zero */
-    double *couplings;      /* [equation][component] */
+    double *sizes, *firsts; /* by component: now, and at the start */
+    double *couplings;      /* [equation][component], and as much again as scratch */
     double *scratch;
 } dg_scales;
 
 dg_scales dg_scales_create(const dg_space *space, dg_error *error);
 void dg_scales_free(dg_scales *scales);
 
+void dg_scales_start(dg_scales *scales, const double *u);
 void dg_scales_observe_state(dg_scales *scales, const double *u);
-void dg_scales_forget(dg_scales *scales); /* the states seen so far */
 
 /* Also sets a weight for each row: one over what the row makes of a state of the observed size. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights);

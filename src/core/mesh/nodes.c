@@ -1,0 +1,185 @@
+/* Lattice points that meet across a face are one node. Those of a fine face that meet none hang on the nodes
+ * of the coarse side. */
+#include "core/mesh/nodes.h"
+
+#include "core/mesh/quadrature.h"
+
+#include <limits.h>
+#include <math.h>
+
+/* A point that takes its value from a face of a coarser cell. */
+typedef struct hook {
+    int face, side, point; /* the coarse side, and the point of the face's lattice */
+} hook;
+
+typedef struct builder {
+    const dg_mesh *mesh;
+    dg_nodes *nodes;
+    dg_rule *lattices[DG_CELL_TYPES];
+    double *from_lattice[DG_CELL_TYPES];
+    int *matches; /* [placements][stride]: the cell's point at each point of the face, or -1 */
+    int *parents; /* by point: a forest, in which the roots are nodes */
+    int *hook_of; /* by root: a hook plus one */
+    DG_LIST(hook) hooks;
+    dg_error *error;
+} builder;
+
+static void match_points(builder *b, int number)
+{
+    const dg_placement *placement = dg_mesh_placement(b->mesh, number);
+    const dg_rule *face = b->lattices[placement->from], *cell = b->lattices[placement->into];
+    for (int i = 0; i < face->count; i++) {
+        int *match = &b->matches[number * b->nodes->stride + i];
+        double x[3];
+        dg_place(placement, face->points[i].at, x);
+        *match = -1;
+        for (int j = 0; j < cell->count; j++)
+            if (fabs(x[0] - cell->points[j].at[0]) + fabs(x[1] - cell->points[j].at[1]) +
+                    fabs(x[2] - cell->points[j].at[2]) <
+                1e-9)
+                *match = j;
+    }
+}
+
+static int root_of(builder *b, int point)
+{
+    while (b->parents[point] != point)
+        point = b->parents[point] = b->parents[b->parents[point]];
+    return point;
+}
+
+/* Joins the points that meet; or once that is done everywhere, hooks those that do not. */
+static void visit_face(builder *b, int number, bool hooking)
+{
+    const dg_mesh_face *face = &b->mesh->faces.items[number];
+    const int stride = b->nodes->stride;
+    for (int i = 0; i < b->lattices[dg_mesh_placement(b->mesh, face->placements[0])->from]->count; i++) {
+        int roots[2];
+        for (int side = 0; side < 2; side++) {
+            const int match = b->matches[face->placements[side] * stride + i];
+            roots[side] = match < 0 ? -1 : root_of(b, face->cells[side] * stride + match);
+        }
+        const int low = dg_smaller(roots[0], roots[1]), high = dg_larger(roots[0], roots[1]);
+        if (!hooking && low >= 0)
+            b->parents[high] = low;
+        if (hooking && low < 0 && high >= 0 && DG_PUSH(b->hooks, ((hook){number, roots[1] < 0, i}), b->error))
+            b->hook_of[high] = b->hooks.count;
+    }
+}
+
+/* The values at a hook of the Lagrange functions of its coarse cell. */
+static void weigh(const builder *b, hook h, double *weights)
+{
+    const dg_placement *placement =
+        dg_mesh_placement(b->mesh, b->mesh->faces.items[h.face].placements[h.side]);
+    const int size = b->lattices[placement->into]->count;
+    double x[3], basis[DG_MAX_BASIS];
+    dg_place(placement, b->lattices[placement->from]->points[h.point].at, x);
+    dg_basis_evaluate(placement->into, b->nodes->degree, x, basis, 0);
+    for (int j = 0; j < size; j++) {
+        weights[j] = 0;
+        for (int i = 0; i < size; i++)
+            weights[j] += basis[i] * b->from_lattice[placement->into][i * size + j];
+    }
+}
+
+static void add_share(builder *b, int first, dg_share share)
+{
+    for (int i = first; i < b->nodes->shares.count; i++)
+        if (b->nodes->shares.items[i].node == share.node) {
+            b->nodes->shares.items[i].weight += share.weight;
+            return;
+        }
+    DG_PUSH(b->nodes->shares, share, b->error);
+}
+
+/* The shares of a point. What it hangs on may hang in turn, but on cells that are coarser still. */
+static struct dg_run_of_shares resolve(builder *b, int point)
+{
+    dg_nodes *nodes = b->nodes;
+    const int root = root_of(b, point), hooked = b->hook_of[root];
+    if (nodes->points[root].count)
+        return nodes->points[root];
+    if (!hooked) {
+        DG_PUSH(nodes->shares, ((dg_share){nodes->places.count, 1}), b->error);
+        DG_PUSH(nodes->places, root, b->error);
+        return nodes->points[root] = (struct dg_run_of_shares){nodes->shares.count - 1, !b->error->status};
+    }
+    const hook h = b->hooks.items[hooked - 1];
+    const int cell = b->mesh->faces.items[h.face].cells[h.side],
+              size = b->lattices[b->mesh->cells[cell].type]->count;
+    double weights[DG_MAX_BASIS];
+    weigh(b, h, weights);
+    b->hook_of[root] = 0;
+    for (int j = 0; j < size; j++)
+        if (fabs(weights[j]) > 1e-10)
+            resolve(b, cell * nodes->stride + j);
+    const int first = nodes->shares.count;
+    for (int j = 0; j < size; j++) {
+        const struct dg_run_of_shares master = nodes->points[root_of(b, cell * nodes->stride + j)];
+        for (int i = master.first; fabs(weights[j]) > 1e-10 && i < master.first + master.count; i++)
+            add_share(b, first,
+                      (dg_share){nodes->shares.items[i].node, weights[j] * nodes->shares.items[i].weight});
+    }
+    return nodes->points[root] = (struct dg_run_of_shares){first, nodes->shares.count - first};
+}
+
+static void build(builder *b)
+{
+    const dg_mesh *mesh = b->mesh;
+    const int stride = b->nodes->stride;
+    for (int i = 0; i < mesh->placements.members.count; i++)
+        if (b->lattices[dg_mesh_placement(mesh, i)->into])
+            match_points(b, i);
+    for (int i = 0; i < mesh->cell_count * stride; i++)
+        b->parents[i] = i;
+    for (int hooking = 0; hooking < 2; hooking++)
+        for (int i = 0; i < mesh->faces.count; i++)
+            if (!dg_on_boundary(&mesh->faces.items[i]))
+                visit_face(b, i, hooking);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int i = 0; !b->error->status && i < b->lattices[mesh->cells[cell].type]->count; i++)
+            b->nodes->points[cell * stride + i] = resolve(b, cell * stride + i);
+}
+
+dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
+{
+    dg_nodes nodes = {.degree = degree};
+    builder b = {mesh, &nodes, .error = error};
+    for (int cell = 0; !error->status && cell < mesh->cell_count; cell++) {
+        const dg_cell_type type = mesh->cells[cell].type;
+        if (b.from_lattice[type])
+            continue;
+        b.from_lattice[type] = dg_basis_from_lattice(type, degree, error);
+        b.lattices[type] = dg_lattice_rule(type, degree, error);
+        nodes.stride = dg_larger(nodes.stride, dg_basis_size(type, degree));
+    }
+    for (dg_cell_type type = DG_POINT; dg_references[type].dim < mesh->dim; type++)
+        b.lattices[type] = dg_lattice_rule(type, degree, error);
+    const dg_index count = (dg_index)mesh->cell_count * nodes.stride;
+    if (count > INT_MAX)
+        dg_fail(error, DG_OUT_OF_MEMORY, "the mesh has too many nodes for one process");
+    b.matches = dg_allocate((dg_index)mesh->placements.members.count * nodes.stride, sizeof(int), error);
+    b.parents = dg_allocate(count, sizeof(int), error);
+    b.hook_of = dg_allocate(count, sizeof(int), error);
+    nodes.points = dg_allocate(count, sizeof *nodes.points, error);
+    if (nodes.points)
+        build(&b);
+    for (int type = 0; type < DG_CELL_TYPES; type++) {
+        free(b.lattices[type]);
+        free(b.from_lattice[type]);
+    }
+    free(b.matches);
+    free(b.parents);
+    free(b.hook_of);
+    free(b.hooks.items);
+    return nodes;
+}
+
+void dg_nodes_free(dg_nodes *nodes)
+{
+    free(nodes->places.items);
+    free(nodes->points);
+    free(nodes->shares.items);
+    *nodes = (dg_nodes){0};
+}

@@ -1,0 +1,267 @@
+/* Coarse levels that come from the mesh. */
+#include "solvers/linear/coarsening.h"
+
+#include "core/mesh/quadrature.h"
+
+#include <math.h>
+
+dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, dg_error *error)
+{
+    dg_transfer t = {0};
+    dg_link links[DG_CELL_TYPES] = {{0}};
+    for (dg_cell_type type = DG_LINE; !error->status && type <= DG_PRISM; type++) {
+        links[type].first = t.weights.count;
+        for (int c = 0; c < space->component_count; c++) {
+            const dg_component *fine = &space->components[c], *coarse = &low->components[c];
+            int positions[DG_MAX_BASIS];
+            dg_basis_subset(type, space->fields[fine->field].degree, low->fields[fine->field].degree,
+                            positions);
+            for (int i = 0; i < coarse->sizes[type]; i++)
+                DG_PUSH(t.weights,
+                        ((dg_weight){fine->offsets[type] + positions[i], coarse->offsets[type] + i, 1}),
+                        error);
+        }
+        links[type].count = t.weights.count - links[type].first;
+    }
+    for (int cell = 0; !error->status && cell < space->mesh->cell_count; cell++) {
+        dg_link link = links[space->mesh->cells[cell].type];
+        link.node = cell;
+        dg_transfer_add_node(&t, dg_space_cell_size(low, cell), error);
+        dg_transfer_next_row(&t, error);
+        DG_PUSH(t.links, link, error);
+    }
+    dg_transfer_next_row(&t, error);
+    return t;
+}
+
+static int count_marked(const dg_coarse_space *coarse, bool broken)
+{
+    int count = 0;
+    for (int c = 0; c < coarse->space->component_count; c++)
+        count += coarse->broken[c] == broken;
+    return count;
+}
+
+static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
+{
+    dg_transfer t = {0};
+    const int on_nodes = count_marked(coarse, false), on_cells = count_marked(coarse, true),
+              nodes = coarse->nodes.places.count;
+    for (int i = 0; i < nodes + (on_cells ? coarse->space->mesh->cell_count : 0); i++)
+        dg_transfer_add_node(&t, i < nodes ? on_nodes : on_cells, error);
+    return t;
+}
+
+/* The function of one coarse node on one cell. Few differ, so their weights are made once. */
+typedef struct shape {
+    double type;                 /* negative for the constant that broken components have */
+    double values[DG_MAX_BASIS]; /* on the cell's lattice */
+} shape;
+
+typedef struct shaper {
+    const dg_coarse_space *coarse;
+    dg_transfer transfer;
+    double *from_lattice[DG_CELL_TYPES];
+    dg_set shapes;
+    DG_LIST(dg_link) links; /* by shape */
+    dg_error *error;
+} shaper;
+
+static void add_weights(shaper *s, const shape *function, dg_cell_type type)
+{
+    const dg_space *space = s->coarse->space;
+    const bool broken = function->type < 0;
+    const int degree = broken ? 0 : s->coarse->nodes.degree, size = dg_basis_size(type, degree);
+    double coefficients[DG_MAX_BASIS] = {1};
+    if (!broken && !s->from_lattice[type])
+        s->from_lattice[type] = dg_basis_from_lattice(type, degree, s->error);
+    if (!broken && s->from_lattice[type])
+        dg_basis_convert(s->from_lattice[type], size, 1, function->values, coefficients);
+    for (int i = 0; i < size; i++)
+        for (int c = 0, column = 0; fabs(coefficients[i]) > 1e-14 && c < space->component_count; c++) {
+            int positions[DG_MAX_BASIS];
+            if (s->coarse->broken[c] != broken)
+                continue;
+            dg_basis_subset(type, space->fields[space->components[c].field].degree, degree, positions);
+            DG_PUSH(
+                s->transfer.weights,
+                ((dg_weight){space->components[c].offsets[type] + positions[i], column++, coefficients[i]}),
+                s->error);
+        }
+}
+
+static void add_link(shaper *s, int node, const shape *function, dg_cell_type type, int size)
+{
+    const int number = dg_set_add(&s->shapes, function, (size_t)(1 + size) * sizeof(double), s->error);
+    if (number == s->links.count) {
+        const int first = s->transfer.weights.count;
+        add_weights(s, function, type);
+        DG_PUSH(s->links, ((dg_link){0, first, s->transfer.weights.count - first}), s->error);
+    }
+    if (!s->error->status)
+        DG_PUSH(s->transfer.links,
+                ((dg_link){node, s->links.items[number].first, s->links.items[number].count}), s->error);
+}
+
+/* The weight of a node in the value at a point. */
+static double share_of(const dg_nodes *nodes, dg_lattice_point point, int node)
+{
+    const struct dg_run_of_shares run = nodes->points[point];
+    for (int i = run.first; i < run.first + run.count; i++)
+        if (nodes->shares.items[i].node == node)
+            return nodes->shares.items[i].weight;
+    return 0;
+}
+
+/* Steps *node, from -1, to the next higher one on which the points of a cell depend. */
+static bool next_node(const dg_nodes *nodes, int cell, int size, int *node)
+{
+    int next = nodes->places.count;
+    for (const struct dg_run_of_shares *run = nodes->points + (ptrdiff_t)cell * nodes->stride; size > 0;
+         size--, run++)
+        for (int i = run->first; i < run->first + run->count; i++)
+            next = nodes->shares.items[i].node > *node ? dg_smaller(next, nodes->shares.items[i].node) : next;
+    *node = next;
+    return next < nodes->places.count;
+}
+
+dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
+{
+    const dg_mesh *mesh = coarse->space->mesh;
+    const dg_nodes *nodes = &coarse->nodes;
+    const bool any_broken = count_marked(coarse, true);
+    shaper s = {coarse, with_nodes_of(coarse, error), .error = error};
+    shape function;
+    for (int cell = 0; !error->status && cell < mesh->cell_count; cell++) {
+        const dg_cell_type type = mesh->cells[cell].type;
+        const int size = dg_basis_size(type, nodes->degree);
+        dg_transfer_next_row(&s.transfer, error);
+        function.type = type;
+        for (int node = -1; nodes->points && next_node(nodes, cell, size, &node);) {
+            for (int i = 0; i < size; i++)
+                function.values[i] = share_of(nodes, cell * nodes->stride + i, node);
+            add_link(&s, node, &function, type, size);
+        }
+        function.type = -function.type;
+        if (any_broken)
+            add_link(&s, nodes->places.count + cell, &function, type, 0);
+    }
+    dg_transfer_next_row(&s.transfer, error);
+    for (int type = 0; type < DG_CELL_TYPES; type++)
+        free(s.from_lattice[type]);
+    dg_set_free(&s.shapes);
+    free(s.links.items);
+    return s.transfer;
+}
+
+/* The cell of a node, and its reference point there. */
+static int place_of(const dg_coarse_space *coarse, int node, dg_rule *lattices[DG_CELL_TYPES],
+                    const double **point, dg_error *error)
+{
+    static const double origin[3] = {0};
+    const dg_nodes *nodes = &coarse->nodes;
+    *point = origin;
+    if (node >= nodes->places.count)
+        return node - nodes->places.count;
+    const int cell = nodes->places.items[node] / nodes->stride;
+    const dg_cell_type type = coarse->space->mesh->cells[cell].type;
+    if (!lattices[type])
+        lattices[type] = dg_lattice_rule(type, nodes->degree, error);
+    if (lattices[type])
+        *point = lattices[type]->points[nodes->places.items[node] % nodes->stride].at;
+    return cell;
+}
+
+static void free_lattices(dg_rule *lattices[DG_CELL_TYPES])
+{
+    for (int type = 0; type < DG_CELL_TYPES; type++)
+        free(lattices[type]);
+}
+
+/* The function of degree 1 that is 1 at this corner and 0 at the others. */
+static double hat(const dg_reference *cell, int corner, const double *point)
+{
+    const int *at = cell->corners[corner];
+    double value = 1;
+    for (int k = 0; k < cell->simplex_dim; k++)
+        value -= point[k];
+    for (int k = 0; k < cell->dim; k++)
+        value =
+            k < cell->simplex_dim ? (at[k] ? point[k] : value) : value * (at[k] ? point[k] : 1 - point[k]);
+    return value;
+}
+
+dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_space *coarse, dg_error *error)
+{
+    dg_transfer t = with_nodes_of(coarse, error);
+    dg_rule *lattices[DG_CELL_TYPES] = {0};
+    for (int node = 0; !error->status && node < fine->nodes.places.count; node++) {
+        const double *point = NULL;
+        const int cell = place_of(fine, node, lattices, &point, error);
+        const dg_reference *reference = &dg_references[fine->space->mesh->cells[cell].type];
+        dg_transfer_next_row(&t, error);
+        for (int vertex = -1; next_node(&coarse->nodes, cell, reference->corner_count, &vertex);) {
+            double weight = 0;
+            for (int i = 0; i < reference->corner_count; i++)
+                weight += hat(reference, i, point) *
+                          share_of(&coarse->nodes, cell * coarse->nodes.stride + i, vertex);
+            if (fabs(weight) < 1e-12)
+                continue;
+            DG_PUSH(t.links, ((dg_link){vertex, t.weights.count, fine->space->component_count}), error);
+            for (int c = 0; c < fine->space->component_count; c++)
+                DG_PUSH(t.weights, ((dg_weight){c, c, weight}), error);
+        }
+    }
+    dg_transfer_next_row(&t, error);
+    free_lattices(lattices);
+    return t;
+}
+
+static int rotations_of(const dg_space *space, int field)
+{
+    const int dim = space->mesh->dim;
+    return space->fields[field].size == dim ? dim * (dim - 1) / 2 : 0;
+}
+
+/* Sets the modes of the components with this mark at x, and returns the row after theirs. */
+static double *set_modes(const dg_coarse_space *coarse, bool broken, const double x[3], int count,
+                         double *row)
+{
+    const dg_space *space = coarse->space;
+    int rotation = space->component_count;
+    for (int field = 0; field < space->field_count; rotation += rotations_of(space, field++))
+        for (int c = space->first_components[field], i = 0; c < space->first_components[field + 1];
+             c++, i++) {
+            if (coarse->broken[c] != broken)
+                continue;
+            row[c] = 1;
+            for (int r = 0; !broken && r < rotations_of(space, field);
+                 r++) /* in the plane of axes r and r + 1 */
+                row[rotation + r] = i == r ? -x[(r + 1) % 3] : i == (r + 1) % 3 ? x[r] : 0;
+            row += count;
+        }
+    return row;
+}
+
+dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
+{
+    const dg_space *space = coarse->space;
+    const int nodes = coarse->nodes.places.count,
+              cells = count_marked(coarse, true) ? space->mesh->cell_count : 0;
+    dg_modes modes = {.count = space->component_count};
+    for (int field = 0; field < space->field_count; field++)
+        modes.count += rotations_of(space, field);
+    const dg_index size =
+        (dg_index)nodes * count_marked(coarse, false) + (dg_index)cells * count_marked(coarse, true);
+    double *row = modes.values = dg_allocate(size * modes.count, sizeof(double), error);
+    dg_rule *lattices[DG_CELL_TYPES] = {0};
+    for (int node = 0; row && node < nodes + cells; node++) {
+        const double *point = NULL;
+        const int cell = place_of(coarse, node, lattices, &point, error);
+        double x[3];
+        dg_cell_map(space->mesh, cell, point, x, NULL);
+        row = set_modes(coarse, node >= nodes, x, modes.count, row);
+    }
+    free_lattices(lattices);
+    return modes;
+}

@@ -1,0 +1,43 @@
+/* The ways to a coarser level. */
+#ifndef DG_SOLVERS_LINEAR_COARSENING_H
+#define DG_SOLVERS_LINEAR_COARSENING_H
+
+#include "core/mesh/nodes.h"
+#include "solvers/linear/transfer.h"
+
+/* The vectors that a coarse level must be able to hold, since smoothing hardly touches them: a constant for
+ * each component, and the rotations of each field that is a vector in space. */
+typedef struct dg_modes {
+    int count;
+    double *values; /* [unknowns][count] */
+} dg_modes;
+
+/* ---- coarse_spaces.c ---- */
+
+/* A space of continuous functions, in which the components marked `broken` are instead constant on each cell.
+ * Its nodes come first, and then its cells. With all components broken it has no nodes. */
+typedef struct dg_coarse_space {
+    const dg_space *space;
+    const bool *broken;
+    dg_nodes nodes;
+} dg_coarse_space;
+
+/* To the space, from a coarse space in it. */
+dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error);
+
+/* To a coarse space with nothing broken, from one of degree 1. */
+dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_space *coarse, dg_error *error);
+
+/* To the space, from the same fields at lower degrees. */
+dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, dg_error *error);
+
+/* Those of a coarse space of degree 1. */
+dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error);
+
+/* ---- aggregation.c ---- */
+
+/* It replaces the modes by those of the coarse level. Smoothing suits only diffusion. */
+dg_transfer dg_transfer_from_aggregates(const dg_matrix *matrix, bool smoothed, dg_modes *modes,
+                                        dg_error *error);
+
+#endif

@@ -1,0 +1,156 @@
+/* The coarse matrix. */
+#include "solvers/linear/transfer.h"
+
+#include <math.h>
+#include <string.h>
+
+static int compare_ints(const void *a, const void *b)
+{
+    return *(const int *)a - *(const int *)b;
+}
+
+/* The fine nodes that each coarse one reaches. */
+static dg_graph supports_of(const dg_transfer *transfer, dg_error *error)
+{
+    const int count = transfer->offsets.count - 1;
+    dg_graph graph = {count, dg_allocate(count + 2, sizeof(int), error),
+                      dg_allocate(transfer->links.count, sizeof(int), error)};
+    for (int i = 0; graph.neighbours && i < transfer->links.count; i++)
+        graph.starts[transfer->links.items[i].node + 2]++;
+    for (int node = 0; graph.neighbours && node < count; node++)
+        graph.starts[node + 2] += graph.starts[node + 1];
+    for (int row = 0; graph.neighbours && row < transfer->starts.count - 1; row++)
+        EACH_LINK (link, transfer, row)
+            graph.neighbours[graph.starts[link->node + 1]++] = row;
+    return graph;
+}
+
+static dg_graph coarse_graph(const dg_image *image, const dg_transfer *transfer, dg_error *error)
+{
+    dg_graph supports = supports_of(transfer, error);
+    int *starts = dg_allocate(supports.count + 1, sizeof *starts, error);
+    int *seen = dg_allocate(supports.count, sizeof *seen, error);
+    DG_LIST(int) neighbours = {0};
+    for (int node = 0; seen && !error->status && node < supports.count; node++) {
+        for (int s = supports.starts[node]; s < supports.starts[node + 1]; s++)
+            for (int b = image->starts.items[supports.neighbours[s]];
+                 b < image->starts.items[supports.neighbours[s] + 1]; b++) {
+                if (seen[image->nodes.items[b]] <= node)
+                    DG_PUSH(neighbours, image->nodes.items[b], error);
+                seen[image->nodes.items[b]] = node + 1;
+            }
+        starts[node + 1] = neighbours.count;
+        if (neighbours.items)
+            qsort(neighbours.items + starts[node], (size_t)(neighbours.count - starts[node]), sizeof(int),
+                  compare_ints);
+    }
+    const dg_graph graph = {supports.count, starts, neighbours.items};
+    dg_graph_free(&supports);
+    free(seen);
+
+    return graph;
+}
+
+static void add_row(const dg_transfer *transfer, int row, ptrdiff_t rows, const dg_row_product *product,
+                    dg_matrix *coarse)
+{
+    const dg_graph *graph = &coarse->graph;
+    EACH_LINK (link, transfer, row) {
+        const ptrdiff_t height = dg_coarse_size(transfer, link->node);
+        for (int b = graph->starts[link->node]; b < graph->starts[link->node + 1]; b++) {
+            const int place = product->places[graph->neighbours[b]];
+            const int columns = place < 0 ? 0 : dg_coarse_size(transfer, graph->neighbours[b]);
+            double *out = dg_block_values(coarse, b);
+            for (ptrdiff_t j = 0; j < columns; j++)
+                EACH_WEIGHT (w, transfer, link)
+                    out[j * height + w->column] +=
+                        w->value * product->values.items[place + j * rows + w->row];
+        }
+    }
+}
+
+double dg_block_magnitude(const dg_matrix *matrix, int block)
+{
+    double sum = 0;
+    for (const double *value = dg_block_values(matrix, block); value < dg_block_values(matrix, block + 1);
+         value++)
+        sum += fabs(*value);
+    return sum;
+}
+
+/* On continuous functions all face terms cancel, which leaves more than half of the blocks empty. */
+static dg_matrix *without_empty_blocks(const dg_matrix *full, dg_error *error)
+{
+    const dg_graph *old = &full->graph;
+    const int blocks = old->starts[old->count];
+    dg_graph graph = {old->count, dg_allocate(old->count + 1, sizeof(int), error),
+                      dg_allocate(blocks, sizeof(int), error)};
+    bool *kept = dg_allocate(blocks, sizeof *kept, error);
+    for (int row = 0; kept && row < old->count; row++) {
+        const double negligible = 1e-12 * dg_block_magnitude(full, dg_matrix_find(full, row, row));
+        for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
+            if (old->neighbours[b] == row || !(dg_block_magnitude(full, b) <= negligible))
+                kept[b] = kept[dg_matrix_find(full, old->neighbours[b], row)] = true;
+    }
+    for (int row = 0, count = 0; kept && row < old->count; graph.starts[++row] = count)
+        for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
+            if (kept[b])
+                graph.neighbours[count++] = old->neighbours[b];
+    dg_matrix *matrix = dg_matrix_from_graph(graph, full->offsets, error);
+    for (int b = 0, next = 0; matrix && b < blocks; b++)
+        if (kept[b])
+            memcpy(dg_block_values(matrix, next++), dg_block_values(full, b),
+                   (size_t)(full->positions[b + 1] - full->positions[b]) * sizeof(double));
+    free(kept);
+    return matrix;
+}
+
+/* The nodes of each row come in the order in which dg_multiply_row meets them. */
+static void lay_out_image(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image,
+                          dg_error *error)
+{
+    const dg_graph *graph = &matrix->graph;
+    int *seen = dg_allocate(transfer->offsets.count, sizeof *seen, error);
+    image->positions = dg_allocate(graph->count + 1, sizeof *image->positions, error);
+    for (int row = 0; DG_PUSH(image->starts, image->nodes.count, error) && row < graph->count; row++) {
+        dg_index columns = 0;
+        for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++)
+            EACH_LINK (link, transfer, graph->neighbours[b]) {
+                if (seen[link->node] <= row && DG_PUSH(image->nodes, link->node, error))
+                    columns += dg_coarse_size(transfer, link->node);
+                seen[link->node] = row + 1;
+            }
+        image->positions[row + 1] = image->positions[row] + columns * dg_node_size(matrix, row);
+    }
+    free(seen);
+    image->values = error->status ? NULL
+                                  : dg_allocate_large(image->positions[graph->count] + DG_BLOCK_PADDING,
+                                                      sizeof(float), error);
+    if (image->values)
+        memset(image->values + image->positions[graph->count], 0, DG_BLOCK_PADDING * sizeof(float));
+}
+
+dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image, dg_error *error)
+{
+    if (error->status)
+        return NULL;
+    lay_out_image(matrix, transfer, image, error);
+    dg_matrix *full =
+        dg_matrix_from_graph(coarse_graph(image, transfer, error), transfer->offsets.items, error);
+    if (!full)
+        return NULL;
+    memset(full->values, 0, (size_t)full->positions[dg_matrix_block_count(full)] * sizeof(double));
+    dg_row_product product = {0};
+    for (int row = 0; row < matrix->graph.count && dg_multiply_row(matrix, transfer, row, &product, error);
+         row++) {
+        add_row(transfer, row, dg_node_size(matrix, row), &product, full);
+        float *kept = image->values + image->positions[row];
+#pragma omp simd
+        for (int i = 0; i < product.values.count; i++)
+            kept[i] = (float)product.values.items[i];
+    }
+    dg_row_product_free(&product);
+    dg_matrix *coarse = without_empty_blocks(full, error);
+    dg_matrix_destroy(full);
+    return coarse;
+}

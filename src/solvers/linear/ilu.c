@@ -1,0 +1,201 @@
+#include "solvers/linear/ilu.h"
+
+#include <string.h>
+
+/* The blocks on one side of the diagonal. Rows come in the order in which their sweep reads them. */
+typedef struct triangle {
+    int *starts, *nodes;
+    dg_index *positions; /* by row */
+    float *values;
+} triangle;
+
+struct dg_ilu {
+    bool modified;
+    int count, widest;
+    int *order, *ranks;
+    dg_index *offsets;
+    triangle lower; /* L, and after each row's blocks its D^-1 */
+    triangle upper; /* D^-1 U; its values follow those */
+    double *work;   /* four padded blocks */
+    int *pivots;
+    const dg_kernels *kernels;
+};
+
+static void lay_out(const dg_ilu *ilu, const dg_matrix *matrix, bool upper, triangle *t)
+{
+    const dg_graph *graph = &matrix->graph;
+    for (int k = 0; k < ilu->count; k++) {
+        const int node = ilu->order[upper ? ilu->count - 1 - k : k];
+        dg_index columns = upper ? 0 : dg_node_size(matrix, node);
+        t->starts[k + 1] = t->starts[k];
+        for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
+            const int other = graph->neighbours[b];
+            if (other != node && (ilu->ranks[other] > ilu->ranks[node]) == upper) {
+                t->nodes[t->starts[k + 1]++] = other;
+                columns += dg_node_size(matrix, other);
+            }
+        }
+        t->positions[k + 1] = t->positions[k] + columns * dg_node_size(matrix, node);
+    }
+}
+
+static void arrange(dg_ilu *ilu, const dg_matrix *matrix)
+{
+    for (int k = 0; k < ilu->count; k++)
+        ilu->ranks[ilu->order[k]] = k;
+    lay_out(ilu, matrix, false, &ilu->lower);
+    lay_out(ilu, matrix, true, &ilu->upper);
+    ilu->upper.values = ilu->lower.values + ilu->lower.positions[ilu->count];
+}
+
+static triangle create_triangle(const dg_graph *graph, dg_error *error)
+{
+    return (triangle){dg_allocate(graph->count + 1, sizeof(int), error),
+                      dg_allocate(graph->starts[graph->count] / 2, sizeof(int), error),
+                      .positions = dg_allocate(graph->count + 1, sizeof(dg_index), error)};
+}
+
+dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool modified, dg_error *error)
+{
+    dg_ilu *ilu = dg_allocate(1, sizeof *ilu, error);
+    if (!ilu)
+        return NULL;
+    const int count = matrix->graph.count;
+    *ilu = (dg_ilu){modified, count, .kernels = dg_best_kernels()};
+    ilu->order = dg_allocate(count, sizeof(int), error);
+    ilu->ranks = dg_allocate(count, sizeof(int), error);
+    ilu->offsets = dg_duplicate(matrix->offsets, count + 1, sizeof(dg_index), error);
+    for (int k = 0; ilu->offsets && k < count; k++) {
+        ilu->order[k] = k;
+        ilu->widest = dg_larger(ilu->widest, dg_padded(dg_node_size(matrix, k)));
+    }
+    ilu->work = dg_allocate_large((dg_index)4 * ilu->widest * ilu->widest, sizeof(double), error);
+    ilu->pivots = dg_allocate(ilu->widest, sizeof(int), error);
+    ilu->lower = create_triangle(&matrix->graph, error);
+    ilu->upper = create_triangle(&matrix->graph, error);
+    const dg_index size = matrix->positions[dg_matrix_block_count(matrix)];
+    ilu->lower.values = dg_allocate_large(size + DG_BLOCK_PADDING, sizeof(float), error);
+    if (!ilu->lower.values) {
+        dg_ilu_destroy(ilu);
+        return NULL;
+    }
+    memset(ilu->lower.values + size, 0, DG_BLOCK_PADDING * sizeof(float));
+    return ilu;
+}
+
+static void free_triangle(triangle *t)
+{
+    free(t->starts);
+    free(t->nodes);
+    free(t->positions);
+}
+
+void dg_ilu_destroy(dg_ilu *ilu)
+{
+    if (!ilu)
+        return;
+    free_triangle(&ilu->lower);
+    free_triangle(&ilu->upper);
+    free(ilu->lower.values);
+    free(ilu->order);
+    free(ilu->ranks);
+    free(ilu->offsets);
+    free(ilu->work);
+    free(ilu->pivots);
+    free(ilu);
+}
+
+static int size_of(const dg_ilu *ilu, int node)
+{
+    return (int)(ilu->offsets[node + 1] - ilu->offsets[node]);
+}
+
+static const float *upper_block(const dg_ilu *ilu, int row, int column)
+{
+    const int k = ilu->count - 1 - ilu->ranks[row];
+    const float *block = ilu->upper.values + ilu->upper.positions[k];
+    for (const int *node = ilu->upper.nodes + ilu->upper.starts[k]; *node != column; node++)
+        block += (ptrdiff_t)size_of(ilu, row) * size_of(ilu, *node);
+    return block;
+}
+
+/* out (+)= a b, where a and out are padded and the columns of b are `stride` apart. */
+static void multiply(const dg_ilu *ilu, int rows, int inner, int columns, const double *a, const double *b,
+                     int stride, bool add, double *out)
+{
+    ilu->kernels->batch->contract(&(dg_contraction){b, columns, inner, stride, 1, 1, dg_padded(rows), add}, a,
+                                  out);
+}
+
+static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
+{
+    const dg_block_kernels *blocks = ilu->kernels->blocks;
+    const int node = ilu->order[k], size = size_of(ilu, node), back = ilu->count - 1 - k;
+    const ptrdiff_t area = (ptrdiff_t)ilu->widest * ilu->widest;
+    double *diagonal = ilu->work, *fill = diagonal + area, *left = fill + area, *right = left + area;
+
+    float *out = ilu->lower.values + ilu->lower.positions[k];
+    for (int b = ilu->lower.starts[k]; b < ilu->lower.starts[k + 1]; b++) {
+        const int other = ilu->lower.nodes[b], inner = size_of(ilu, other);
+        blocks->pad(size, inner, dg_block_values(matrix, dg_matrix_find(matrix, node, other)), left);
+        blocks->round_padded(size, inner, left, out);
+        out += (ptrdiff_t)size * inner;
+        if (ilu->modified) {
+            blocks->pad_single(inner, size, upper_block(ilu, other, node), right);
+            multiply(ilu, size, inner, size, left, right, dg_padded(inner), b > ilu->lower.starts[k], fill);
+        }
+    }
+    blocks->pad(size, size, dg_block_values(matrix, dg_matrix_find(matrix, node, node)), diagonal);
+    if (ilu->modified && ilu->lower.starts[k + 1] > ilu->lower.starts[k])
+        ilu->kernels->lanes->combine(size * dg_padded(size), 1, diagonal, -1, fill, diagonal);
+    if (!blocks->invert(size, diagonal, ilu->pivots))
+        return false;
+    blocks->round_padded(size, size, diagonal, out);
+
+    out = ilu->upper.values + ilu->upper.positions[back];
+    for (int b = ilu->upper.starts[back]; b < ilu->upper.starts[back + 1]; b++) {
+        const int other = ilu->upper.nodes[b], columns = size_of(ilu, other);
+        multiply(ilu, size, size, columns, diagonal,
+                 dg_block_values(matrix, dg_matrix_find(matrix, node, other)), size, false, right);
+        blocks->round_padded(size, columns, right, out);
+        out += (ptrdiff_t)size * columns;
+    }
+    return true;
+}
+
+dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error)
+{
+    if (!error->status && ilu->modified)
+        dg_order_by_fill(matrix, ilu->order, error);
+    if (!error->status)
+        arrange(ilu, matrix);
+    for (int k = 0; !error->status && k < ilu->count; k++)
+        if (!factorise_row(ilu, matrix, k))
+            dg_fail(error, DG_NOT_CONVERGED, "the incomplete factorisation met a singular block");
+    return error->status;
+}
+
+static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node)
+{
+    return (dg_block_row){size_of(ilu, node), t->starts[k + 1] - t->starts[k], t->nodes + t->starts[k],
+                          ilu->offsets, t->values + t->positions[k]};
+}
+
+void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
+{
+    const dg_block_kernels *kernels = ilu->kernels->blocks;
+    for (int k = 0; k < ilu->count; k++) {
+        const int node = ilu->order[k];
+        const dg_block_row lower = row_of(ilu, &ilu->lower, k, node);
+        const dg_index size = lower.rows;
+        const dg_block_row inverse = {lower.rows, 1, (const int[]){0}, (const dg_index[]){0, size},
+                                      ilu->lower.values + ilu->lower.positions[k + 1] - size * size};
+        kernels->apply_single(&lower, x, -1, b + ilu->offsets[node], ilu->work);
+        kernels->apply_single(&inverse, ilu->work, 1, NULL, x + ilu->offsets[node]);
+    }
+    for (int k = 0; k < ilu->count; k++) {
+        const int node = ilu->order[ilu->count - 1 - k];
+        const dg_block_row upper = row_of(ilu, &ilu->upper, k, node);
+        kernels->apply_single(&upper, x, -1, x + ilu->offsets[node], x + ilu->offsets[node]);
+    }
+}

@@ -1,0 +1,112 @@
+/* Persson and Peraire's minimum discarded fill: eliminate next the node whose dropped fill is least. It
+ * follows the flow where convection rules, and the strong direction of stretched cells. */
+#include "solvers/linear/ilu.h"
+
+#include <math.h>
+
+typedef struct entry {
+    float fill;
+    int node;
+} entry;
+
+typedef struct ordering {
+    const dg_matrix *matrix;
+    float *strengths;    /* by block, relative to its row's diagonal block */
+    float *fills;        /* by node; negative once it is taken */
+    DG_LIST(entry) heap; /* An entry whose fill is out of date is passed over. */
+} ordering;
+
+static bool precedes(entry a, entry b)
+{
+    return a.fill < b.fill || (a.fill == b.fill && a.node < b.node);
+}
+
+static void push(ordering *o, entry added, dg_error *error)
+{
+    if (!DG_PUSH(o->heap, added, error))
+        return;
+    int place = o->heap.count - 1;
+    for (; place && precedes(added, o->heap.items[(place - 1) / 2]); place = (place - 1) / 2)
+        o->heap.items[place] = o->heap.items[(place - 1) / 2];
+    o->heap.items[place] = added;
+}
+
+static entry pop(ordering *o)
+{
+    entry *items = o->heap.items;
+    const entry first = items[0], last = items[--o->heap.count];
+    int place = 0;
+    for (int child = 1; child < o->heap.count; child = 2 * place + 1) {
+        child += child + 1 < o->heap.count && precedes(items[child + 1], items[child]);
+        if (!precedes(items[child], last))
+            break;
+        items[place] = items[child];
+        place = child;
+    }
+    items[place] = last;
+    return first;
+}
+
+/* How strongly each component acts on itself through a block. Ratios of these have no units. */
+static double strength_of(const dg_matrix *matrix, int row, int block, int diagonal)
+{
+    const dg_space *space = matrix->space;
+    const dg_cell_type own = space ? space->mesh->cells[row].type : DG_POINT;
+    const dg_cell_type other = space ? space->mesh->cells[matrix->graph.neighbours[block]].type : DG_POINT;
+    const ptrdiff_t rows = dg_node_size(matrix, row);
+    double sum = 0;
+    for (int c = 0; c < (space ? space->component_count : 1); c++) {
+        const ptrdiff_t i = space ? space->components[c].offsets[own] : 0,
+                        j = space ? space->components[c].offsets[other] : 0;
+        const double ratio =
+            dg_block_values(matrix, block)[j * rows + i] / dg_block_values(matrix, diagonal)[i * rows + i];
+        sum += isfinite(ratio) ? fmin(ratio * ratio, 1e4) : 0;
+    }
+    return sum;
+}
+
+static void update(ordering *o, int node, dg_error *error)
+{
+    const dg_graph *graph = &o->matrix->graph;
+    double inward = 0, outward = 0, kept = 0;
+    for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
+        const int other = graph->neighbours[b];
+        if (other == node || o->fills[other] < 0)
+            continue;
+        const double to = o->strengths[b], from = o->strengths[dg_matrix_find(o->matrix, other, node)];
+        outward += to;
+        inward += from;
+        kept += to * from;
+    }
+    /* Dropping the last digits lets equal cells tie, and so keep their order in memory. */
+    int exponent = 0;
+    const double fraction = frexp(fmax(inward * outward * (1 - 1e-9) - kept, 0), &exponent);
+    o->fills[node] = (float)ldexp(round(16 * fraction) / 16, exponent);
+    push(o, (entry){o->fills[node], node}, error);
+}
+
+void dg_order_by_fill(const dg_matrix *matrix, int *order, dg_error *error)
+{
+    const dg_graph *graph = &matrix->graph;
+    ordering o = {matrix, dg_allocate(graph->starts[graph->count], sizeof(float), error),
+                  .fills = dg_allocate(graph->count, sizeof(float), error)};
+
+    for (int node = 0; o.fills && node < graph->count; node++)
+        for (int b = graph->starts[node], diagonal = dg_matrix_find(matrix, node, node);
+             b < graph->starts[node + 1]; b++)
+            o.strengths[b] = (float)strength_of(matrix, node, b, diagonal);
+    for (int node = 0; o.fills && node < graph->count; node++)
+        update(&o, node, error);
+    for (int count = 0; o.fills && !error->status && count < graph->count;) {
+        const entry next = pop(&o);
+        if (next.fill != o.fills[next.node])
+            continue;
+        o.fills[order[count++] = next.node] = -1;
+        for (int b = graph->starts[next.node]; b < graph->starts[next.node + 1]; b++)
+            if (o.fills[graph->neighbours[b]] >= 0)
+                update(&o, graph->neighbours[b], error);
+    }
+    free(o.strengths);
+    free(o.fills);
+    free(o.heap.items);
+}

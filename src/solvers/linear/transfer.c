@@ -1,0 +1,123 @@
+#include "solvers/linear/transfer.h"
+
+#include <string.h>
+
+void dg_transfer_free(dg_transfer *transfer)
+{
+    free(transfer->starts.items);
+    free(transfer->links.items);
+    free(transfer->weights.items);
+    free(transfer->offsets.items);
+    *transfer = (dg_transfer){0};
+}
+
+void dg_transfer_add_node(dg_transfer *transfer, int size, dg_error *error)
+{
+    const dg_index end = dg_transfer_size(transfer) + size;
+    if (!transfer->offsets.count)
+        DG_PUSH(transfer->offsets, 0, error);
+    DG_PUSH(transfer->offsets, end, error);
+}
+
+void dg_transfer_next_row(dg_transfer *transfer, dg_error *error)
+{
+    DG_PUSH(transfer->starts, transfer->links.count, error);
+}
+
+void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, const double *fine, double *coarse)
+{
+    memset(coarse, 0, (size_t)dg_transfer_size(transfer) * sizeof *coarse);
+    for (int row = 0; row < matrix->graph.count; row++)
+        EACH_LINK (link, transfer, row) {
+            const double *in = fine + matrix->offsets[row];
+            double *out = coarse + transfer->offsets.items[link->node];
+            EACH_WEIGHT (w, transfer, link)
+                out[w->column] += w->value * in[w->row];
+        }
+}
+
+void dg_prolong(const dg_transfer *transfer, const dg_matrix *matrix, const double *coarse, double *fine)
+{
+#pragma omp parallel for if (matrix->graph.count > 4000)
+    for (int row = 0; row < matrix->graph.count; row++)
+        EACH_LINK (link, transfer, row) {
+            const double *in = coarse + transfer->offsets.items[link->node];
+            double *out = fine + matrix->offsets[row];
+            EACH_WEIGHT (w, transfer, link)
+                out[w->row] += w->value * in[w->column];
+        }
+}
+
+void dg_row_product_free(dg_row_product *product)
+{
+    free(product->nodes.items);
+    free(product->values.items);
+    free(product->places);
+}
+
+/* The block of a coarse node, which is zero if it is new. */
+static double *block_of(dg_row_product *product, int node, int area, dg_error *error)
+{
+    if (product->places[node] < 0) {
+        if (!dg_reserve(&product->values.items, &product->values.capacity, product->values.count + area,
+                        sizeof(double), error) ||
+            !DG_PUSH(product->nodes, node, error))
+            return NULL;
+        product->places[node] = product->values.count;
+        memset(product->values.items + product->values.count, 0, (size_t)area * sizeof(double));
+        product->values.count += area;
+    }
+    return product->values.items + product->places[node];
+}
+
+bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int row, dg_row_product *product,
+                     dg_error *error)
+{
+    if (!product->places && (product->places = dg_allocate(transfer->offsets.count, sizeof(int), error)))
+        memset(product->places, -1, (size_t)transfer->offsets.count * sizeof(int));
+    if (!product->places)
+        return false;
+    for (int i = 0; i < product->nodes.count; i++)
+        product->places[product->nodes.items[i]] = -1;
+    product->nodes.count = product->values.count = 0;
+
+    const ptrdiff_t rows = dg_node_size(matrix, row);
+    for (int b = matrix->graph.starts[row]; b < matrix->graph.starts[row + 1]; b++)
+        EACH_LINK (link, transfer, matrix->graph.neighbours[b]) {
+            double *block =
+                block_of(product, link->node, (int)rows * dg_coarse_size(transfer, link->node), error);
+            if (!block)
+                return false;
+            EACH_WEIGHT (w, transfer, link) {
+                const double *in = dg_block_values(matrix, b) + w->row * rows;
+                double *out = block + w->column * rows;
+#pragma omp simd
+                for (ptrdiff_t i = 0; i < rows; i++)
+                    out[i] += w->value * in[i];
+            }
+        }
+    return true;
+}
+
+void dg_image_free(dg_image *image)
+{
+    free(image->starts.items);
+    free(image->nodes.items);
+    free(image->positions);
+    free(image->values);
+    *image = (dg_image){0};
+}
+
+void dg_subtract_image(const dg_image *image, const dg_transfer *transfer, const dg_matrix *matrix,
+                       const double *coarse, const double *start, double *out)
+{
+    const dg_block_kernels *kernels = dg_best_kernels()->blocks;
+#pragma omp parallel for if (matrix->graph.count > 4000)
+    for (int row = 0; row < matrix->graph.count; row++) {
+        const int first = image->starts.items[row];
+        const dg_block_row blocks = {dg_node_size(matrix, row), image->starts.items[row + 1] - first,
+                                     image->nodes.items + first, transfer->offsets.items,
+                                     image->values + image->positions[row]};
+        kernels->apply_single(&blocks, coarse, -1, start + matrix->offsets[row], out + matrix->offsets[row]);
+    }
+}

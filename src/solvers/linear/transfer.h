@@ -1,0 +1,91 @@
+/* The prolongation P from a coarse level to a fine one, and the coarse matrix P^T A P. */
+#ifndef DG_SOLVERS_LINEAR_TRANSFER_H
+#define DG_SOLVERS_LINEAR_TRANSFER_H
+
+#include "core/assembly/matrix.h"
+
+/* One entry of P, within the block of a fine node and a coarse one. */
+typedef struct dg_weight {
+    int row, column;
+    double value;
+} dg_weight;
+
+/* Links between nodes may share their weights. */
+typedef struct dg_link {
+    int node;         /* the coarse one */
+    int first, count; /* of its weights */
+} dg_link;
+
+/* Zero it to start. */
+typedef struct dg_transfer {
+    DG_LIST(int) starts; /* by fine node, and one more: its first link */
+    DG_LIST(dg_link) links;
+    DG_LIST(dg_weight) weights;
+    DG_LIST(dg_index) offsets; /* by coarse node, and one more: its first unknown */
+} dg_transfer;
+
+void dg_transfer_free(dg_transfer *transfer);
+
+/* Adds a coarse node of this size. */
+void dg_transfer_add_node(dg_transfer *transfer, int size, dg_error *error);
+
+/* Call it before the links of each fine node, and after the last. */
+void dg_transfer_next_row(dg_transfer *transfer, dg_error *error);
+
+static inline dg_index dg_transfer_size(const dg_transfer *transfer)
+{
+    return transfer->offsets.count ? transfer->offsets.items[transfer->offsets.count - 1] : 0;
+}
+
+#define EACH_LINK(link, transfer, row)                                                              \
+    for (const dg_link *link = (transfer)->links.items + (transfer)->starts.items[row],             \
+                       *link##_end = (transfer)->links.items + (transfer)->starts.items[(row) + 1]; \
+         link < link##_end; link++)
+
+#define EACH_WEIGHT(weight, transfer, link)                                   \
+    for (const dg_weight *weight = (transfer)->weights.items + (link)->first, \
+                         *weight##_end = weight + (link)->count;              \
+         weight < weight##_end; weight++)
+
+static inline int dg_coarse_size(const dg_transfer *transfer, int node)
+{
+    return (int)(transfer->offsets.items[node + 1] - transfer->offsets.items[node]);
+}
+
+/* coarse = P^T fine; and fine += P coarse. The matrix gives the fine nodes. */
+void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, const double *fine, double *coarse);
+void dg_prolong(const dg_transfer *transfer, const dg_matrix *matrix, const double *coarse, double *fine);
+
+/* One row of A P, as dense blocks by columns for the coarse nodes that it reaches. Zero it to start. */
+typedef struct dg_row_product {
+    DG_LIST(int) nodes;
+    DG_LIST(double) values;
+    int *places; /* by coarse node: where its block starts, or -1 */
+} dg_row_product;
+
+bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int row, dg_row_product *product,
+                     dg_error *error);
+void dg_row_product_free(dg_row_product *product);
+
+/* The sum of the magnitudes of its entries. */
+double dg_block_magnitude(const dg_matrix *matrix, int block);
+
+/* A P, in single precision. It is much smaller than A, and the penalties have cancelled before it is rounded.
+ * Zero it to start. */
+typedef struct dg_image {
+    DG_LIST(int) starts, nodes; /* as in a graph */
+    dg_index *positions;        /* by row */
+    float *values;
+} dg_image;
+
+void dg_image_free(dg_image *image);
+
+/* out = start - A P coarse. `out` may be `start`. */
+void dg_subtract_image(const dg_image *image, const dg_transfer *transfer, const dg_matrix *matrix,
+                       const double *coarse, const double *start, double *out);
+
+/* P^T A P, without the blocks that cancel to rounding. It also sets the image. */
+dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image,
+                       dg_error *error);
+
+#endif
