@@ -1,0 +1,66 @@
+"""What the studies and the benchmarks share: running a program for its JSON, and printing tables."""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Callable, Iterable, Sequence
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("DGFEM_BUILD", ROOT / "build"))
+Result = dict[str, Any]
+
+misses: list[str] = []
+
+
+def answer(command: Sequence[object], threads: int = 0) -> Result:
+    """The JSON object that a command prints, with the peak memory of its processes as peak_mb."""
+    limits = {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"} if threads else {}
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        child = subprocess.Popen(list(map(str, command)), stdout=out, stderr=err, env={**os.environ, **limits})
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        if child.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{err.read()}")
+        text = out.read()
+    return {**json.loads(text[text.index("{"):]), "peak_mb": usage.ru_maxrss / 1024}
+
+
+def case_path(name: str) -> Path:
+    return next((ROOT / "examples").glob(f"*/{name}.xml"))
+
+
+def dgfem(verb: str, case: str, *settings: str, options: Sequence[object] = (), threads: int = 0,
+          launcher: Sequence[object] = ()) -> Result:
+    """Runs an example, by the name of its case file, and writes no results."""
+    sets = [word for setting in ("output.vtu=false", *settings) for word in ("--set", setting)]
+    with tempfile.TemporaryDirectory() as scratch:
+        return answer([*(launcher or [BUILD / "dgfem"]), verb, case_path(case), "--json", "--output", scratch,
+                       *options, *sets], threads)
+
+
+def table(title: str, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints Markdown, a row at a time, as the docs have it."""
+    print(f"\n### {title}\n\n| {' | '.join(heading)} |\n|{'---|' * len(heading)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def require(holds: bool, what: str) -> None:
+    if not holds:
+        misses.append(what)
+
+
+def main(studies: Sequence[Callable[[], None]]) -> None:
+    """Runs the studies named on the command line, or all, and fails if a requirement was missed."""
+    by_name = {study.__name__: study for study in studies}
+    for name in sys.argv[1:] or by_name:
+        if name not in by_name:
+            sys.exit(f"unknown study '{name}'; expected one of: {', '.join(by_name)}")
+        by_name[name]()
+    for miss in misses:
+        print(f"MISSED: {miss}", file=sys.stderr)
+    sys.exit(bool(misses))

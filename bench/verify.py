@@ -1,0 +1,78 @@
+"""The studies of docs/verification.md. Arguments pick some by name."""
+import math
+import subprocess
+from typing import Iterator, Sequence
+
+from harness import BUILD, dgfem, main, require, table
+
+# The title, the case, its settings, the cells a side of the coarser mesh for each degree from 1, and the order
+# that may be lost at even degrees. Without viscosity, Lax-Friedrichs loses up to half of one.
+STUDIES: list[tuple[str, str, tuple[str, ...], tuple[int, ...], float]] = [
+    ("Quasi-linear Poisson", "quasilinear", (), (16, 16, 8, 8), 0),
+    ("The same with BR2", "quasilinear", ("poisson.scheme=br2",), (16, 16, 8, 8), 0),
+    ("Linear advection", "advection", (), (16, 16, 16, 8), 0),
+    ("Space-time Burgers", "burgers", (), (16, 16, 8, 4), 0),
+    ("1: advection-diffusion", "advection_diffusion", (), (16, 16, 8, 4), 0),
+    ("Euler, Lax-Friedrichs", "euler", (), (32, 32, 16, 16), 0.5),
+    ("Euler, HLLE", "euler", ("euler.numerical-flux=hlle",), (32, 32, 16, 16), 0),
+    ("3a: Navier-Stokes", "navier_stokes", (), (32, 16, 16, 16), 0),
+    ("3c: in entropy variables", "navier_stokes_entropy", (), (32, 32, 32, 32), 0),
+    ("4: Maxwell, H(curl)", "maxwell", (), (16, 16, 8, 8), 0),
+    ("Poisson, hexahedra", "poisson_3d", ("mesh.cell=hexahedron",), (8, 8, 4, 4), 0),
+    ("Neo-Hookean, tetrahedra", "neo_hookean", (), (4, 6, 3, 2), 0),
+]
+SLACK = 0.2
+
+
+def judged(title: str, degree: int, orders: Sequence[float], loss: float = 0) -> str:
+    least = degree - SLACK - (loss if degree % 2 == 0 else 0)
+    require(orders[0] >= least + 1 and orders[1] >= least, f"{title} at degree {degree}: orders {orders}")
+    return f"{orders[0]:.2f}, {orders[1]:.2f}"
+
+
+def ringleb_row() -> list[str]:
+    output = subprocess.run([BUILD / "examples" / "ringleb", "4", "4"], check=True, capture_output=True, text=True)
+    errors = [[float(word) for word in line.split()[2:]] for line in output.stdout.splitlines()[1:]]
+    title = "2: Ringleb, curved slip walls"
+    return [title] + [judged(title, p, [math.log2(a / b) for a, b in zip(errors[4 * p - 2], errors[4 * p - 1])])
+                      for p in range(1, 5)]
+
+
+def order_rows() -> Iterator[list[str]]:
+    for title, case, settings, meshes, loss in STUDIES:
+        row = [title]
+        for degree, cells in enumerate(meshes, 1):
+            study = dgfem("converge", case, f"mesh.cells={cells}", *settings, options=("--degrees", degree, "--levels", 2))
+            row.append(judged(title, degree, list(study["runs"][1]["orders"].values()), loss))
+        yield row
+    yield ringleb_row()
+
+
+def orders() -> None:
+    table("Orders in L2 and H1", ["Problem", *(f"p = {p}" for p in range(1, 5))], order_rows())
+
+
+# The title, the case, its settings, and for each quantity the known value and the tolerance.
+KNOWN: list[tuple[str, str, tuple[str, ...], dict[str, tuple[float, float]]]] = [
+    ("5a: cantilever", "cantilever", (), {"tip": (1.98836e-3, 1e-3), "energy": (9.93887, 1e-3)}),
+    ("5b: buckling", "buckling", (), {"energy": (2.0105e6, 5e-3)}),
+    ("Cylinder at Re 20", "cylinder", ("mesh.refine=1",), {"drag": (5.5795, 1e-3), "lift": (0.010619, 2e-2)}),
+    ("Heated cavity at Ra 1e4", "heated_cavity", (), {"nusselt": (2.243, 2e-3)}),
+]
+
+
+def value_rows() -> Iterator[list[str]]:
+    for title, case, settings, quantities in KNOWN:
+        values = dgfem("run", case, *settings)["values"]
+        for name, (known, tolerance) in quantities.items():
+            difference = abs(values[name] / known - 1)
+            require(difference <= tolerance, f"{title}: {name} is {values[name]}, not {known}")
+            yield [title, name, f"{values[name]:.6g}", f"{known:.6g}", f"{100 * difference:.3f}%"]
+
+
+def values() -> None:
+    table("Known values", ["Problem", "Quantity", "dgfem", "Reference", "Difference"], value_rows())
+
+
+if __name__ == "__main__":
+    main([orders, values])
