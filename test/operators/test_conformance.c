@@ -1,0 +1,157 @@
+/* What every operator, scheme and condition must meet: its Jacobian is the derivative of its residual, on
+ * each cell type, straight and curved. A last test makes sure that no registered class is missing from the
+ * list. */
+#include "case/vocabulary.h"
+#include "support/support.h"
+
+#include <string.h>
+
+/* In the elements, b is a vector, s a scalar state, gas a state of a gas and v a small displacement. */
+static const struct subject {
+    int least_dim;
+    const char *elements;
+} subjects[] = {
+#define SCALAR "<field degree='p'/><initial value='s'/>"
+#define GAS "<field size='dim + 2' degree='p'/><initial value='gas'/>"
+#define VECTOR "<field size='dim' degree='p'/><initial value='v'/>"
+#define SOLID(material) \
+    VECTOR "<operator type='hyperelastic' " material "/><boundary type='dirichlet' value='v / 2'/>"
+    {1, SCALAR "<operator type='poisson' diffusion='(1 + u^2) * I + outer(b, b)'/><boundary type='dirichlet' "
+               "value='u^2 / 3'/>"},
+    {1,
+     SCALAR "<operator type='elliptic' flux='sqrt(1 + norm(grad(u))^2) * grad(u) * u' scheme='nipg'/>"
+            "<source value='exp(u) * dot(b, grad(u))'/><boundary type='robin' coefficient='u' value='x'/>"},
+    {1, SCALAR
+     "<operator type='poisson' diffusion='u' scheme='baumann-oden'/><boundary type='neumann' value='u^4'/>"},
+    {1, SCALAR "<operator type='elliptic' flux='(u + norm(grad(u))^2) * grad(u)' scheme='br2'/><boundary "
+               "type='dirichlet' value='u / 2'/>"},
+    {1, SCALAR "<operator type='advection' velocity='b * (1 + x)' numerical-flux='lax-friedrichs'/><boundary "
+               "type='dirichlet' value='1'/>"},
+    {2, SCALAR
+     "<operator type='spacetime-burgers' numerical-flux='hlle'/><boundary type='dirichlet' value='1'/>"},
+    {1, "<field size='2' degree='p'/><initial value='[s, 2 * s]'/><boundary type='dirichlet' value='[1, 2]'/>"
+        "<operator type='hyperbolic' flux='outer([u[1]^2, u[0] * u[1]], b)'/>"},
+    {1, GAS
+     "<operator type='euler' numerical-flux='roe'/><boundary on='xmin' type='subsonic-inflow' value='gas'/>"
+     "<boundary on='xmax' type='subsonic-outflow' pressure='1'/><boundary type='slip-wall'/>"},
+    {1,
+     GAS "<operator type='euler' numerical-flux='hllc' boundary-flux='vijayasundaram' variables='entropy'/>"
+         "<boundary type='far-field' value='gas'/>"},
+    {1, GAS "<operator type='navier-stokes' viscosity='sqrt(u[dim + 1] / u[0])' scheme='sipg'/>"
+            "<boundary on='xmin' type='adiabatic-wall'/><boundary on='xmax' type='isothermal-wall' "
+            "temperature='1'/><boundary type='slip-wall'/>"},
+    {1, GAS
+     "<operator type='navier-stokes' viscosity='1' variables='entropy'/><boundary type='adiabatic-wall'/>"},
+    {2, VECTOR "<operator type='maxwell' flux='(1 + norm(u)^2 + norm(curl(u))^2) * curl(u)' "
+               "wavenumber='2'/><boundary type='dirichlet' value='b'/>"},
+    {1, SOLID("energy='inner(F, F)^2 + 1 / det(F)'")},
+    {1, SOLID("material='neo-hookean' young='1 + x' poisson='0.3'")},
+    {1, SOLID("material='saint-venant-kirchhoff' mu='1' lambda='2'")},
+    {1, SOLID("material='mooney-rivlin' c1='1' c2='0.5' bulk='3'")},
+    {1, SOLID("material='ogden' mu='[1, -0.1]' alpha='[1.3, -2]' bulk='3'")},
+    {2, "<field name='w' size='dim' degree='p'/><field name='q' degree='p - 1'/><field name='T' degree='1'/>"
+        "<initial field='w' value='b + v'/><initial field='q' value='s'/><initial field='T' value='s'/>"
+        "<operator field='w' type='incompressible' viscosity='T'/><source field='w' value='T^2 * b'/>"
+        "<operator field='T' type='advection' velocity='w'/><operator field='T' type='elliptic' "
+        "flux='grad(T) + T * grad(w[0])'/>"
+        "<boundary field='w' type='dirichlet' value='b'/><boundary field='T' type='dirichlet' "
+        "value='norm(w)'/>"},
+};
+
+static dg_case *load(const struct subject *subject, dg_cell_type type, bool curved)
+{
+    static const char *const lets[] = {
+        "<let name='b' value='[0.7]'/><let name='r' value='[x]'/><let name='s' value='1 + x / 3'/><let "
+        "name='gas' value='[s, 0.3 * s, 3 + x]'/>",
+        "<let name='b' value='[0.7, 0.4]'/><let name='r' value='[x, y]'/><let name='s' value='1 + x / 3 + "
+        "y^2 / 5'/>"
+        "<let name='gas' value='[s, 0.3 * s, 0.2 + x / 9, 3 + y]'/>",
+        "<let name='b' value='[0.7, 0.4, 0.2]'/><let name='r' value='[x, y, z]'/><let name='s' value='1 + x "
+        "/ 3 + y * z / 5'/>"
+        "<let name='gas' value='[s, 0.3 * s, 0.2 + x / 9, 0.1 + z / 20, 3 + y]'/>"};
+    const int dim = dg_references[type].dim;
+    dg_error error = {0};
+    dg_case *result = case_from(
+        NULL, &error,
+        "<let name='dim' value='%d'/><let name='p' value='%d'/>%s<let name='v' value='sin(r + s * b) / 10'/>"
+        "<mesh cell='%s' cells='%s' %s/>%s",
+        dim, dim == 3 ? 1 + (type == DG_HEXAHEDRON) : 3, lets[dim - 1], dg_references[type].name,
+        dim < 3                 ? "2"
+        : type == DG_HEXAHEDRON ? "[2, 1, 1]"
+                                : "1",
+        curved ? "mapping='r + b * norm(r)^2 / 9'" : "", subject->elements);
+    assert_ok(&error);
+    return result;
+}
+
+/* The largest difference from central differences in one random direction, relative to the largest entry. */
+static double jacobian_error(dg_case *c, uint64_t *seed)
+{
+    dg_error error = {0};
+    const dg_space *space = dg_solution_space(dg_case_solution(c));
+    const dg_index size = dg_space_size(space);
+    double *u = dg_solution_values(dg_case_solution(c)), *way = dg_allocate(4 * size, sizeof *way, &error);
+    double *product = way + size, *ends[2] = {way + 2 * size, way + 3 * size};
+    for (dg_index i = 0; i < size; i++) {
+        u[i] += random_between(seed, -1e-4, 1e-4);
+        way[i] = random_between(seed, -1, 1);
+    }
+    dg_assembler *assembler = dg_assembler_create(dg_case_problem(c), space, &error);
+    dg_matrix *jacobian = dg_matrix_create(space, &error);
+    dg_assemble_jacobian(assembler, 0, u, jacobian, &error);
+    assert_ok(&error);
+    dg_matrix_apply(jacobian, way, product);
+    const double step = 1e-8;
+    for (int end = 0; end < 2; end++) {
+        for (dg_index i = 0; i < size; i++)
+            u[i] += (end ? -2 * step : step) * way[i];
+        dg_assemble_residual(assembler, 0, u, ends[end], &error);
+    }
+    assert_ok(&error);
+    double difference = 0, largest = 0;
+    for (dg_index i = 0; i < size; i++) {
+        difference = fmax(difference, fabs((ends[0][i] - ends[1][i]) / (2 * step) - product[i]));
+        largest = fmax(largest, fabs(product[i]));
+    }
+    dg_matrix_destroy(jacobian);
+    dg_assembler_destroy(assembler);
+    free(way);
+    return difference / largest;
+}
+
+TEST(every_jacobian_matches_finite_differences)
+{
+    uint64_t seed = 1;
+    for (const struct subject *subject = subjects; subject < subjects + DG_COUNT(subjects); subject++)
+        for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+            for (int curved = 0; curved < 2 && dg_references[type].dim >= subject->least_dim; curved++) {
+                dg_case *c = load(subject, type, curved);
+                const double difference = jacobian_error(c, &seed);
+                if (!(difference < 2e-7))
+                    fail_msg("off by %g on a %s: %s", difference, dg_references[type].name,
+                             subject->elements);
+                dg_case_destroy(c);
+            }
+}
+
+TEST(every_registered_class_is_among_the_subjects)
+{
+    for (const dg_class *entry = dg_builtin_classes; entry->name; entry++) {
+        char quoted[64];
+        bool found = false;
+        dg_format(quoted, sizeof quoted, "='%s'", entry->name);
+        for (int i = 0; i < DG_COUNT(subjects); i++)
+            found |= strstr(subjects[i].elements, quoted) != NULL;
+        if (!found)
+            fail_msg("no subject uses %s", entry->name);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_jacobian_matches_finite_differences),
+        cmocka_unit_test(every_registered_class_is_among_the_subjects),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
