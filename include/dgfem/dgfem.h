@@ -2,6 +2,7 @@
 #ifndef DGFEM_DGFEM_H
 #define DGFEM_DGFEM_H
 
+#include "dgfem/adapt.h"
 #include "dgfem/api.h"
 #include "dgfem/assembler.h"
 #include "dgfem/bc.h"

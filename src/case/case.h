@@ -4,6 +4,7 @@
 #include "case/document.h"
 #include "case/expression/expression.h"
 #include "core/assembly/problem.h"
+#include "dgfem/adapt.h"
 #include "dgfem/case.h"
 #include "dgfem/functional.h"
 
@@ -31,6 +32,8 @@ struct dg_case {
 
     dg_solver_options solver;
     dg_linear_choice linear;
+    bool is_adaptive;
+    dg_adapt_options adapt;
     bool writes_vtu;
 };
 

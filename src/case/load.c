@@ -162,9 +162,9 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
     for (int i = 0; i < loader.options.setting_count; i++)
         dg_document_override(&result->document, loader.options.settings[i], error);
 
-    void (*const stages[])(dg_loader *) = {dg_check_vocabulary, define_names,      load_settings,
-                                           dg_load_mesh,        check_regions,     dg_load_problem,
-                                           load_initial,        dg_load_quantities};
+    void (*const stages[])(dg_loader *) = {dg_check_vocabulary, define_names,       load_settings,
+                                           dg_load_mesh,        check_regions,      dg_load_problem,
+                                           load_initial,        dg_load_quantities, dg_load_adapt};
     for (int i = 0; i < DG_COUNT(stages) && !error->status; i++)
         stages[i](&loader);
     dg_space_destroy(loader.space);

@@ -73,5 +73,6 @@ void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);
 void dg_load_problem(dg_loader *loader);
 void dg_load_quantities(dg_loader *loader);
+void dg_load_adapt(dg_loader *loader);
 
 #endif

@@ -76,18 +76,61 @@ static void record_step(const dg_progress *progress, void *data)
         run->on_step(run, progress);
 }
 
-static void solve_steady(dg_run *run, const dg_solver_options *options)
+static void evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
+                                dg_error *error)
+{
+    for (int i = 0; !error->status && i < source->quantities.count; i++)
+        values[i] = dg_quantity_value(source, &source->quantities.items[i], solution, error);
+}
+
+static void write_solution(dg_run *run, const dg_solution *solution, const char *ending, dg_error *error)
+{
+    if (error->status || !run->folder || !run->source->writes_vtu)
+        return;
+    const double start = dg_seconds();
+    const char *path = dg_run_path(run, ending);
+    dg_write_vtu(path, solution, run->source->problem, error);
+    DG_PUSH(run->files, path, error);
+    run->writing_seconds += dg_seconds() - start;
+}
+
+static void record_level(const dg_level *level, void *data, dg_error *error)
+{
+    dg_run *run = data;
+    dg_case *source = run->source;
+    const dg_space *space = level->solution->space;
+    const dg_level_record record = {
+        dg_mesh_cell_count(space->mesh),
+        level->progress.newton_steps,
+        dg_space_size(space),
+        level->value,
+        level->estimate,
+        dg_arena_allocate(&source->document.memory, source->quantities.count, sizeof(double), error)};
+    run->progress.newton_steps += level->progress.newton_steps;
+    run->progress.linear_iterations += level->progress.linear_iterations;
+    evaluate_quantities(source, level->solution, record.values, error);
+    DG_PUSH(run->levels, record, error);
+    char ending[32];
+    dg_format(ending, sizeof ending, "_level%02d.vtu", level->number);
+    write_solution(run, level->solution, ending, error);
+}
+
+static void solve(dg_run *run, const dg_solver_options *options)
 {
     dg_case *source = run->source;
     const double start = dg_seconds();
-    dg_solve(source->problem, source->solution, options, &run->progress, run->error);
-    run->solve_seconds = dg_seconds() - start;
-    run->converged = !run->error->status;
-    if (run->converged && run->folder && source->writes_vtu) {
-        const char *path = dg_run_path(run, ".vtu");
-        dg_write_vtu(path, source->solution, source->problem, run->error);
-        DG_PUSH(run->files, path, run->error);
+    if (source->is_adaptive) {
+        dg_adapt_options adapt = source->adapt;
+        adapt.solver = *options;
+        adapt.on_level = record_level;
+        adapt.data = run;
+        dg_adapt(source->problem, &source->solution, &adapt, run->error);
+    } else {
+        dg_solve(source->problem, source->solution, options, &run->progress, run->error);
     }
+    run->solve_seconds = dg_seconds() - start - run->writing_seconds;
+    run->converged = !run->error->status;
+    write_solution(run, source->solution, ".vtu", run->error);
 }
 
 dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
@@ -107,11 +150,10 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     options.linear_solver = creators[source->linear](error);
     options.monitor = record_step;
     options.data = run;
-    solve_steady(run, &options);
+    solve(run, &options);
     dg_linear_solver_destroy(options.linear_solver);
 
-    for (int i = 0; !error->status && i < source->quantities.count; i++)
-        run->values[i] = dg_quantity_value(source, &source->quantities.items[i], source->solution, error);
+    evaluate_quantities(source, source->solution, run->values, error);
     if (!error->status)
         run->errors = measure_errors(source, run->field_errors, error);
     return error->status;
@@ -120,6 +162,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
 void dg_run_free(dg_run *run)
 {
     free(run->steps.items);
+    free(run->levels.items);
     free(run->notices.items);
     free(run->files.items);
     free(run->values);

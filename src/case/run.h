@@ -4,6 +4,13 @@
 
 #include "case/case.h"
 
+typedef struct dg_level_record {
+    int cells, newton_steps;
+    dg_index unknowns;
+    double value, estimate;
+    double *values; /* by quantity */
+} dg_level_record;
+
 typedef struct dg_run {
     /* Set by the caller. All may be zero. */
     const char *folder;
@@ -11,9 +18,10 @@ typedef struct dg_run {
 
     dg_case *source;
     bool converged;
-    dg_progress progress; /* with the counts of the whole run */
-    double solve_seconds;
+    dg_progress progress;                  /* with the counts of the whole run */
+    double solve_seconds, writing_seconds; /* the first without the second */
     DG_LIST(dg_progress) steps;
+    DG_LIST(dg_level_record) levels;
     DG_LIST(const char *) notices, files;
     double *values; /* by quantity */
     dg_norms errors, *field_errors;

@@ -32,3 +32,30 @@ void dg_summarise_run(const dg_run *run, dg_text_table *table)
     for (int i = 0; i < source->quantities.count; i++)
         dg_add_pair(table, source->quantities.items[i].name, "%.10g", run->values[i]);
 }
+
+void dg_summarise_levels(const dg_run *run, dg_text_table *table)
+{
+    const dg_case *source = run->source;
+    const bool has_goal = source->adapt.goal;
+    const dg_setting *goal = dg_element_find(dg_document_find(&source->document, "adapt"), "goal");
+    const char *const heading[] = {
+        "level",    "cells",    "unknowns", "Newton steps", has_goal ? goal->value : "jumps",
+        "estimate", "corrected"};
+    table->has_heading = true;
+    for (int k = 0; k < (has_goal ? 7 : 5); k++)
+        dg_add_cell(table, "%s", heading[k]);
+    dg_end_row(table);
+    for (int i = 0; i < run->levels.count; i++) {
+        const dg_level_record *level = &run->levels.items[i];
+        dg_add_cell(table, "%d", i);
+        dg_add_cell(table, "%d", level->cells);
+        dg_add_cell(table, "%lld", (long long)level->unknowns);
+        dg_add_cell(table, "%d", level->newton_steps);
+        if (has_goal)
+            dg_add_cell(table, "%#.8g", level->value);
+        dg_add_cell(table, isnan(level->estimate) ? "-" : "%.2e", level->estimate);
+        if (has_goal)
+            dg_add_cell(table, isnan(level->estimate) ? "-" : "%#.8g", level->value + level->estimate);
+        dg_end_row(table);
+    }
+}

@@ -8,4 +8,7 @@
 /* Names and values: the size, the work, the errors and the quantities. */
 void dg_summarise_run(const dg_run *run, dg_text_table *table);
 
+/* A row for each level of an adaptive run. */
+void dg_summarise_levels(const dg_run *run, dg_text_table *table);
+
 #endif

@@ -59,6 +59,13 @@ const dg_element_kind dg_element_kinds[] = {
         {"name", "its name in the results"},
         {"at", "the point"},
         {"value", "a scalar or a vector; the field by default"}, FIELD)},
+    {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, DG_ATTRIBUTES(
+        {"goal", "a functional to refine for; without one, jumps decide"},
+        {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
+        {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},
+        {"levels", "the number of meshes to solve on"},
+        {"tolerance", "on the estimate"},
+        {"max-dofs", "the most unknowns on any refined mesh"})},
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; or gmres"},

@@ -21,16 +21,18 @@ void clear_progress(void)
 
 void show_step(const dg_run *run, const dg_progress *progress)
 {
-    (void)run;
+
     if (progress->notice) {
         clear_progress();
         (void)fprintf(stderr, "dgfem: note: %s\n", progress->notice);
         return;
     }
-    char method[32] = "";
+    char level[32] = "", method[32] = "";
+    if (run->source->is_adaptive)
+        dg_format(level, sizeof level, "Level %d, ", run->levels.count);
     if (progress->cfl > 0 || progress->load < 1)
         dg_format(method, sizeof method, progress->cfl > 0 ? ", CFL %.3g" : ", load %.3g",
                   progress->cfl > 0 ? progress->cfl : progress->load);
-    show_progress("Newton step %d: residual %.1e, change %.1e%s", progress->newton_steps, progress->residual,
-                  progress->change, method);
+    show_progress("%sNewton step %d: residual %.1e, change %.1e%s", level, progress->newton_steps,
+                  progress->residual, progress->change, method);
 }

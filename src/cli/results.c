@@ -27,6 +27,31 @@ static void json_errors(json *out, const dg_run *run)
     json_close(out, "}");
 }
 
+static void json_values(json *out, const dg_case *source, const double *values)
+{
+    json_open(out, "values", "{");
+    for (int i = 0; i < source->quantities.count; i++)
+        json_number(out, source->quantities.items[i].name, values[i]);
+    json_close(out, "}");
+}
+
+static void json_levels(json *out, const dg_run *run)
+{
+    json_open(out, "levels", "[");
+    for (const dg_level_record *level = run->levels.items; level < run->levels.items + run->levels.count;
+         level++) {
+        json_open(out, NULL, "{");
+        json_number(out, "cells", level->cells);
+        json_number(out, "dofs", (double)level->unknowns);
+        json_number(out, "newton_steps", level->newton_steps);
+        json_values(out, run->source, level->values);
+        json_number(out, "estimate", level->estimate);
+        json_number(out, "corrected", level->value + level->estimate);
+        json_close(out, "}");
+    }
+    json_close(out, "]");
+}
+
 void json_results(json *out, const dg_run *run)
 {
     const dg_case *source = run->source;
@@ -36,11 +61,10 @@ void json_results(json *out, const dg_run *run)
     json_number(out, "newton_steps", run->progress.newton_steps);
     json_number(out, "linear_iterations", run->progress.linear_iterations);
     json_number(out, "solve_s", run->solve_seconds);
+    if (source->is_adaptive)
+        json_levels(out, run);
     if (run->error->status)
         return;
     json_errors(out, run);
-    json_open(out, "values", "{");
-    for (int i = 0; i < source->quantities.count; i++)
-        json_number(out, source->quantities.items[i].name, run->values[i]);
-    json_close(out, "}");
+    json_values(out, source, run->values);
 }

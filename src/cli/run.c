@@ -9,19 +9,24 @@ static void json_texts(json *out, const char *key, int count, const char *const 
     json_close(out, "]");
 }
 
+/* After a failure, only the levels that were solved and the files that hold them. */
 static void print_run(dg_file *out, const dg_run *run)
 {
-    dg_text_table table = {0};
-    dg_add_cell(&table, "%s", run->source->title);
-    dg_end_row(&table);
-    dg_print_table(&table, out);
-    dg_text_table_free(&table);
-    dg_file_text(out, "\n");
-    dg_summarise_run(run, &table);
+    dg_text_table title = {0}, levels = {0}, facts = {0};
+    dg_add_cell(&title, "%s", run->source->title);
+    dg_end_row(&title);
+    if (run->levels.count)
+        dg_summarise_levels(run, &levels);
+    if (!run->error->status)
+        dg_summarise_run(run, &facts);
     for (int i = 0; i < run->files.count; i++)
-        dg_add_pair(&table, i ? "" : "wrote", "%s", run->files.items[i]);
-    dg_print_table(&table, out);
-    dg_text_table_free(&table);
+        dg_add_pair(&facts, i ? "" : "wrote", "%s", run->files.items[i]);
+    dg_text_table *const tables[] = {&title, &levels, &facts};
+    for (int i = 0; i < DG_COUNT(tables); i++) {
+        dg_file_text(out, i && tables[i]->cells.count ? "\n" : "");
+        dg_print_table(tables[i], out);
+        dg_text_table_free(tables[i]);
+    }
 }
 
 void command_run(const invocation *call, dg_error *error)
@@ -37,7 +42,7 @@ void command_run(const invocation *call, dg_error *error)
         json_texts(call->json, "notices", run.notices.count, run.notices.items);
         json_texts(call->json, "files", run.files.count, run.files.items);
     }
-    if (call->text && !error->status)
+    if (call->text && (!error->status || run.levels.count || run.files.count))
         print_run(call->text, &run);
     dg_run_free(&run);
     dg_case_destroy(source);

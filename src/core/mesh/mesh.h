@@ -75,6 +75,9 @@ bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *lis
 /* Fails unless every item of the list names some boundary faces, or some cells. */
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error);
 
+/* Marks coarser neighbours too, until no two would be more than a level apart. */
+void dg_mesh_balance(const dg_mesh *mesh, bool *split);
+
 /* The first name of the tag, or NULL. */
 const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag);
 

@@ -120,8 +120,7 @@ static void add_face(refinement *r, const dg_mesh_face *old, dg_error *error)
     }
 }
 
-/* Marks coarser neighbours too, until no two would be more than a level apart. */
-static void balance(const dg_mesh *mesh, bool *split)
+void dg_mesh_balance(const dg_mesh *mesh, bool *split)
 {
     for (bool changed = true; changed;) {
         changed = false;
@@ -145,7 +144,7 @@ dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error
     if (r.first_child) {
         for (int i = 0; i < mesh->cell_count; i++)
             split[i] = !marked || marked[i];
-        balance(mesh, split);
+        dg_mesh_balance(mesh, split);
         for (int i = 0; i < mesh->cell_count; i++)
             r.first_child[i + 1] = r.first_child[i] + (split[i] ? 1 << mesh->dim : 1);
         r.fine = dg_mesh_allocate(mesh->dim, mesh->degree, r.first_child[mesh->cell_count], mesh, error);

@@ -201,7 +201,8 @@ static bool run_kinsol(dg_newton *newton, bool line_search)
     newton->line_search = line_search;
     newton->failure.status = DG_OK;
     newton->progress.damping = line_search ? 0.125 : 1; /* for a line search only a rough guide */
-    dg_scales_invert(&newton->scales, dg_vector_data(newton->inverse_sizes));
+    dg_scales_spread(&newton->scales, dg_vector_data(newton->inverse_sizes));
+    N_VInv(newton->inverse_sizes, newton->inverse_sizes);
     KINSetScaledStepTol(newton->kinsol, line_search ? 1e-16 : DBL_MIN);
     const int result = KINSol(newton->kinsol, newton->u, line_search ? KIN_LINESEARCH : KIN_NONE,
                               newton->inverse_sizes, newton->weights);

@@ -101,14 +101,14 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
     }
 }
 
-void dg_scales_invert(const dg_scales *scales, double *out)
+void dg_scales_spread(const dg_scales *scales, double *out)
 {
     const dg_space *space = scales->space;
     const double *sizes = usable_sizes(scales);
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++)
             for (int i = space->components[c].sizes[space->mesh->cells[cell].type]; i > 0; i--)
-                *out++ = 1 / sizes[c];
+                *out++ = sizes[c];
 }
 
 double dg_scales_relative(const dg_scales *scales, const double *change)

@@ -22,8 +22,8 @@ void dg_scales_observe_state(dg_scales *scales, const double *u);
 /* Also sets a weight for each row: one over what the row makes of a state of the observed size. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights);
 
-/* Sets each entry to one over the size of its component. */
-void dg_scales_invert(const dg_scales *scales, double *out);
+/* Sets each entry to the size of its component. */
+void dg_scales_spread(const dg_scales *scales, double *out);
 
 /* The size of a change relative to the observed state; infinite if the state is zero and the change is not.
  */

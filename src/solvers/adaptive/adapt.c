@@ -1,0 +1,169 @@
+#include "dgfem/adapt.h"
+
+#include "core/space/space.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct ranked {
+    double indicator;
+    int cell;
+} ranked;
+
+static int by_falling_indicator(const void *left, const void *right)
+{
+    const ranked *a = left, *b = right;
+    return a->indicator != b->indicator ? (a->indicator < b->indicator) - (a->indicator > b->indicator)
+                                        : a->cell - b->cell;
+}
+
+static int count_to_mark(const dg_adapt_options *options, const ranked *cells, int count)
+{
+    if (options->marking == DG_FIXED_FRACTION || options->fraction == 1)
+        return dg_larger((int)ceil(options->fraction * count - 1e-9), 1);
+    double total = 0, held = 0;
+    for (int i = 0; i < count; i++)
+        total += cells[i].indicator;
+    int marked = 0;
+    do
+        held += cells[marked++].indicator;
+    while (marked < count && held < options->fraction * total);
+    return marked;
+}
+
+/* Marks the first `count` cells and those that must follow, and returns the unknowns after refining them. */
+static dg_index mark(const dg_space *space, const ranked *cells, int count, bool *marked)
+{
+    const dg_mesh *mesh = space->mesh;
+    memset(marked, 0, (size_t)mesh->cell_count);
+    for (int i = 0; i < count; i++)
+        marked[cells[i].cell] = true;
+    dg_mesh_balance(mesh, marked);
+    dg_index unknowns = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        unknowns += (dg_index)dg_space_cell_size(space, cell) << (marked[cell] ? mesh->dim : 0);
+    return unknowns;
+}
+
+/* The next mesh, or NULL if the limit on unknowns leaves no room for one worth solving. */
+static dg_mesh *refined_mesh(const dg_space *space, const dg_adapt_options *options, const double *indicators,
+                             dg_error *error)
+{
+    const int count = space->mesh->cell_count;
+    ranked *cells = dg_allocate(count, sizeof *cells, error);
+    bool *marked = dg_allocate(count, sizeof *marked, error);
+    dg_mesh *mesh = NULL;
+    if (marked) {
+        for (int cell = 0; cell < count; cell++)
+            cells[cell] = (ranked){indicators[cell], cell};
+        qsort(cells, (size_t)count, sizeof *cells, by_falling_indicator);
+        const int wanted = count_to_mark(options, cells, count);
+        int fitting = options->max_unknowns ? 0 : wanted;
+        for (int excess = wanted + 1; excess - fitting > 1;) {
+            const int middle = excess > wanted ? wanted : fitting + (excess - fitting) / 2;
+            *(mark(space, cells, middle, marked) <= options->max_unknowns ? &fitting : &excess) = middle;
+        }
+        mark(space, cells, fitting, marked);
+        if (fitting == wanted || (options->fraction < 1 && fitting > wanted / 5))
+            mesh = dg_mesh_refine(space->mesh, marked, error);
+    }
+    free(cells);
+    free(marked);
+    return mesh;
+}
+
+static void keep_only_means(dg_solution *solution)
+{
+    const dg_space *space = solution->space;
+    double *value = solution->values;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++)
+            for (int i = 0; i < space->components[c].sizes[space->mesh->cells[cell].type]; i++, value++)
+                *value = i ? 0 : *value;
+}
+
+/* A coarse polynomial may be unphysical at the finer points. The means of the cells are then a safer start.
+ */
+static void solve_level(dg_problem *problem, dg_solution *u, const dg_adapt_options *options, dg_level *level,
+                        dg_error *error)
+{
+    if (dg_solve(problem, u, &options->solver, &level->progress, error) != DG_BAD_STATE || !level->number)
+        return;
+    *error = (dg_error){0};
+    keep_only_means(u);
+    dg_solve(problem, u, &options->solver, &level->progress, error);
+}
+
+/* Estimates, and tells the caller of the level even if that fails. */
+static void judge_level(dg_problem *problem, const dg_adapt_options *options, dg_level *level,
+                        double *indicators, dg_error *error)
+{
+    dg_error failure = *error;
+    if (options->goal)
+        level->value = dg_integrate(options->goal, problem, level->solution, &failure);
+    if (options->goal || options->fraction < 1)
+        level->estimate = dg_estimate_error(options->goal, problem, level->solution,
+                                            options->solver.linear_solver, indicators, &failure);
+    dg_linear_solver *solver = options->solver.linear_solver;
+    if (solver && solver->notice && options->solver.monitor)
+        options->solver.monitor(&(dg_progress){.notice = solver->notice}, options->solver.data);
+    if (solver)
+        solver->notice = NULL;
+    if (options->on_level && !error->status)
+        options->on_level(level, options->data, error);
+    if (!error->status)
+        *error = failure;
+}
+
+static dg_solution *carried_over(const dg_solution *u, dg_mesh *mesh, dg_error *error)
+{
+    dg_space *space = mesh ? dg_space_like(u->space, mesh, 0, error) : NULL;
+    dg_solution *next = space ? dg_solution_create(space, error) : NULL;
+    if (next)
+        dg_solution_transfer(next, u, error);
+    dg_space_destroy(space);
+    dg_mesh_destroy(mesh);
+    return next;
+}
+
+static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *error)
+{
+    dg_adapt_options options = given ? *given : (dg_adapt_options){0};
+    if (!(options.fraction >= 0 && options.fraction <= 1 && options.tolerance >= 0) || options.levels < 0 ||
+        options.max_unknowns < 0)
+        dg_fail(error, DG_BAD_INPUT,
+                "the fraction to refine must be between 0 and 1, and the limits positive");
+    if (options.fraction == 0)
+        options.fraction = options.marking == DG_BULK ? 0.5 : 0.2;
+    if (!options.levels) /* Placements are exact for about 45 halvings. */
+        options.levels = options.tolerance > 0 || options.max_unknowns ? 40 : 5;
+    return options;
+}
+
+dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *given,
+                   dg_error *error)
+{
+    const dg_adapt_options options = with_defaults(given, error);
+    dg_solution *u = *solution;
+    for (int number = 0; u && !error->status; number++) {
+        dg_level level = {number, u, .value = (double)NAN, .estimate = (double)NAN};
+        solve_level(problem, u, &options, &level, error);
+        if (!error->status && u != *solution) {
+            dg_solution_destroy(*solution);
+            *solution = u;
+        }
+        double *indicators = dg_allocate(u->space->mesh->cell_count, sizeof *indicators, error);
+        judge_level(problem, &options, &level, indicators, error);
+        if (error->status != DG_BAD_INPUT)
+            dg_error_context(error, "on level %d, with %lld unknowns", number,
+                             (long long)dg_space_size(u->space));
+        const bool is_done = number + 1 == options.levels ||
+                             (options.tolerance > 0 && fabs(level.estimate) <= options.tolerance);
+        if (!error->status)
+            u = is_done ? NULL : carried_over(u, refined_mesh(u->space, &options, indicators, error), error);
+        free(indicators);
+    }
+    if (u != *solution)
+        dg_solution_destroy(u);
+    return error->status;
+}

@@ -1,0 +1,147 @@
+#include "core/assembly/assembler.h"
+#include "core/assembly/functional.h"
+#include "dgfem/adapt.h"
+#include "solvers/nonlinear/scales.h"
+
+#include <string.h>
+
+/* ---- The dual weighted residual ---- */
+
+/* Solves J^T z = gradient, with J the Jacobian at u. */
+static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const double *gradient,
+                          dg_linear_solver *given, double *z, dg_error *error)
+{
+    dg_linear_solver *solver = given ? given : dg_auto_solver_create(error);
+    dg_matrix *jacobian = dg_matrix_create(u->space, error);
+    double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
+    dg_scales scales = dg_scales_create(u->space, error);
+    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error)) {
+        dg_matrix_transpose(jacobian);
+        /* A row of the transpose, times the size of its unknown, has the units of the goal. */
+        dg_scales_start(&scales, u->values);
+        dg_scales_spread(&scales, weights);
+        if (!solver->vtable->setup(solver, jacobian, false, error))
+            solver->vtable->solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
+    }
+    dg_check_finite(u->space, z, "the adjoint", error);
+    dg_scales_free(&scales);
+    free(weights);
+    dg_matrix_destroy(jacobian);
+    if (!given)
+        dg_linear_solver_destroy(solver);
+}
+
+/* Returns -N(u; z). An indicator takes only z - Pz, which in this basis is the modes of the top degree. The
+ * others add nothing but what a change of quadrature or of lifting makes. */
+static double weigh_residual(const dg_space *space, const double *residual, const double *z,
+                             double *indicators)
+{
+    double estimate = 0;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const dg_cell_type type = space->mesh->cells[cell].type;
+        double share = 0;
+        for (int c = 0; c < space->component_count; c++) {
+            const int degree = space->fields[space->components[c].field].degree;
+            dg_mode mode = {{0}};
+            do {
+                const double term = -*residual++ * *z++;
+                estimate += term;
+                share += dg_mode_degree(type, mode) == degree ? term : 0;
+            } while (dg_next_mode(type, degree, &mode));
+        }
+        if (indicators)
+            indicators[cell] = fabs(share);
+    }
+    return estimate;
+}
+
+static double estimate_goal(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
+                            dg_linear_solver *solver, double *indicators, dg_error *error)
+{
+    if (solution->space->degree == DG_MAX_DEGREE)
+        dg_fail(error, DG_BAD_INPUT, "the adjoint is one degree higher, so a goal needs a degree below %d",
+                DG_MAX_DEGREE);
+    dg_space *space = dg_space_like(solution->space, solution->space->mesh, 1, error);
+    dg_solution *u = dg_solution_create(space, error);
+    dg_solution_transfer(u, solution, error);
+    dg_assembler *assembler = dg_assembler_create(problem, space, error);
+    const dg_index size = assembler ? dg_space_size(space) : 0;
+    double *z = dg_allocate(2 * size, sizeof *z, error), estimate = 0;
+    if (z) {
+        double *gradient = z + size, *residual = gradient;
+        assembler->degree_shift = -1;
+        estimate = dg_integrate_with_gradient(goal, problem, u, -1, gradient, error) -
+                   dg_integrate(goal, problem, solution, error);
+        solve_adjoint(assembler, u, gradient, solver, z, error);
+        if (!dg_assemble_residual(assembler, u->time, u->values, residual, error))
+            estimate += weigh_residual(space, residual, z, indicators);
+    }
+    free(z);
+    dg_assembler_destroy(assembler);
+    dg_solution_destroy(u);
+    dg_space_destroy(space);
+    return estimate;
+}
+
+/* ---- Jumps ---- */
+
+typedef struct jump_task {
+    const dg_assembler *assembler;
+    dg_trace_request request;
+    const double *weights; /* by field */
+    double *squares;       /* by cell */
+} jump_task;
+
+/* h times the integral of the squared jump, which scales as the square of the L2 error does. */
+static void add_jumps(dg_visit *visit, void *context)
+{
+    const jump_task *task = context;
+    const dg_batch *batch = visit->batch;
+    if (batch->kind == DG_CELLS)
+        return;
+    const dg_points at =
+        dg_load_traces(visit, &task->request, dg_conditions_of(&task->assembler->conditions, batch)).sides[0];
+    dg_dual square = dg_number(0);
+    for (int field = 0; !visit->workspace->error.status && field < at.field_count; field++)
+        square = dg_fma(task->weights[field], dg_inner(at.fields[field].jump, at.fields[field].jump), square);
+    const double *values = dg_values(&at, dg_mul(at.h, square), 0);
+    for (int side = 0; values && side < dg_batch_sides(batch); side++)
+        for (int lane = 0; batch->sides[side].owned && lane < at.count; lane++)
+            if (lane % batch->layout.width < batch->count)
+                task->squares[batch->sides[side].cells[lane % batch->layout.width]] +=
+                    visit->weights[lane] * values[lane] / dg_batch_sides(batch);
+}
+
+static double estimate_jumps(dg_problem *problem, const dg_solution *solution, double *indicators,
+                             dg_error *error)
+{
+    const dg_space *space = solution->space;
+    double *weights = dg_allocate(space->field_count + space->mesh->cell_count, sizeof *weights, error),
+           sum = 0;
+    for (int field = 0; weights && field < space->field_count; field++) {
+        const double norm = dg_solution_errors(solution, field, (dg_function){0}, error).l2;
+        weights[field] = norm > 0 ? 1 / (norm * norm) : 0;
+    }
+    dg_assembler *assembler = dg_assembler_create(problem, space, error);
+    if (assembler) {
+        jump_task task = {assembler, dg_request_for(solution), weights, weights + space->field_count};
+        dg_sweep_run(assembler->sweep, add_jumps, &task, error);
+        for (int cell = 0; cell < space->mesh->cell_count; cell++)
+            sum += task.squares[cell];
+        if (indicators)
+            memcpy(indicators, task.squares, (size_t)space->mesh->cell_count * sizeof *indicators);
+    }
+    dg_assembler_destroy(assembler);
+    free(weights);
+    return sqrt(sum);
+}
+
+double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
+                         dg_linear_solver *solver, double *indicators, dg_error *error)
+{
+    if (error->status)
+        return (double)NAN;
+    const double estimate = goal ? estimate_goal(goal, problem, solution, solver, indicators, error)
+                                 : estimate_jumps(problem, solution, indicators, error);
+    return dg_error_context(error, "while estimating the error") ? (double)NAN : estimate;
+}
