@@ -16,7 +16,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -
 LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
-LIBS = -lsundials_kinsol -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack -lsuitesparseconfig -lmetis -lopenblas -lxml2 -lm
+LIBS = -lsundials_kinsol -lsundials_arkode -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack -lsuitesparseconfig -lmetis -lopenblas -lxml2 -lz -lm
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
 # Each simd_*.c is compiled for every instruction set, and the library picks one when it runs.

@@ -1,6 +1,6 @@
 # What the project needs from Debian.
 
-BUILD_PACKAGES = gcc libc6-dev libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev
+BUILD_PACKAGES = gcc libc6-dev libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev zlib1g-dev
 TEST_PACKAGES = libcmocka-dev python3-pytest python3-meshio python3-vtk9 gmsh
 LINT_PACKAGES = clang-format clang-tidy libomp-dev mypy
 BENCH_PACKAGES = python3-dolfinx

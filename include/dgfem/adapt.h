@@ -41,7 +41,7 @@ typedef struct dg_adapt_options {
     double tolerance;      /* on the magnitude of the estimate */
     dg_index max_unknowns; /* is never exceeded by a refinement: the last one marks fewer cells */
 
-    dg_solver_options solver;
+    dg_solver_options solver; /* its default tolerance is 1e-10 here */
     void (*on_level)(const dg_level *level, void *data, dg_error *error); /* a failure ends the loop */
     void *data;
 } dg_adapt_options;

@@ -17,7 +17,8 @@ typedef enum dg_status {
     DG_BAD_STATE,     /* the solution is not finite or not physical; a shorter step may recover */
     DG_NOT_CONVERGED, /* a solver gave up */
     DG_OUT_OF_MEMORY,
-    DG_WRITE_FAILED
+    DG_WRITE_FAILED,
+    DG_INTERRUPTED /* a callback asked to stop */
 } dg_status;
 
 typedef struct dg_error {

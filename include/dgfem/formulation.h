@@ -32,12 +32,26 @@ typedef struct dg_outputs {
     void (*add)(struct dg_outputs *self, const char *name, dg_dual value);
 } dg_outputs;
 
+/* How fast one field carries signals along the normal. For diffusion it is the speed that would dissipate a
+ * jump as strongly as the viscous scheme does. */
+typedef struct dg_speeds {
+    dg_dual wave, diffusion;
+} dg_speeds;
+
 /* `terms`, `plus` and `minus` are arrays by field, to be added to. */
 typedef struct dg_formulation_vtable {
     void (*cell)(const dg_formulation *self, const dg_points *at, dg_terms *terms);
     void (*interior_face)(const dg_formulation *self, const dg_face *face, dg_terms *plus, dg_terms *minus);
     void (*boundary_face)(const dg_formulation *self, const dg_face *face, dg_terms *terms);
     void (*outputs)(const dg_formulation *self, const dg_points *at, dg_outputs *outputs);
+
+    /* Adds to the speeds, by field, for CFL limits and shock capturing. Diffusion is asked for only on faces.
+     */
+    void (*speeds)(const dg_formulation *self, const dg_points *at, bool with_diffusion, dg_speeds *speeds);
+
+    /* Names the scalars that a limiter must keep positive. Each must be concave in u where those before it
+     * are positive, as a density and then a pressure are. */
+    void (*positives)(const dg_formulation *self, const dg_points *at, dg_outputs *positives);
 
     /* Whether the field enforces a constraint, as a pressure does: it has no time derivative, and needs no
      * boundary condition. */
@@ -51,12 +65,20 @@ typedef struct dg_formulation_vtable {
     void (*reserved[8])(void);
 } dg_formulation_vtable;
 
+/* What an operator needs of the library. */
+enum {
+    DG_NEEDS_GRADIENT = 1,   /* Without it grad_u and jump are not computed. A new operator has it. */
+    DG_NEEDS_LIFTING = 2,    /* to call dg_lifting; the Jacobian is then slower on faces */
+    DG_NEEDS_PROJECTION = 4, /* to call dg_projection; the Jacobian is then slower in cells */
+    DG_NEEDS_LIMITER = 8     /* dg_march keeps the positives positive */
+};
+
 struct dg_formulation {
     const dg_formulation_vtable *lineage[6]; /* private */
     int field;                               /* the one whose equation it adds to */
     char *region;                            /* where it acts; NULL for everywhere */
-    bool uses_gradient;                      /* true unless cleared: then grad_u and jump are not computed */
-    bool uses_lifting;                       /* must be set to call dg_lifting; the Jacobian is then slower */
+    unsigned needs;
+    dg_part part; /* implicit if it is elliptic, and else explicit; both if it holds other operators */
     void *reserved[4];
 };
 
@@ -80,6 +102,9 @@ void dg_formulation_interior_face(const dg_formulation *self, const dg_face *fac
                                   dg_terms *minus);
 void dg_formulation_boundary_face(const dg_formulation *self, const dg_face *face, dg_terms *terms);
 void dg_formulation_outputs(const dg_formulation *self, const dg_points *at, dg_outputs *outputs);
+void dg_formulation_speeds(const dg_formulation *self, const dg_points *at, bool with_diffusion,
+                           dg_speeds *speeds);
+void dg_formulation_positives(const dg_formulation *self, const dg_points *at, dg_outputs *positives);
 bool dg_formulation_is_multiplier(const dg_formulation *self, int field);
 dg_status dg_formulation_prepare(dg_formulation *self, const dg_space *space, dg_error *error);
 

@@ -15,6 +15,13 @@ dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_error *error);
  * and, unless the problem is NULL, what its operators offer for output. */
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error);
 
+/* Writes the mesh, the space, the solution and its time, with a version and a checksum. */
+dg_status dg_write_checkpoint(const char *path, const dg_solution *solution, dg_error *error);
+
+/* The solution on the stored mesh. With NULL it has the stored fields. Otherwise it is carried to the given
+ * ones, which may differ in degree; a field that was stored with a change of variables must be given. */
+dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields, dg_error *error);
+
 DG_END_DECLS
 
 #endif

@@ -38,6 +38,9 @@ struct dg_numerical_flux {
 void *dg_numerical_flux_subclass(size_t size, const dg_numerical_flux_vtable *vtable, dg_error *error);
 void dg_numerical_flux_destroy(dg_numerical_flux *self); /* accepts NULL */
 
+/* The largest magnitude among some wave speeds. */
+dg_dual dg_fastest_wave(dg_dual speeds);
+
 /* The least and the greatest wave speed over both states. */
 void dg_riemann_bounds(const dg_riemann *face, dg_dual *least, dg_dual *greatest);
 

@@ -14,6 +14,9 @@ typedef struct dg_state {
     int degree;     /* the degree for penalties */
 } dg_state;
 
+/* The parts of an operator that an implicit-explicit method keeps apart. */
+typedef enum dg_part { DG_BOTH_PARTS, DG_EXPLICIT_PART, DG_IMPLICIT_PART } dg_part;
+
 /* All the points lie in cells of one region. The library makes this struct; a callback may copy it and change
  * the copy, as to evaluate a function at another state. */
 struct dg_points {
@@ -25,6 +28,7 @@ struct dg_points {
     dg_dual h;      /* on a face, min |cell| / |face|; in a cell, |cell|^(1/dim) */
     int region;     /* the tag of the cells */
     double load;    /* 1, but less during load stepping: the factor for sources and boundary data */
+    dg_part part;   /* the operators that are to act */
     int field_count;
     const dg_state *fields; /* on a face, the traces from this side */
 
@@ -52,8 +56,13 @@ void dg_require_positive(const dg_points *at, dg_dual a, const char *what);
 void *dg_scratch(const dg_points *at, int count, size_t size);
 
 /* On a face: the polynomial r in the space of `field` on this side's cell for which the integral of r v over
- * the cell equals that of a v over the face, for all v; at the points. The operator must set uses_lifting. */
+ * the cell equals that of a v over the face, for all v; at the points. The operator must have
+ * DG_NEEDS_LIFTING. */
 dg_dual dg_lifting(const dg_points *at, int field, dg_dual a);
+
+/* In a cell: the projection of `a`, on the reference cell, to those polynomials of the space of `field` that
+ * have at most this degree; at the points. The operator must have DG_NEEDS_PROJECTION. */
+dg_dual dg_projection(const dg_points *at, int field, int degree, dg_dual a);
 
 DG_END_DECLS
 

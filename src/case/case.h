@@ -7,6 +7,7 @@
 #include "dgfem/adapt.h"
 #include "dgfem/case.h"
 #include "dgfem/functional.h"
+#include "dgfem/march.h"
 
 /* One number that the case asks for: a functional, or an entry of a probe. */
 typedef struct dg_quantity {
@@ -32,9 +33,13 @@ struct dg_case {
 
     dg_solver_options solver;
     dg_linear_choice linear;
-    bool is_adaptive;
+    bool has_stored_mesh; /* from a checkpoint, and not the one that <mesh> describes */
+    bool is_adaptive, is_transient;
     dg_adapt_options adapt;
-    bool writes_vtu;
+    dg_time_options time;
+
+    bool writes_vtu, writes_checkpoints;
+    double history_interval, checkpoint_interval;
 };
 
 /* Changes to a case for a convergence study. */

@@ -1,5 +1,6 @@
 /* The stages of loading a case, and those too small for a file: names, the initial state and the settings. */
 #include "case/loader.h"
+#include "dgfem/io.h"
 
 #include <string.h>
 
@@ -93,12 +94,39 @@ static dg_dual check_shape(const dg_points *at, dg_dual u, dg_dual grad_u, void 
     return dg_number(0);
 }
 
+/* Unless the case's mesh is the stored one, or that refined once, the stored one replaces it. */
+static void load_checkpoint(dg_attributes *a)
+{
+    dg_loader *loader = a->loader;
+    dg_case *result = loader->result;
+    if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field"))
+        dg_attribute_fail(a, "checkpoint", "a checkpoint gives all fields, and goes with no other attribute");
+    dg_solution *stored = dg_read_checkpoint(dg_attribute_path(a, "checkpoint"), result->fields.count,
+                                             result->fields.items, loader->error);
+    if (stored && stored->space->mesh->dim != loader->mesh->dim)
+        dg_attribute_fail(a, "checkpoint", "its mesh is in %dD, and the case's in %dD",
+                          stored->space->mesh->dim, loader->mesh->dim);
+    dg_attribute_blame(a, "checkpoint");
+    if (stored && dg_solution_transfer(result->solution, stored, &(dg_error){0})) {
+        dg_solution *own = result->solution;
+        result->solution = stored;
+        result->has_stored_mesh = true;
+        stored = own;
+    }
+    result->solution->time = 0;
+    dg_solution_destroy(stored);
+}
+
 static void load_initial(dg_loader *loader)
 {
     dg_case *result = loader->result;
     dg_error *error = loader->error;
     result->solution = dg_solution_create(loader->space, error);
     DG_EACH (loader, "initial", a) {
+        if (dg_attribute_text(&a, "checkpoint")) {
+            load_checkpoint(&a);
+            continue;
+        }
         a.field = dg_attribute_field(&a, "field");
         dg_solution_project(result->solution, a.field, dg_attribute_function(&a, "value", true, error),
                             error);
@@ -162,9 +190,10 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
     for (int i = 0; i < loader.options.setting_count; i++)
         dg_document_override(&result->document, loader.options.settings[i], error);
 
-    void (*const stages[])(dg_loader *) = {dg_check_vocabulary, define_names,       load_settings,
-                                           dg_load_mesh,        check_regions,      dg_load_problem,
-                                           load_initial,        dg_load_quantities, dg_load_adapt};
+    void (*const stages[])(dg_loader *) = {
+        dg_check_vocabulary, define_names,    load_settings, dg_load_mesh,
+        check_regions,       dg_load_problem, load_initial,  dg_load_shock_capturing,
+        dg_load_quantities,  dg_load_adapt,   dg_load_time};
     for (int i = 0; i < DG_COUNT(stages) && !error->status; i++)
         stages[i](&loader);
     dg_space_destroy(loader.space);

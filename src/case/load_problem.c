@@ -1,5 +1,6 @@
 /* <operator>, <source>, <exact> and <boundary> */
 #include "case/loader.h"
+#include "dgfem/shock_capturing.h"
 #include "dgfem/source.h"
 #include "dgfem/sum.h"
 
@@ -18,7 +19,9 @@ static void add_operator(dg_attributes *a, dg_formulation *formulation, operator
         dg_fail(error, DG_BAD_INPUT, "the class made no operator");
     formulation = dg_on_region(dg_on_field(formulation, a->field), dg_attribute_text(a, "region"), error);
     if (formulation) {
-        formulation->uses_gradient |= (a->uses & DG_USES_GRADIENT) != 0;
+        formulation->needs |= a->uses & DG_USES_GRADIENT ? DG_NEEDS_GRADIENT : 0;
+        if (dg_attribute_text(a, "stiff"))
+            formulation->part = dg_attribute_flag(a, "stiff", false) ? DG_IMPLICIT_PART : DG_EXPLICIT_PART;
         dg_formulation_prepare(formulation, a->loader->space, error);
     }
     if (!DG_PUSH(*list, formulation, error))
@@ -57,7 +60,7 @@ static bool load_source(dg_attributes *a, operator_list *list)
     dg_formulation *source =
         dg_source_create(dg_attribute_function(a, "value", true, a->loader->error), a->loader->error);
     if (source)
-        source->uses_gradient = false; /* unless the expression turns out to */
+        source->needs = 0; /* unless the expression turns out to use the gradient */
     add_operator(a, source, list);
     return false;
 }
@@ -113,6 +116,26 @@ static void load_boundaries(dg_loader *loader)
     dg_conditions conditions = dg_problem_bind(problem, loader->space, error);
     dg_conditions_free(&conditions);
     dg_attribute_blame(&last, NULL);
+}
+
+/* The root mean square of the initial state, but 0 for a gas, whose density and energy are scales of their
+ * own. */
+static double oscillation_scale(dg_loader *loader)
+{
+    const dg_solution *u = loader->result->solution;
+    double norm = 0;
+    for (int field = 0; field < u->space->field_count; field++)
+        if (u->space->fields[field].size != u->space->mesh->dim + 2)
+            norm = fmax(norm, dg_solution_errors(u, field, (dg_function){0}, loader->error).l2);
+    return norm / sqrt(dg_mesh_measure(u->space->mesh));
+}
+
+void dg_load_shock_capturing(dg_loader *loader)
+{
+    dg_problem *problem = loader->result->problem;
+    if (dg_captures_shocks(loader))
+        problem->formulation =
+            dg_shock_capturing_create(problem->formulation, oscillation_scale(loader), loader->error);
 }
 
 void dg_load_problem(dg_loader *loader)

@@ -73,6 +73,10 @@ void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);
 void dg_load_problem(dg_loader *loader);
 void dg_load_quantities(dg_loader *loader);
+void dg_load_shock_capturing(dg_loader *loader);
 void dg_load_adapt(dg_loader *loader);
+void dg_load_time(dg_loader *loader);
+
+bool dg_captures_shocks(dg_loader *loader);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 double dg_seconds(void)
 {
@@ -76,6 +77,28 @@ static void record_step(const dg_progress *progress, void *data)
         run->on_step(run, progress);
 }
 
+void dg_run_notify(dg_run *run, const char *notice)
+{
+    record_step(&(dg_progress){.notice = notice}, run);
+}
+
+static void resume(dg_run *run)
+{
+    dg_case *source = run->source;
+    const char *path = dg_run_path(run, ".checkpoint");
+    if (access(path, F_OK) != 0) {
+        dg_run_notify(run, dg_document_format(&source->document, run->error,
+                                              "there is no %s, so the run starts from the beginning", path));
+        return;
+    }
+    dg_solution *stored = dg_read_checkpoint(path, source->fields.count, source->fields.items, run->error);
+    if (stored && !source->is_adaptive && !dg_spaces_match(stored->space, source->solution->space))
+        dg_fail(run->error, DG_BAD_INPUT, "%s: the checkpoint has another mesh than the case", path);
+    run->has_resumed = !run->error->status;
+    dg_solution_destroy(run->has_resumed ? source->solution : stored);
+    source->solution = run->has_resumed ? stored : source->solution;
+}
+
 static void evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
                                 dg_error *error)
 {
@@ -85,12 +108,15 @@ static void evaluate_quantities(const dg_case *source, const dg_solution *soluti
 
 static void write_solution(dg_run *run, const dg_solution *solution, const char *ending, dg_error *error)
 {
-    if (error->status || !run->folder || !run->source->writes_vtu)
+    if (error->status || !run->folder)
         return;
     const double start = dg_seconds();
-    const char *path = dg_run_path(run, ending);
-    dg_write_vtu(path, solution, run->source->problem, error);
-    DG_PUSH(run->files, path, error);
+    const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
+    if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->problem, error))
+        DG_PUSH(run->files, path, error);
+    if (run->source->writes_checkpoints && !dg_write_checkpoint(checkpoint, solution, error) &&
+        run->converged)
+        DG_PUSH(run->files, checkpoint, error);
     run->writing_seconds += dg_seconds() - start;
 }
 
@@ -118,8 +144,10 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
 static void solve(dg_run *run, const dg_solver_options *options)
 {
     dg_case *source = run->source;
-    const double start = dg_seconds();
-    if (source->is_adaptive) {
+    run->start_seconds = dg_seconds();
+    if (source->is_transient) {
+        dg_run_transient(run, options->linear_solver);
+    } else if (source->is_adaptive) {
         dg_adapt_options adapt = source->adapt;
         adapt.solver = *options;
         adapt.on_level = record_level;
@@ -128,9 +156,10 @@ static void solve(dg_run *run, const dg_solver_options *options)
     } else {
         dg_solve(source->problem, source->solution, options, &run->progress, run->error);
     }
-    run->solve_seconds = dg_seconds() - start - run->writing_seconds;
+    run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
     run->converged = !run->error->status;
-    write_solution(run, source->solution, ".vtu", run->error);
+    if (!source->is_transient)
+        write_solution(run, source->solution, ".vtu", run->error);
 }
 
 dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
@@ -143,6 +172,10 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     run->error = error;
     if (run->folder)
         dg_make_folder(run->folder, error);
+    if (run->folder && run->resumes)
+        resume(run);
+    if (source->has_stored_mesh)
+        dg_run_notify(run, "the checkpoint's mesh replaces the case's, which is a different one");
     run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
     run->field_errors = dg_allocate(source->fields.count, sizeof *run->field_errors, error);
 
@@ -162,6 +195,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
 void dg_run_free(dg_run *run)
 {
     free(run->steps.items);
+    free(run->history.items);
     free(run->levels.items);
     free(run->notices.items);
     free(run->files.items);

@@ -4,6 +4,8 @@
 
 #include "case/case.h"
 
+#include <signal.h>
+
 typedef struct dg_level_record {
     int cells, newton_steps;
     dg_index unknowns;
@@ -14,14 +16,20 @@ typedef struct dg_level_record {
 typedef struct dg_run {
     /* Set by the caller. All may be zero. */
     const char *folder;
+    bool resumes;                              /* from the checkpoint in the folder, if there is one */
+    const volatile sig_atomic_t *interruption; /* A march stops after the step in which this is set. */
     void (*on_step)(const struct dg_run *run, const dg_progress *progress);
+    void (*on_time_step)(const struct dg_run *run, double t, const dg_time_progress *progress);
 
     dg_case *source;
-    bool converged;
+    bool has_resumed, converged;
     dg_progress progress;                  /* with the counts of the whole run */
     double solve_seconds, writing_seconds; /* the first without the second */
     DG_LIST(dg_progress) steps;
     DG_LIST(dg_level_record) levels;
+    double start_seconds, start_time;
+    dg_time_progress time_progress;
+    DG_LIST(double) history; /* rows of the time and the quantities */
     DG_LIST(const char *) notices, files;
     double *values; /* by quantity */
     dg_norms errors, *field_errors;
@@ -35,6 +43,12 @@ void dg_run_free(dg_run *run);
 
 /* The path of an output file, from what follows the stem. It lasts as long as the case. */
 const char *dg_run_path(const dg_run *run, const char *ending);
+
+/* Keeps a notice, and passes it on. */
+void dg_run_notify(dg_run *run, const char *notice);
+
+/* From run_time.c. */
+void dg_run_transient(dg_run *run, dg_linear_solver *solver);
 
 /* Whether the case has a Maxwell operator, whose natural norm is H(curl). */
 bool dg_case_uses_curl(const dg_case *source);

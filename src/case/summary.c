@@ -24,7 +24,12 @@ void dg_summarise_run(const dg_run *run, dg_text_table *table)
     const dg_case *source = run->source;
     dg_add_pair(table, "cells", "%d", dg_mesh_cell_count(source->solution->space->mesh));
     dg_add_pair(table, "unknowns", "%lld", (long long)dg_space_size(source->solution->space));
-    dg_add_pair(table, "Newton steps", "%d", run->progress.newton_steps);
+    if (source->is_transient) {
+        dg_add_pair(table, "time", "%.9g", source->solution->time);
+        dg_add_pair(table, "time steps", "%lld", (long long)run->time_progress.steps);
+    }
+    if (!source->is_transient || run->progress.newton_steps)
+        dg_add_pair(table, "Newton steps", "%d", run->progress.newton_steps);
     if (run->progress.linear_iterations)
         dg_add_pair(table, "linear iterations", "%d", run->progress.linear_iterations);
     dg_add_pair(table, "solve time", "%.3g s", run->solve_seconds);

@@ -6,6 +6,18 @@
     {                                              \
         "field", "the field, if there are several" \
     }
+#define REGION                                                 \
+    {                                                          \
+        "region", "names or tags of the regions where it acts" \
+    }
+#define STIFF                                                                           \
+    {                                                                                   \
+        "stiff", "whether imex takes it implicitly; by default only elliptic operators" \
+    }
+#define SHOCKS                                                                                              \
+    {                                                                                                       \
+        "shock-capturing", "true adds viscosity at shocks, and in time keeps density and pressure positive" \
+    }
 #define ON                                                       \
     {                                                            \
         "on", "names or tags of boundaries, with commas between" \
@@ -38,15 +50,16 @@ const dg_element_kind dg_element_kinds[] = {
         {"degree", "from 0 to 10; 1 by default"})},
     {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
         {"type", "an operator"}, FIELD,
-        {"region", "names or tags of the regions where it acts"})},
+        REGION, STIFF)},
     {"source", "A term of the right-hand side", false, DG_ATTRIBUTES(
         {"value", "it may depend on x, t, the fields and their gradients"},
         {"manufactured", "true derives the sources of all fields from <exact>"}, FIELD,
-        {"region", "names or tags of the regions where it acts"})},
+        REGION, STIFF)},
     {"boundary", "A boundary condition; the first match wins, and one without on or where takes the rest", false,
      DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE)},
     {"initial", "The first guess or the initial state; zero by default", false, DG_ATTRIBUTES(
-        {"value", "a function of x"}, FIELD)},
+        {"value", "a function of x"}, FIELD,
+        {"checkpoint", "or a file to take all fields from, at any degree"})},
     {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
     {"functional", "An integral over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
         {"name", "its name in the results"},
@@ -66,15 +79,26 @@ const dg_element_kind dg_element_kinds[] = {
         {"levels", "the number of meshes to solve on"},
         {"tolerance", "on the estimate"},
         {"max-dofs", "the most unknowns on any refined mesh"})},
+    {"time", "Makes the problem du/dt + operators = sources, from t = 0", true, DG_ATTRIBUTES(
+        {"end", "the last time"},
+        {"method", "explicit, the default; implicit; or imex"},
+        {"order", "up to 5; 4 by default, or 3 with shock capturing"},
+        {"step", "a fixed step"},
+        {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
+        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"}, SHOCKS)},
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; or gmres"},
         {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
         {"max-steps", "of Newton's method in all; 500 by default"},
-        {"continuation", "false stops where plain Newton fails"})},
+        {"continuation", "false stops where plain Newton fails"}, SHOCKS)},
     {"output", "What is written", true, DG_ATTRIBUTES(
         {"name", "the stem of the file names; that of the case file by default"},
-        {"vtu", "false writes no VTU"})},
+        {"vtu", "false writes no VTU"},
+        {"every", "the time between frames; a tenth of the run by default"},
+        {"history-every", "the time between rows of the CSV file; end / 200 by default"},
+        {"checkpoint", "whether to write one; by default only with <time>"},
+        {"checkpoint-every", "the time between checkpoints; that between frames by default"})},
     {0},
 };
 /* clang-format on */

@@ -9,6 +9,7 @@
 typedef struct invocation {
     const char *operand;
     const char *folder; /* NULL unless given */
+    bool resumes;
     dg_case_options options;
     int degrees[DG_MAX_DEGREE + 1], degree_count, levels;
 
@@ -25,6 +26,7 @@ void command_bench(const invocation *call, dg_error *error);
 
 /* From progress.c. Notices always go to standard error, and progress only if that is a terminal. */
 void show_step(const dg_run *run, const dg_progress *progress);
+void show_time_step(const dg_run *run, double t, const dg_time_progress *progress);
 void show_progress(const char *format, ...) DG_PRINTF(1, 2);
 void clear_progress(void);
 

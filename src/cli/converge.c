@@ -50,7 +50,7 @@ static void json_row(json *out, const dg_run *run, const study_row *row)
 static void run_level(const invocation *call, study *s, dg_case_variant variant, dg_error *error)
 {
     dg_case *source = dg_case_load_variant(call->operand, &call->options, variant, error);
-    dg_run run = {.on_step = show_step};
+    dg_run run = {.on_step = show_step, .on_time_step = show_time_step};
     if (!dg_run_case(&run, source, error)) {
         study_row row = {
             source->fields.items[0].degree, variant.refine, dg_mesh_cell_count(source->solution->space->mesh),

@@ -19,6 +19,7 @@ static const char usage[] =
     "  --set KEY=VALUE   override a let, or element.attribute; an operator goes by its type\n"
     "  --output DIR      where files go; the working folder by default\n"
     "  --threads N       by default, as OMP_NUM_THREADS says, or all cores\n"
+    "  --resume          for run: go on from the checkpoint in the output folder\n"
     "  --degrees A,B     for converge: the degrees; the case's by default\n"
     "  --levels N        for converge: the number of meshes; 3 by default\n"
     "  --json            print one JSON object\n"
@@ -26,9 +27,9 @@ static const char usage[] =
     "\n"
     "The exit status is 0 when done, 1 when the solve or the check failed, and 2 for bad input.\n";
 
-typedef enum option { SET, OUTPUT, THREADS, DEGREES, LEVELS, JSON, OPTIONS } option;
-static const char *const option_names[OPTIONS] = {"--set",     "--output", "--threads",
-                                                  "--degrees", "--levels", "--json"};
+typedef enum option { SET, OUTPUT, THREADS, DEGREES, LEVELS, RESUME, JSON, OPTIONS } option;
+static const char *const option_names[OPTIONS] = {"--set",    "--output", "--threads", "--degrees",
+                                                  "--levels", "--resume", "--json"};
 
 enum { ON_CASE = 1 << SET | 1 << THREADS | 1 << OUTPUT };
 
@@ -37,7 +38,7 @@ static const struct command {
     void (*run)(const invocation *call, dg_error *error);
     unsigned options; /* beside --json */
 } commands[] = {
-    {"run", "a case file", command_run, ON_CASE},
+    {"run", "a case file", command_run, ON_CASE | 1 << RESUME},
     {"converge", "a case file", command_converge, ON_CASE | 1 << DEGREES | 1 << LEVELS},
     {"check", "a case file", command_check, ON_CASE},
     {"mesh", "a mesh file", command_mesh, ON_CASE},
@@ -115,7 +116,8 @@ static void read_arguments(const struct command *command, char **arguments, invo
         }
         const size_t length = strcspn(argument, "=");
         const option which = find_option(command, (dg_word){argument, (int)length}, error);
-        if (which != JSON)
+        call->resumes |= which == RESUME;
+        if (which < RESUME) /* The others take no value. */
             apply_option(which,
                          argument[length] ? argument + length + 1
                          : arguments[1]   ? *++arguments

@@ -36,3 +36,15 @@ void show_step(const dg_run *run, const dg_progress *progress)
     show_progress("%sNewton step %d: residual %.1e, change %.1e%s", level, progress->newton_steps,
                   progress->residual, progress->change, method);
 }
+
+void show_time_step(const dg_run *run, double t, const dg_time_progress *progress)
+{
+    static double last_shown;
+    const double now = dg_seconds(), end = run->source->time.end;
+    if (now < last_shown + 0.1 || !progress->steps)
+        return;
+    last_shown = now;
+    const long left = lround(fmin((now - run->start_seconds) * (end - t) / (t - run->start_time), 1e9));
+    show_progress("t = %.5g of %.5g, step %lld of length %.2e, %ld:%02ld:%02ld left", t, end,
+                  (long long)progress->steps, progress->step, left / 3600, left / 60 % 60, left % 60);
+}

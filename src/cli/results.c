@@ -61,6 +61,11 @@ void json_results(json *out, const dg_run *run)
     json_number(out, "newton_steps", run->progress.newton_steps);
     json_number(out, "linear_iterations", run->progress.linear_iterations);
     json_number(out, "solve_s", run->solve_seconds);
+    if (source->is_transient) {
+        json_number(out, "time", source->solution->time);
+        json_number(out, "time_steps", (double)run->time_progress.steps);
+        json_number(out, "residuals", (double)run->time_progress.residuals);
+    }
     if (source->is_adaptive)
         json_levels(out, run);
     if (run->error->status)

@@ -1,6 +1,21 @@
 #include "case/summary.h"
 #include "cli/cli.h"
 
+static volatile sig_atomic_t interruption;
+
+static void interrupt(int signal_number)
+{
+    interruption = signal_number;
+}
+
+/* A march finishes its step and writes a checkpoint. The same signal again ends the program at once. */
+static void catch_interruptions(void)
+{
+    const struct sigaction action = {.sa_handler = interrupt, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
 static void json_texts(json *out, const char *key, int count, const char *const *texts)
 {
     json_open(out, key, "[");
@@ -32,7 +47,13 @@ static void print_run(dg_file *out, const dg_run *run)
 void command_run(const invocation *call, dg_error *error)
 {
     dg_case *source = dg_case_load(call->operand, &call->options, error);
-    dg_run run = {.folder = call->folder ? call->folder : ".", .on_step = show_step};
+    dg_run run = {.folder = call->folder ? call->folder : ".",
+                  .resumes = call->resumes,
+                  .interruption = &interruption,
+                  .on_step = show_step,
+                  .on_time_step = show_time_step};
+    if (source && source->is_transient)
+        catch_interruptions();
     dg_run_case(&run, source, error);
     clear_progress();
     if (call->json && !source)

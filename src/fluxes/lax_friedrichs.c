@@ -4,12 +4,8 @@
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     (void)self;
-    dg_dual fastest = dg_number(0);
-    for (int side = 0; side < 2; side++) {
-        const dg_dual speeds = dg_abs(face->wave_speeds(face, side));
-        for (int i = 0; i < dg_shape_of(speeds).rows; i++)
-            fastest = side || i ? dg_max(fastest, dg_entry(speeds, i)) : dg_entry(speeds, i);
-    }
+    const dg_dual fastest =
+        dg_max(dg_fastest_wave(face->wave_speeds(face, 0)), dg_fastest_wave(face->wave_speeds(face, 1)));
     return dg_mul(0.5, dg_fma(fastest, dg_sub(face->u[0], face->u[1]), dg_add(face->flux[0], face->flux[1])));
 }
 

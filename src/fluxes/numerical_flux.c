@@ -28,3 +28,12 @@ void dg_riemann_bounds(const dg_riemann *face, dg_dual *least, dg_dual *greatest
         }
     }
 }
+
+dg_dual dg_fastest_wave(dg_dual speeds)
+{
+    speeds = dg_abs(speeds);
+    dg_dual fastest = dg_entry(speeds, 0);
+    for (int i = 1; i < dg_shape_of(speeds).rows; i++)
+        fastest = dg_max(fastest, dg_entry(speeds, i));
+    return fastest;
+}

@@ -77,7 +77,7 @@ dg_file dg_file_begin(const char *path, dg_error *error)
     dg_file file = {NULL, path, dg_allocate((dg_index)size, 1, error), error};
     if (!file.temporary)
         return file;
-    dg_format(file.temporary, size, "%s.%ld.part", path, (long)getpid());
+    dg_format(file.temporary, size, "%s.part", path);
     file.stream = fopen(file.temporary, "wb");
     if (!file.stream)
         fail_with_errno(error, DG_WRITE_FAILED, "write", path);

@@ -84,6 +84,33 @@ static void boundary_face(const dg_formulation *base, const dg_face *face, dg_te
     dg_terms_add(&terms[base->field], share.f0, share.f1);
 }
 
+/* An upwind flux answers a jump with half its speed. This takes the scheme's answer to a unit jump in each
+ * component, and adds what G itself makes of one across the cell. */
+static void speeds(const dg_formulation *base, const dg_points *given, bool with_diffusion, dg_speeds *list)
+{
+    dg_points at = *given;
+    dg_state *fields = with_diffusion ? dg_scratch(&at, at.field_count, sizeof *fields) : NULL;
+    if (!fields)
+        return;
+    for (int i = 0; i < at.field_count; i++)
+        fields[i] = (dg_state){at.fields[i].u, at.fields[i].grad_u, .degree = at.fields[i].degree};
+    at.fields = fields;
+    dg_state *state = &fields[base->field];
+    const int size = dg_shape_of(state->u).rows, p = state->degree;
+    dg_dual fastest = dg_number(0);
+    for (int c = 0; c < size; c++) {
+        const dg_dual step = dg_variable(&at, 0.0), unit = dg_expect(&at, dg_entry(dg_identity(&at, size), c),
+                                                                     dg_shape_of(state->u), "a jump");
+        state->jump = dg_mul(step, unit);
+        const dg_terms answer = side_terms(&(law){(const dg_elliptic *)base, NULL}, &at, p, 1);
+        const dg_dual penalty = dg_entry(dg_derivative(answer.f0, step), c),
+                      own = dg_entry(dg_dot(dg_derivative(answer.f1, step), at.normal), c);
+        fastest =
+            dg_max(fastest, dg_fma(2.0, dg_abs(penalty), dg_div(dg_mul(p * p + 1.0, dg_abs(own)), at.h)));
+    }
+    list[base->field].diffusion = dg_add(list[base->field].diffusion, fastest);
+}
+
 static dg_dual missing_flux(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_dual grad_u)
 {
     (void)self, (void)u, (void)grad_u;
@@ -101,6 +128,7 @@ void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_vis
     static const dg_elliptic_vtable elliptic = {.base = {.cell = cell,
                                                          .interior_face = interior_face,
                                                          .boundary_face = boundary_face,
+                                                         .speeds = speeds,
                                                          .destroy = destroy},
                                                 .flux = missing_flux};
     if (!scheme)
@@ -112,7 +140,8 @@ void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_vis
         return NULL;
     }
     dg_formulation_inherit(&self->base, &elliptic.base);
-    self->base.uses_lifting = scheme->vtable->uses_lifting;
+    self->base.needs |= scheme->vtable->uses_lifting ? DG_NEEDS_LIFTING : 0;
+    self->base.part = DG_IMPLICIT_PART;
     self->scheme = scheme;
     return self;
 }

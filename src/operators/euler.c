@@ -30,6 +30,13 @@ static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs 
     list->add(list, "mach", dg_div(dg_norm(gas.velocity), dg_sound_speed(&gas)));
 }
 
+static void positives(const dg_formulation *self, const dg_points *at, dg_outputs *list)
+{
+    const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, at->fields[self->field].u);
+    list->add(list, "the density", gas.density);
+    list->add(list, "the pressure", gas.pressure);
+}
+
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
@@ -40,7 +47,9 @@ static void prepare(dg_formulation *self, const dg_space *space, dg_error *error
 dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error)
 {
     static const dg_hyperbolic_vtable vtable = {
-        .base = {.outputs = outputs, .prepare = prepare}, .flux = flux, .wave_speeds = wave_speeds};
+        .base = {.outputs = outputs, .positives = positives, .prepare = prepare},
+        .flux = flux,
+        .wave_speeds = wave_speeds};
     const dg_gas_options given = options ? *options : (dg_gas_options){0};
     const double gamma = dg_checked_gamma(given.gamma, error);
     dg_viscous_scheme_destroy(given.scheme);

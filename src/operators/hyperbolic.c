@@ -23,14 +23,16 @@ static dg_dual riemann_flux(const dg_riemann *face, dg_dual u)
     return normal_flux_of(face->law, face->at[0], u);
 }
 
+static dg_dual speeds_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    const dg_dual speeds = DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, at, u);
+    return dg_shape_of(speeds).rank < 2 ? speeds
+                                        : dg_reject(at, "the wave speeds must be a scalar or a vector");
+}
+
 static dg_dual riemann_speeds(const dg_riemann *face, int side)
 {
-    const dg_hyperbolic *self = face->law;
-    const dg_dual speeds =
-        DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, face->at[side], face->u[side]);
-    return dg_shape_of(speeds).rank < 2
-               ? speeds
-               : dg_reject(face->at[side], "the wave speeds must be a scalar or a vector");
+    return speeds_of(face->law, face->at[side], face->u[side]);
 }
 
 static dg_riemann riemann_of(const dg_hyperbolic *self, const dg_face *face)
@@ -51,15 +53,11 @@ static dg_dual solve_riemann(const dg_hyperbolic *self, dg_riemann *riemann)
 }
 
 /* Between regions each side's operator gives its half of a Lax-Friedrichs flux. No other flux splits so. */
-static dg_dual half_flux(dg_riemann riemann, int side)
+static dg_dual half_flux(const dg_riemann *face, int side)
 {
-    const dg_dual jump = dg_sub(riemann.u[0], riemann.u[1]);
-    dg_dual least, greatest;
-    riemann.at[1 - side] = riemann.at[side];
-    riemann.u[1 - side] = riemann.u[side];
-    dg_riemann_bounds(&riemann, &least, &greatest);
+    const dg_dual flux = normal_flux_of(face->law, face->at[side], face->u[side]);
     return dg_mul(0.5,
-                  dg_fma(dg_max(greatest, dg_neg(least)), jump, riemann_flux(&riemann, riemann.u[side])));
+                  dg_fma(dg_fastest_wave(riemann_speeds(face, side)), dg_sub(face->u[0], face->u[1]), flux));
 }
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
@@ -74,7 +72,7 @@ static void interior_face(const dg_formulation *base, const dg_face *face, dg_te
     const bool on_plus = dg_formulation_acts(base, &face->sides[0]),
                on_minus = dg_formulation_acts(base, &face->sides[1]);
     dg_riemann riemann = riemann_of(self, face);
-    const dg_dual flux = on_plus && on_minus ? solve_riemann(self, &riemann) : half_flux(riemann, on_minus);
+    const dg_dual flux = on_plus && on_minus ? solve_riemann(self, &riemann) : half_flux(&riemann, on_minus);
     plus[base->field].f0 = dg_add(plus[base->field].f0, flux);
     minus[base->field].f0 = dg_sub(minus[base->field].f0, flux);
 }
@@ -96,6 +94,13 @@ static void boundary_face(const dg_formulation *base, const dg_face *face, dg_te
     terms[base->field].f0 = dg_add(terms[base->field].f0, flux);
 }
 
+static void speeds(const dg_formulation *base, const dg_points *at, bool with_diffusion, dg_speeds *list)
+{
+    (void)with_diffusion;
+    const dg_dual own = speeds_of((const dg_hyperbolic *)base, at, at->fields[base->field].u);
+    list[base->field].wave = dg_add(list[base->field].wave, dg_fastest_wave(own));
+}
+
 static dg_dual missing_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
     (void)self, (void)u;
@@ -113,6 +118,7 @@ void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
     static const dg_hyperbolic_vtable hyperbolic = {.base = {.cell = cell,
                                                              .interior_face = interior_face,
                                                              .boundary_face = boundary_face,
+                                                             .speeds = speeds,
                                                              .destroy = destroy},
                                                     .flux = missing_flux,
                                                     .wave_speeds = speeds_from_flux};
@@ -125,7 +131,7 @@ void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
         return NULL;
     }
     dg_formulation_inherit(&self->base, &hyperbolic.base);
-    self->base.uses_gradient = false;
+    self->base.needs = 0;
     self->numerical_flux = numerical_flux;
     return self;
 }
@@ -144,9 +150,9 @@ static dg_dual given_flux(const dg_hyperbolic *self, const dg_points *at, dg_dua
 
 static dg_dual given_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
-    const dg_function *speeds = &((const given_law *)self)->wave_speeds;
-    return dg_function_is_set(speeds) ? dg_evaluate(speeds, at, u, at->fields[self->base.field].grad_u)
-                                      : speeds_from_flux(self, at, u);
+    const dg_function *given = &((const given_law *)self)->wave_speeds;
+    return dg_function_is_set(given) ? dg_evaluate(given, at, u, at->fields[self->base.field].grad_u)
+                                     : speeds_from_flux(self, at, u);
 }
 
 dg_formulation *dg_hyperbolic_create(dg_function flux, dg_function wave_speeds,

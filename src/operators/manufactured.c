@@ -34,6 +34,7 @@ static dg_dual strong_form(const dg_points *given, void *data)
     at.x = dg_variable(&at, at.x);
     at.t = self->transient ? dg_variable(&at, at.t) : at.t;
     at.load = 1;
+    at.part = DG_BOTH_PARTS;
     for (int i = 0; i < at.field_count; i++)
         fields[i] = exact_state(&self->exact[i], at, at.fields[i]);
     at.fields = fields;
@@ -77,7 +78,7 @@ dg_formulation *dg_manufactured_create(dg_formulation *formulation, int field_co
     manufactured *self =
         dg_formulation_subclass(sizeof *self + (size_t)field_count * sizeof *exact, &vtable, error);
     if (self) {
-        self->base.uses_gradient = false;
+        self->base.needs = 0;
         self->formulation = formulation;
         self->transient = transient;
         self->field_count = field_count;

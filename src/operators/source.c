@@ -20,7 +20,7 @@ dg_formulation *dg_source_create(dg_function f, dg_error *error)
     static const dg_formulation_vtable vtable = {.cell = cell};
     source *self = dg_formulation_subclass(sizeof *self, &vtable, error);
     if (self) {
-        self->base.uses_gradient = f.of_state;
+        self->base.needs = f.of_state ? DG_NEEDS_GRADIENT : 0;
         self->f = f;
     }
     return (dg_formulation *)self;

@@ -36,6 +36,20 @@ static void outputs(const dg_formulation *base, const dg_points *at, dg_outputs 
         dg_formulation_outputs(self->parts[i], at, list);
 }
 
+static void speeds(const dg_formulation *base, const dg_points *at, bool with_diffusion, dg_speeds *list)
+{
+    const sum *self = (const sum *)base;
+    for (int i = 0; i < self->count; i++)
+        dg_formulation_speeds(self->parts[i], at, with_diffusion, list);
+}
+
+static void positives(const dg_formulation *base, const dg_points *at, dg_outputs *list)
+{
+    const sum *self = (const sum *)base;
+    for (int i = 0; i < self->count; i++)
+        dg_formulation_positives(self->parts[i], at, list);
+}
+
 static bool is_multiplier(const dg_formulation *base, int field)
 {
     const sum *self = (const sum *)base;
@@ -48,14 +62,14 @@ static bool is_multiplier(const dg_formulation *base, int field)
 static void prepare(dg_formulation *base, const dg_space *space, dg_error *error)
 {
     const sum *self = (const sum *)base;
-    base->uses_gradient = base->uses_lifting = false;
+
     for (int i = 0; i < self->count; i++) {
         dg_formulation *part = self->parts[i];
         part->field = part->field ? part->field : base->field;
         part->region = part->region ? part->region : dg_duplicate_text(base->region, error);
+        part->part = base->part ? base->part : part->part;
         dg_formulation_prepare(part, space, error);
-        base->uses_gradient |= part->uses_gradient;
-        base->uses_lifting |= part->uses_lifting;
+        base->needs |= part->needs;
     }
 }
 
@@ -72,6 +86,8 @@ dg_formulation *dg_sum_create(int count, dg_formulation *const *parts, dg_error 
                                                  .interior_face = interior_face,
                                                  .boundary_face = boundary_face,
                                                  .outputs = outputs,
+                                                 .speeds = speeds,
+                                                 .positives = positives,
                                                  .is_multiplier = is_multiplier,
                                                  .prepare = prepare,
                                                  .destroy = destroy};
@@ -82,6 +98,10 @@ dg_formulation *dg_sum_create(int count, dg_formulation *const *parts, dg_error 
             dg_fail(error, DG_BAD_INPUT, "operator %d of the sum is NULL", i);
     sum *self =
         dg_formulation_subclass(sizeof *self + (size_t)count * sizeof(dg_formulation *), &vtable, error);
+    if (self) {
+        self->base.needs = 0;
+        self->base.part = DG_BOTH_PARTS;
+    }
     for (int i = 0; i < count; i++)
         if (self)
             self->parts[self->count++] = parts[i];

@@ -83,6 +83,21 @@ static double weighted_norm(N_Vector x, N_Vector weights)
     return sqrt(weighted_squares(x, weights));
 }
 
+static double weighted_mean_norm(N_Vector x, N_Vector weights)
+{
+    return sqrt(weighted_squares(x, weights) / (double)NV_LENGTH_S(x));
+}
+
+static void invert(N_Vector x, N_Vector z)
+{
+    const double *in = NV_DATA_S(x);
+    double *out = NV_DATA_S(z);
+    const dg_index size = NV_LENGTH_S(z);
+#pragma omp parallel for simd if (parallel : size > THREADED)
+    for (dg_index i = 0; i < size; i++)
+        out[i] = 1 / in[i];
+}
+
 static N_Vector with_memory(N_Vector empty)
 {
     if (!empty)
@@ -119,6 +134,8 @@ N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
     ops->nvdotprod = ops->nvdotprodlocal = dot;
     ops->nvwsqrsumlocal = weighted_squares;
     ops->nvwl2norm = weighted_norm;
+    ops->nvwrmsnorm = weighted_mean_norm;
+    ops->nvinv = invert;
     fill(0, vector);
     return vector;
 }

@@ -16,7 +16,9 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
     plan.cells = plan.interior_faces = plan.boundary_faces = plan.lasting = true;
     plan.face_groups = assembler->conditions.groups;
     assembler->sweep = dg_sweep_create(space, &plan, error);
-    if (assembler->sweep && problem->formulation->uses_lifting)
+    if (assembler->sweep)
+        assembler->sweep->allows_projection = problem->formulation->needs & DG_NEEDS_PROJECTION;
+    if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIFTING)
         assembler->sweep->mass = assembler->mass = dg_mass_create(space, error);
     if (!error->status)
         return assembler;

@@ -15,6 +15,7 @@ struct dg_assembler {
 
     /* Solvers may set these. */
     double load;
+    dg_part part;
     int degree_shift; /* see dg_trace_request */
     const double
         *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, in all fields but multipliers */
@@ -26,7 +27,8 @@ static inline dg_trace_request dg_assembler_request(const dg_assembler *assemble
     return (dg_trace_request){.u = u,
                               .t = t,
                               .load = assembler->load,
-                              .gradients = assembler->formulation->uses_gradient,
+                              .gradients = assembler->formulation->needs & DG_NEEDS_GRADIENT,
+                              .part = assembler->part,
                               .degree_shift = assembler->degree_shift};
 }
 

@@ -25,6 +25,11 @@ static void no_outputs(const dg_formulation *self, const dg_points *at, dg_outpu
     (void)self, (void)at, (void)outputs;
 }
 
+static void no_speeds(const dg_formulation *self, const dg_points *at, bool with_diffusion, dg_speeds *speeds)
+{
+    (void)self, (void)at, (void)with_diffusion, (void)speeds;
+}
+
 static bool no_multiplier(const dg_formulation *self, int field)
 {
     (void)self, (void)field;
@@ -47,6 +52,8 @@ static const dg_formulation_vtable root = {
     .interior_face = no_interior_terms,
     .boundary_face = no_boundary_terms,
     .outputs = no_outputs,
+    .speeds = no_speeds,
+    .positives = no_outputs,
     .is_multiplier = no_multiplier,
     .prepare = check_binding,
     .destroy = free_region,
@@ -57,7 +64,8 @@ void *dg_formulation_subclass(size_t size, const dg_formulation_vtable *vtable, 
     dg_formulation *self = dg_allocate_subclass(size, sizeof *self, vtable, error);
     if (self) {
         self->lineage[0] = vtable;
-        self->uses_gradient = true;
+        self->needs = DG_NEEDS_GRADIENT;
+        self->part = DG_EXPLICIT_PART;
     }
     return self;
 }
@@ -134,7 +142,8 @@ dg_formulation *dg_on_region(dg_formulation *self, const char *regions, dg_error
 
 bool dg_formulation_acts(const dg_formulation *self, const dg_points *at)
 {
-    return !self->region || dg_in_region(at, self->region);
+    return (!at->part || !self->part || at->part == self->part) &&
+           (!self->region || dg_in_region(at, self->region));
 }
 
 void dg_formulation_cell(const dg_formulation *self, const dg_points *at, dg_terms *terms)
@@ -160,6 +169,19 @@ void dg_formulation_outputs(const dg_formulation *self, const dg_points *at, dg_
 {
     if (dg_formulation_acts(self, at))
         DG_SLOT(dg_formulation_vtable, self, outputs)(self, at, outputs);
+}
+
+void dg_formulation_speeds(const dg_formulation *self, const dg_points *at, bool with_diffusion,
+                           dg_speeds *speeds)
+{
+    if (dg_formulation_acts(self, at))
+        DG_SLOT(dg_formulation_vtable, self, speeds)(self, at, with_diffusion, speeds);
+}
+
+void dg_formulation_positives(const dg_formulation *self, const dg_points *at, dg_outputs *positives)
+{
+    if (dg_formulation_acts(self, at))
+        DG_SLOT(dg_formulation_vtable, self, positives)(self, at, positives);
 }
 
 bool dg_formulation_is_multiplier(const dg_formulation *self, int field)

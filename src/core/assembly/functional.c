@@ -153,8 +153,9 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
     task.request.seeding = gradient ? DG_SEED_POINTS : DG_SEED_NOTHING;
 
     dg_sweep *sweep = create_sweep(&task, problem, error);
-    dg_mass *mass =
-        task.formulation && task.formulation->uses_lifting ? dg_mass_create(task.space, error) : NULL;
+    dg_mass *mass = task.formulation && task.formulation->needs & DG_NEEDS_LIFTING
+                        ? dg_mass_create(task.space, error)
+                        : NULL;
     double sum = 0;
     if (sweep) {
         sweep->mass = mass;

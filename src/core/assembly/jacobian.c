@@ -184,9 +184,8 @@ static void form_blocks(const former *f, const target *t, const dg_coupling *cou
     }
 }
 
-static void add_blocks(dg_visit *visit, void *context)
+static void add_pointwise_blocks(dg_visit *visit, const jacobian_task *task)
 {
-    const jacobian_task *task = context;
     const dg_batch *batch = visit->batch;
     const int sides = dg_batch_sides(batch);
     former f = {task, visit, task->assembler->space,
@@ -205,9 +204,9 @@ static void add_blocks(dg_visit *visit, void *context)
     }
 }
 
-/* ---- From tangents by the unknowns themselves, since a lifting couples the points of a face ---- */
+/* ---- From tangents by the unknowns themselves, for operators that couple the points ---- */
 
-static void add_lifted_columns(const former *f, const dg_trace_request *request, int test)
+static void add_nonlocal_columns(const former *f, const dg_trace_request *request, int test)
 {
     const dg_visit *visit = f->visit;
     const dg_space *space = f->space;
@@ -244,12 +243,13 @@ static void add_lifted_columns(const former *f, const dg_trace_request *request,
     }
 }
 
-static void add_lifted_blocks(dg_visit *visit, void *context)
+static void add_blocks(dg_visit *visit, void *context)
 {
     const jacobian_task *task = context;
     dg_batch *batch = visit->batch;
-    if (batch->kind == DG_CELLS) {
-        add_blocks(visit, context);
+    if (!(task->assembler->formulation->needs &
+          (batch->kind == DG_CELLS ? DG_NEEDS_PROJECTION : DG_NEEDS_LIFTING))) {
+        add_pointwise_blocks(visit, task);
         return;
     }
     const dg_space *space = task->assembler->space;
@@ -267,7 +267,7 @@ static void add_lifted_blocks(dg_visit *visit, void *context)
             return;
         for (int test = 0; test < dg_batch_sides(batch); test++)
             if (batch->sides[test].owned)
-                add_lifted_columns(&f, &request, test);
+                add_nonlocal_columns(&f, &request, test);
     }
 }
 
@@ -304,8 +304,7 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
     jacobian->is_saddle_point = false;
     for (int field = 0; field < assembler->space->field_count; field++)
         jacobian->is_saddle_point |= dg_formulation_is_multiplier(assembler->formulation, field);
-    dg_sweep_run(assembler->sweep, assembler->formulation->uses_lifting ? add_lifted_blocks : add_blocks,
-                 &task, error);
+    dg_sweep_run(assembler->sweep, add_blocks, &task, error);
     free(task.written);
     return check_diagonal(jacobian, error);
 }

@@ -7,7 +7,7 @@
 
 struct dg_mass {
     const dg_space *space;
-    double **inverses; /* [cells][fields]; NULL on affine cells */
+    double **inverses; /* [cells][fields]; each followed by the matrix itself; NULL on affine cells */
     double *values;
 };
 
@@ -32,6 +32,7 @@ static void invert_member(const dg_visit *visit, int member, const dg_table *tab
     }
     for (int i = 0; i < size; i++)
         inverse[i * size + i] = 1;
+    memcpy(inverse + (ptrdiff_t)size * size, matrix, (size_t)size * (size_t)size * sizeof *matrix);
     dg_dense_solve(size, size, matrix, inverse, pivots);
 }
 
@@ -55,7 +56,7 @@ static dg_index lay_out(dg_mass *mass, bool *curved)
             const dg_index size = dg_basis_size(space->mesh->cells[cell].type, space->fields[field].degree);
             if (mass->values)
                 *inverse_of(mass, cell, field) = mass->values + count;
-            count += size * size;
+            count += 2 * size * size;
         }
     }
     return count;
@@ -97,79 +98,54 @@ void dg_mass_destroy(dg_mass *mass)
     free(mass);
 }
 
-/* For the `size` coefficients of one component, which lie `stride` apart. */
-static void solve_component(const dg_mass *mass, int cell, int field, int size, double scale, double *values,
-                            ptrdiff_t stride)
+/* `matrix` is 0 for the inverse and 1 for the mass matrix itself. */
+static void apply_to_component(const dg_mass *mass, int matrix, int cell, int field, int size, double scale,
+                               double *values, ptrdiff_t stride)
 {
-    const double *inverse = *inverse_of(mass, cell, field);
+    const double *dense = *inverse_of(mass, cell, field), measure = mass->space->mesh->cells[cell].measure;
     double in[DG_MAX_BASIS];
     for (int i = 0; i < size; i++)
         in[i] = values[i * stride] * scale;
     for (int i = 0; i < size; i++) {
-        double sum = inverse ? 0 : in[i] / mass->space->mesh->cells[cell].measure;
-        for (int j = 0; inverse && j < size; j++)
-            sum += inverse[i * size + j] * in[j];
+        double sum = dense ? 0 : matrix ? in[i] * measure : in[i] / measure;
+        for (int j = 0; dense && j < size; j++)
+            sum += dense[(matrix * size + i) * size + j] * in[j];
         values[i * stride] = sum;
     }
 }
 
-void dg_mass_solve(const dg_mass *mass, double scale, double *vector)
+void dg_mass_solve_component(const dg_mass *mass, int cell, int field, int size, double scale, double *values,
+                             ptrdiff_t stride)
+{
+    apply_to_component(mass, 0, cell, field, size, scale, values, stride);
+}
+
+static void apply(const dg_mass *mass, int matrix, double scale, double *vector)
 {
     const dg_space *space = mass->space;
 #pragma omp parallel for if (dg_space_size(space) > 20000)
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         const dg_cell *own = &space->mesh->cells[cell];
         double *values = vector + space->offsets[cell];
-        const double factor = scale / own->measure;
+        const double factor = matrix ? scale * own->measure : scale / own->measure;
         const int size = own->affine ? dg_space_cell_size(space, cell) : 0;
 #pragma omp simd
         for (int i = 0; i < size; i++)
             values[i] *= factor;
         for (int c = 0; !own->affine && c < space->component_count; c++) {
             const dg_component *component = &space->components[c];
-            solve_component(mass, cell, component->field, component->sizes[own->type], scale,
-                            values + component->offsets[own->type], 1);
+            apply_to_component(mass, matrix, cell, component->field, component->sizes[own->type], scale,
+                               values + component->offsets[own->type], 1);
         }
     }
 }
 
-/* The lifting is linear, so it acts on each term of each entry alike. */
-static dg_jet lift_jet(const dg_points *at, int field, const double *weights, dg_jet a)
+void dg_mass_solve(const dg_mass *mass, double scale, double *vector)
 {
-    dg_workspace *workspace = at->workspace;
-    const dg_table *table = at->side->tables[field];
-    const dg_batch *batch = at->side->batch;
-    const int width = batch->layout.width;
-    a = dg_jet_expand(workspace, a);
-    if (!a.pattern)
-        return a;
-    const double **terms = dg_workspace_take(workspace, a.pattern->count, sizeof *terms);
-    double *coefficients = dg_workspace_doubles(workspace, (table->size + dg_table_scratch(table)) * width);
-    double *lanes = dg_workspace_doubles(workspace, (dg_index)a.pattern->count * at->count);
-    if (!terms || !coefficients || !lanes)
-        return dg_jet_constant(0);
-    double *scratch = coefficients + (ptrdiff_t)table->size * width;
-    for (int t = 0; t < a.pattern->count; t++, lanes += at->count) {
-        workspace->kernels->product(at->count, 1, a.terms[t], weights, NULL, lanes);
-        dg_table_integrate(table, true, false, width, lanes, coefficients, scratch);
-        for (int i = 0; i < width; i++)
-            solve_component(batch->worker->sweep->mass, at->side->cells[i], field, table->size, 1,
-                            coefficients + i, width);
-        dg_table_interpolate(table, false, width, coefficients, lanes, scratch);
-        terms[t] = lanes;
-    }
-    return (dg_jet){a.pattern, .terms = terms};
+    apply(mass, 0, scale, vector);
 }
 
-dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
+void dg_mass_multiply(const dg_mass *mass, double scale, double *vector)
 {
-    const dg_batch *batch = at->side ? at->side->batch : NULL;
-    if (!batch || batch->kind == DG_CELLS || !batch->worker->sweep->mass || field < 0 ||
-        field >= at->field_count)
-        return dg_reject(at, "dg_lifting needs a face, a field, and an operator that sets uses_lifting");
-    const double *weights = dg_batch_weights(batch);
-    dg_tensor *result = weights ? dg_tensor_create(at->workspace, dg_dual_shape(a)) : NULL;
-    for (int i = 0; result && i < dg_dual_size(a); i++)
-        result->entries[i] = lift_jet(at, field, weights, dg_jet_of(a, i));
-    return dg_dual_of(result);
+    apply(mass, 1, scale, vector);
 }

@@ -1,4 +1,5 @@
-/* The inverse of the mass matrix. It is a number on an affine cell, and a dense block by field on any other.
+/* The mass matrix and its inverse. Each is a number on an affine cell, and a dense block by field on any
+ * other.
  */
 #ifndef DG_CORE_ASSEMBLY_MASS_H
 #define DG_CORE_ASSEMBLY_MASS_H
@@ -11,7 +12,12 @@ typedef struct dg_mass dg_mass;
 dg_mass *dg_mass_create(const dg_space *space, dg_error *error);
 void dg_mass_destroy(dg_mass *mass);
 
-/* Multiplies a vector by `scale` times the inverse, in place. */
+/* Multiply a vector in place by `scale` times the inverse, or times the matrix. */
 void dg_mass_solve(const dg_mass *mass, double scale, double *vector);
+void dg_mass_multiply(const dg_mass *mass, double scale, double *vector);
+
+/* The first, for the `size` coefficients of one component, which lie `stride` apart. */
+void dg_mass_solve_component(const dg_mass *mass, int cell, int field, int size, double scale, double *values,
+                             ptrdiff_t stride);
 
 #endif

@@ -217,7 +217,8 @@ dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *vi
         dg_formulation_interior_face(formulation, face, terms, terms + count);
     } else {
         dg_formulation_boundary_face(formulation, face, terms);
-        add_given_fluxes(face, terms);
+        if (at->part != DG_EXPLICIT_PART)
+            add_given_fluxes(face, terms);
     }
     for (int i = 0; i < total; i++) {
         terms[i].f0 = dg_expect(at, terms[i].f0, dg_dual_shape(at->fields[i % count].u), "the term f0");

@@ -79,6 +79,7 @@ struct dg_sweep {
     bool lasting;
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
+    bool allows_projection;     /* since the Jacobian is made to suit it */
     int worker_count;
     dg_worker *workers;
     DG_LIST(dg_rule *) rules;

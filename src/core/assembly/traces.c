@@ -148,6 +148,7 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
         *at = visit->at[side < sides ? side : 0];
         at->t = dg_number(request->t);
         at->load = request->load;
+        at->part = request->part;
         at->field_count = count;
         at->fields = physical[side] = dg_scratch(at, count, sizeof(dg_state));
         if (side < sides)

@@ -17,6 +17,7 @@ typedef enum dg_seeding {
 typedef struct dg_trace_request {
     const double *u;
     double t, load;
+    dg_part part;
     bool gradients;
     int degree_shift; /* added to the degrees that penalties see */
     dg_seeding seeding;

@@ -133,6 +133,8 @@ static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *e
         options.max_unknowns < 0)
         dg_fail(error, DG_BAD_INPUT,
                 "the fraction to refine must be between 0 and 1, and the limits positive");
+    if (options.solver.tolerance == 0)
+        options.solver.tolerance = 1e-10;
     if (options.fraction == 0)
         options.fraction = options.marking == DG_BULK ? 0.5 : 0.2;
     if (!options.levels) /* Placements are exact for about 45 halvings. */

@@ -7,13 +7,14 @@
 #include <string.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
-enum { RESTART = 60, MAX_CYCLES = 10 };
+enum { MAX_ITERATIONS = 1200 };
 
 typedef struct gmres {
     dg_linear_solver base;
     const dg_matrix *matrix;
     dg_multigrid *multigrid;
     bool is_ready, is_stale; /* there is a preconditioner; it was made for earlier values */
+    int restart;
     SUNContext context;
     SUNLinearSolver krylov;
     N_Vector b, x, weights, update;
@@ -51,7 +52,11 @@ static void create_vectors(gmres *self, dg_index size, dg_error *error)
         *vectors[i] = dg_vector_create(size, self->context, error);
     if (error->status)
         return;
-    SUNLinearSolver krylov = self->krylov = SUNLinSol_SPGMR(self->b, SUN_PREC_RIGHT, RESTART, self->context);
+    /* Restarts stall flows at high Reynolds numbers, so they come as late as 2 GB of vectors allow. Those
+     * that are never reached take no pages. */
+    self->restart = (int)fmax(40, fmin(200, 2e9 / (8.0 * (double)size)));
+    SUNLinearSolver krylov = self->krylov =
+        SUNLinSol_SPGMR(self->b, SUN_PREC_RIGHT, self->restart, self->context);
     dg_sundials_require(krylov && !SUNLinSolSetATimes(krylov, self, multiply) &&
                             !SUNLinSolSetPreconditioner(krylov, self, NULL, precondition) &&
                             !SUNLinSolSetScalingVectors(krylov, self->weights, self->weights) &&
@@ -108,10 +113,10 @@ static dg_status iterate(gmres *self, const dg_linear_system *system, dg_error *
         const double before = norm;
         norm = run_cycle(self, system, goal);
         /* Give up as soon as the last cycle's rate would not reach the goal in the cycles that are left. */
-        if (!(norm * pow(norm / before, self->is_stale ? 0 : MAX_CYCLES - cycle) <= goal))
+        if (!(norm * pow(norm / before, self->is_stale ? 0 : MAX_ITERATIONS / self->restart - cycle) <= goal))
             return dg_fail(error, DG_NOT_CONVERGED,
                            "GMRES stalled at %.1e of the residual after %d iterations",
-                           fmin(norm, before) / first, cycle * RESTART);
+                           fmin(norm, before) / first, cycle * self->restart);
     }
     memcpy(system->x, dg_vector_data(self->x), bytes);
     return DG_OK;

@@ -1,0 +1,259 @@
+#include "solvers/time/integrator.h"
+
+#include <arkode/arkode_arkstep.h>
+#include <string.h>
+
+/* ---- What ARKODE calls ---- */
+
+static int slope(dg_integrator *self, dg_part part, double t, N_Vector u, N_Vector out)
+{
+    dg_error error = {0};
+    self->assembler->part = self->options.method == DG_IMEX ? part : DG_BOTH_PARTS;
+    self->progress.residuals++;
+    if (dg_assemble_residual(self->assembler, t, dg_vector_data(u), dg_vector_data(out), &error))
+        self->failure = error;
+    else
+        dg_mass_solve(self->mass, -1, dg_vector_data(out));
+    return dg_sundials_result(error.status);
+}
+
+static int on_explicit(double t, N_Vector u, N_Vector out, void *data)
+{
+    return slope(data, DG_EXPLICIT_PART, t, u, out);
+}
+
+static int on_implicit(double t, N_Vector u, N_Vector out, void *data)
+{
+    return slope(data, DG_IMPLICIT_PART, t, u, out);
+}
+
+static int on_stage(double t, N_Vector u, void *data)
+{
+    dg_integrator *self = data;
+    self->failure.status = DG_OK;
+    return dg_limit(self->limiter, t, dg_vector_data(u), false, &self->failure) ? -1 : 0;
+}
+
+static int on_step(double t, N_Vector u, void *data)
+{
+    dg_integrator *self = data;
+    self->failure.status = DG_OK;
+    return dg_limit(self->limiter, t, dg_vector_data(u), true, &self->failure) ? -1 : 0;
+}
+
+/* A component is measured against its own size, or a thousandth of its field's if that is more. */
+static int on_weights(N_Vector u, N_Vector weights, void *data)
+{
+    dg_integrator *self = data;
+    const dg_space *space = self->assembler->space;
+    double *sizes = self->scales.sizes;
+    dg_scales_observe_state(&self->scales, dg_vector_data(u));
+    for (int field = 0; field < space->field_count; field++) {
+        double largest = 0;
+        for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++)
+            largest = fmax(largest, sizes[c]);
+        for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++)
+            sizes[c] = fmax(sizes[c], 1e-3 * largest);
+    }
+    dg_scales_spread(&self->scales, dg_vector_data(weights));
+    N_VInv(weights, weights);
+    N_VScale(1 / self->options.tolerance, weights, weights);
+    return 0;
+}
+
+/* ARKODE's system I + gamma M^-1 J is solved as J + M / gamma, which keeps the Jacobian's blocks. */
+static int on_system(double t, N_Vector u, N_Vector f, SUNMatrix system, SUNMatrix mass, int may_keep,
+                     int *is_current, double gamma, void *data, N_Vector work, N_Vector more_work,
+                     N_Vector most_work)
+{
+    (void)f, (void)system, (void)mass, (void)may_keep, (void)work, (void)more_work, (void)most_work;
+    dg_integrator *self = data;
+    dg_assembler *assembler = self->assembler;
+    for (int cell = 0; cell < assembler->space->mesh->cell_count; cell++)
+        self->by_cell[cell] = 1 / gamma;
+    self->gamma = gamma;
+    assembler->shifts = self->by_cell;
+    assembler->part = self->options.method == DG_IMEX ? DG_IMPLICIT_PART : DG_BOTH_PARTS;
+    *is_current = SUNTRUE;
+    self->failure.status = DG_OK;
+    if (!dg_assemble_jacobian(assembler, t, dg_vector_data(u), self->jacobian, &self->failure))
+        dg_scales_observe_jacobian(&self->scales, self->jacobian, dg_vector_data(self->weights));
+    return dg_sundials_result(self->failure.status);
+}
+
+static int on_setup(void *data)
+{
+    dg_integrator *self = data;
+    dg_linear_solver *solver = self->options.linear_solver;
+    self->failure.status = DG_OK;
+    return dg_sundials_result(solver->vtable->setup(solver, self->jacobian, false, &self->failure));
+}
+
+static int on_solve(void *data, N_Vector x, N_Vector b)
+{
+    dg_integrator *self = data;
+    dg_linear_solver *solver = self->options.linear_solver;
+    const int before = solver->iterations;
+    dg_mass_multiply(self->mass, 1 / self->gamma, dg_vector_data(b)); /* ARKODE has no more use for b. */
+    self->failure.status = DG_OK;
+    solver->vtable->solve(
+        solver,
+        &(dg_linear_system){dg_vector_data(b), dg_vector_data(x), 1e-4, dg_vector_data(self->weights)},
+        &self->failure);
+    self->progress.newton_steps++;
+    self->progress.linear_iterations += solver->iterations - before;
+    return dg_sundials_result(self->failure.status);
+}
+
+/* ---- Life ---- */
+
+/* Heun's method and Shu and Osher's, each with the one of an order less inside it. */
+static bool set_ssp_table(void *arkode, int order)
+{
+    double c2[] = {0, 1}, a2[] = {0, 0, 1, 0}, b2[] = {0.5, 0.5}, d2[] = {1, 0};
+    double c3[] = {0, 1, 0.5}, a3[] = {0, 0, 0, 1, 0, 0, 0.25, 0.25, 0}, b3[] = {1.0 / 6, 1.0 / 6, 2.0 / 3},
+           d3[] = {0.5, 0.5, 0};
+    ARKodeButcherTable table = order == 2 ? ARKodeButcherTable_Create(2, 2, 1, c2, a2, b2, d2)
+                                          : ARKodeButcherTable_Create(3, 3, 2, c3, a3, b3, d3);
+    const bool is_set = table && !ARKStepSetTables(arkode, order, order - 1, NULL, table);
+    ARKodeButcherTable_Free(table);
+    return is_set;
+}
+
+static void start_implicit(dg_integrator *self, dg_error *error)
+{
+    const dg_space *space = self->assembler->space;
+    if (!self->options.linear_solver)
+        self->options.linear_solver = self->own_solver = dg_auto_solver_create(error);
+    self->jacobian = dg_matrix_create(space, error);
+    self->weights = dg_vector_create(dg_space_size(space), self->context, error);
+    self->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = self};
+    dg_bridge_open(&self->bridge, self->context, error);
+    /* Unless error control can shorten the step, Newton's method must be given time. */
+    const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
+    dg_sundials_require(
+        error->status || (!ARKStepSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
+                          !ARKStepSetLinSysFn(self->arkode, on_system) &&
+                          !ARKStepSetMaxNonlinIters(self->arkode, iterations)),
+        error);
+}
+
+static void start_arkode(dg_integrator *self, double t, dg_error *error)
+{
+    const dg_time_options *options = &self->options;
+    const bool is_explicit = options->method == DG_EXPLICIT;
+    void *arkode = self->arkode = ARKStepCreate(options->method == DG_IMPLICIT ? NULL : on_explicit,
+                                                is_explicit ? NULL : on_implicit, t, self->u, self->context);
+    /* No state is interpolated, and Hermite's form would cost one more residual a step. */
+    dg_sundials_require(arkode && !ARKStepSetErrHandlerFn(arkode, dg_sundials_silence, NULL) &&
+                            !ARKStepSetUserData(arkode, self) &&
+                            !ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
+                            !ARKStepSetInterpolantDegree(arkode, 1) &&
+                            (is_explicit && options->order <= 3 ? set_ssp_table(arkode, options->order)
+                                                                : !ARKStepSetOrder(arkode, options->order)) &&
+                            !ARKStepSetMaxErrTestFails(arkode, 30) &&
+                            ((is_explicit && (options->step > 0 || options->cfl > 0)) ||
+                             !ARKStepWFtolerances(arkode, on_weights)),
+                        error);
+    if (!is_explicit && !error->status)
+        start_implicit(self, error);
+    if (self->limiter && !error->status)
+        dg_sundials_require(!ARKStepSetPostprocessStepFn(arkode, on_step) &&
+                                (!is_explicit || !ARKStepSetPostprocessStageFn(arkode, on_stage)),
+                            error);
+}
+
+static void copy_state(dg_integrator *self, const dg_solution *solution)
+{
+    memcpy(dg_vector_data(self->u), solution->values,
+           (size_t)dg_space_size(solution->space) * sizeof(double));
+}
+
+dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solution,
+                                    const dg_time_options *options, dg_error *error)
+{
+    dg_integrator *self = dg_allocate(1, sizeof *self, error);
+    if (!self)
+        return NULL;
+    const dg_space *space = solution->space;
+    self->options = *options;
+    self->assembler = dg_assembler_create(problem, space, error);
+    self->mass = dg_mass_create(space, error);
+    self->limiter = problem->formulation->needs & DG_NEEDS_LIMITER
+                        ? dg_limiter_create(self->assembler, self->mass, error)
+                        : NULL;
+    self->scales = dg_scales_create(space, error);
+    self->by_cell = dg_allocate(space->mesh->cell_count, sizeof *self->by_cell, error);
+    self->context = dg_sundials_context(error);
+    self->u = dg_vector_create(dg_space_size(space), self->context, error);
+    if (self->u) {
+        copy_state(self, solution);
+        if (self->limiter)
+            dg_limit(self->limiter, solution->time, dg_vector_data(self->u), true, error);
+        dg_scales_start(&self->scales, dg_vector_data(self->u));
+        start_arkode(self, solution->time, error);
+    }
+    if (!error->status)
+        return self;
+    dg_integrator_destroy(self);
+    return NULL;
+}
+
+void dg_integrator_destroy(dg_integrator *integrator)
+{
+    if (!integrator)
+        return;
+    ARKStepFree(&integrator->arkode);
+    dg_bridge_close(&integrator->bridge);
+    N_VDestroy(integrator->u);
+    N_VDestroy(integrator->weights);
+    SUNContext_Free(&integrator->context);
+    dg_linear_solver_destroy(integrator->own_solver);
+    dg_matrix_destroy(integrator->jacobian);
+    dg_scales_free(&integrator->scales);
+    dg_limiter_destroy(integrator->limiter);
+    dg_mass_destroy(integrator->mass);
+    dg_assembler_destroy(integrator->assembler);
+    free(integrator->by_cell);
+    free(integrator);
+}
+
+/* ---- Steps ---- */
+
+void dg_integrator_reset(dg_integrator *integrator, const dg_solution *solution)
+{
+    copy_state(integrator, solution);
+    ARKStepReset(integrator->arkode, solution->time, integrator->u);
+}
+
+void dg_integrator_suggest(dg_integrator *integrator, double length)
+{
+    ARKStepSetInitStep(integrator->arkode, length);
+}
+
+double dg_integrator_step(dg_integrator *integrator, double t, double length, double stop, dg_error *error)
+{
+    if (error->status)
+        return t;
+    void *arkode = integrator->arkode;
+    if (length > 0)
+        ARKStepSetFixedStep(arkode, length);
+    else
+        ARKStepSetStopTime(arkode, stop);
+    integrator->failure.status = DG_OK;
+    const int result = ARKStepEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
+    const dg_error *failure = &integrator->failure;
+    if (result >= 0)
+        dg_check_finite(integrator->assembler->space, dg_vector_data(integrator->u), "the solution", error);
+    else if (failure->status)
+        dg_fail(error, failure->status, "%s", failure->message);
+    else if (result == ARK_MEM_FAIL)
+        dg_sundials_require(false, error);
+    else
+        dg_fail(error, DG_NOT_CONVERGED,
+                result == ARK_CONV_FAILURE  ? "Newton's method does not converge in a stage"
+                : result == ARK_ERR_FAILURE ? "no step meets the tolerance"
+                                            : "ARKODE failed with status %d",
+                result);
+    return t;
+}

@@ -1,0 +1,190 @@
+#include "solvers/time/limiter.h"
+
+/* A quantity may fall to this share of its value at the mean. Nearer to a vacuum the speeds would be
+ * unbounded. */
+static const double floor_share = 0.01;
+
+enum { MAX_POSITIVES = 16 };
+
+struct dg_limiter {
+    dg_assembler *assembler;
+    dg_sweep *lattice;
+    double *moments; /* by unknown: the mean of its basis function over the cell */
+    double *means;   /* [cells][components] */
+    double *factors; /* by cell */
+    dg_trace_request request;
+};
+
+dg_limiter *dg_limiter_create(dg_assembler *assembler, const dg_mass *mass, dg_error *error)
+{
+    dg_limiter *limiter = dg_allocate(1, sizeof *limiter, error);
+    if (!limiter)
+        return NULL;
+    const dg_space *space = assembler->space;
+    const dg_mesh *mesh = space->mesh;
+    limiter->assembler = assembler;
+    limiter->lattice = dg_sweep_create(
+        space,
+        &(dg_sweep_plan){
+            .cells = true, .lattice_degree = dg_larger(space->degree, mesh->degree), .lasting = true},
+        error);
+    limiter->moments = dg_allocate(dg_space_size(space), sizeof(double), error);
+    limiter->means = dg_allocate((dg_index)mesh->cell_count * space->component_count, sizeof(double), error);
+    limiter->factors = dg_allocate(mesh->cell_count, sizeof(double), error);
+    if (!limiter->factors) {
+        dg_limiter_destroy(limiter);
+        return NULL;
+    }
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++)
+            limiter->moments[space->offsets[cell] + space->components[c].offsets[mesh->cells[cell].type]] =
+                1 / mesh->cells[cell].measure;
+    dg_mass_multiply(mass, 1, limiter->moments);
+    return limiter;
+}
+
+void dg_limiter_destroy(dg_limiter *limiter)
+{
+    if (!limiter)
+        return;
+    dg_sweep_destroy(limiter->lattice);
+    free(limiter->moments);
+    free(limiter->means);
+    free(limiter->factors);
+    free(limiter);
+}
+
+typedef struct positives {
+    dg_outputs base;
+    const dg_points *at;
+    bool are_required;
+    int count;
+    const double *values[MAX_POSITIVES];
+} positives;
+
+static void add_positive(dg_outputs *base, const char *name, dg_dual value)
+{
+    positives *self = (positives *)base;
+    if (self->count == MAX_POSITIVES)
+        dg_reject(self->at, "the limiter takes at most %d quantities", MAX_POSITIVES);
+    else
+        self->values[self->count++] = dg_values(self->at, value, 0);
+    if (self->are_required)
+        dg_require_positive(self->at, value, name);
+}
+
+static positives positives_at(const dg_limiter *limiter, const dg_points *at, bool required)
+{
+    positives list = {{add_positive}, at, .are_required = required};
+    at->workspace->lenient = !required;
+    if (!at->workspace->error.status)
+        dg_formulation_positives(limiter->assembler->formulation, at, &list.base);
+    return list;
+}
+
+/* The same points, with each cell's mean as the state. */
+static dg_points at_means(const dg_limiter *limiter, dg_points at)
+{
+    const dg_space *space = limiter->assembler->space;
+    dg_state *fields = dg_scratch(&at, at.field_count, sizeof *fields);
+    for (int field = 0; fields && field < at.field_count; field++) {
+        dg_tensor *u = dg_tensor_create(at.workspace, dg_field_shape(space->fields[field].size));
+        for (int i = 0; u && i < space->fields[field].size; i++) {
+            double row[DG_MAX_WIDTH];
+            for (int k = 0; k < at.side->batch->layout.width; k++)
+                row[k] = limiter->means[(ptrdiff_t)at.side->cells[k] * space->component_count +
+                                        space->first_components[field] + i];
+            u->entries[i] = dg_jet_wrap(at.workspace, dg_batch_repeat(at.side->batch, row));
+        }
+        fields[field] = at.fields[field];
+        fields[field].u = dg_dual_of(u);
+    }
+    at.fields = fields;
+    return at;
+}
+
+/* Each quantity is concave where those before it are positive. So at a point the first that is too low
+ * decides, and a straight line to the mean shows how far to go. */
+static void limit_side(dg_limiter *limiter, const dg_points *at)
+{
+    const dg_points middle = at_means(limiter, *at);
+    const positives mean = positives_at(limiter, &middle, true), own = positives_at(limiter, at, false);
+    const int width = at->side->batch->layout.width;
+    bool any_low = false;
+    for (int k = 0; !at->workspace->error.status && k < own.count; k++) {
+        double *margin = dg_workspace_lanes(at->workspace);
+        if (margin)
+            at->workspace->kernels->combine(at->count, 1, own.values[k], -floor_share, mean.values[k],
+                                            margin);
+        any_low |= margin && !at->workspace->kernels->all_positive(at->count, margin);
+    }
+    for (int lane = 0; any_low && lane < at->count; lane++)
+        for (int k = 0; k < own.count; k++) {
+            const double value = own.values[k][lane], centre = mean.values[k][lane];
+            if (value > floor_share * centre)
+                continue;
+            double *factor = &limiter->factors[at->side->cells[lane % width]];
+            *factor =
+                fmin(*factor, isfinite(value) ? (1 - 2 * floor_share) * centre / (centre - value) : 0.5);
+            break;
+        }
+}
+
+static void limit_batch(dg_visit *visit, void *context)
+{
+    dg_limiter *limiter = context;
+    const dg_face face = dg_load_traces(visit, &limiter->request, NULL);
+    for (int side = 0; side < dg_batch_sides(visit->batch); side++)
+        if (visit->batch->sides[side].owned && !visit->workspace->error.status)
+            limit_side(limiter, &face.sides[side]);
+}
+
+static void find_means(dg_limiter *limiter, const double *u)
+{
+    const dg_space *space = limiter->assembler->space;
+    const double *moment = limiter->moments;
+    double *mean = limiter->means;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++, mean++) {
+            const int size = space->components[c].sizes[space->mesh->cells[cell].type];
+            *mean = *u;
+            for (int i = 1; !space->mesh->cells[cell].affine && i < size; i++)
+                *mean += moment[i] * u[i];
+            u += size;
+            moment += size;
+        }
+}
+
+/* Returns whether any cell changed. */
+static bool draw_to_means(const dg_limiter *limiter, double *u)
+{
+    const dg_space *space = limiter->assembler->space;
+    bool changed = false;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const double factor = limiter->factors[cell];
+        double *value = u + space->offsets[cell];
+        changed |= factor < 1;
+        for (int c = 0; factor < 1 && c < space->component_count; c++)
+            for (int i = 0; i < space->components[c].sizes[space->mesh->cells[cell].type]; i++, value++)
+                *value =
+                    factor * *value +
+                    (i ? 0 : (1 - factor) * limiter->means[(ptrdiff_t)cell * space->component_count + c]);
+    }
+    return changed;
+}
+
+dg_status dg_limit(dg_limiter *limiter, double t, double *u, bool everywhere, dg_error *error)
+{
+    limiter->request = (dg_trace_request){.u = u, .t = t, .load = 1};
+    find_means(limiter, u);
+    for (int pass = 0; pass < MAX_POSITIVES; pass++) {
+        for (int cell = 0; cell < limiter->assembler->space->mesh->cell_count; cell++)
+            limiter->factors[cell] = 1;
+        dg_sweep_run(limiter->assembler->sweep, limit_batch, limiter, error);
+        if (everywhere)
+            dg_sweep_run(limiter->lattice, limit_batch, limiter, error);
+        if (error->status || !draw_to_means(limiter, u))
+            break;
+    }
+    return error->status;
+}

@@ -1,0 +1,153 @@
+/* The loop over steps: their lengths, retries, and the caller's intervals. */
+#include "solvers/time/integrator.h"
+#include "solvers/time/stability.h"
+
+#include <float.h>
+#include <string.h>
+
+dg_status dg_check_marching(const dg_formulation *formulation, const dg_space *space, dg_error *error)
+{
+    for (int field = 0; !error->status && field < space->field_count; field++) {
+        if (space->fields[field].variables.physical)
+            dg_fail(error, DG_BAD_INPUT,
+                    "%s has a change of variables, in which a time step would not conserve it: use conserved "
+                    "variables",
+                    space->fields[field].name);
+        if (dg_formulation_is_multiplier(formulation, field))
+            dg_fail(error, DG_BAD_INPUT,
+                    "%s has no time derivative, and these integrators solve no algebraic constraints",
+                    space->fields[field].name);
+    }
+    return error->status;
+}
+
+static dg_time_options with_defaults(dg_time_options options, bool has_shocks, double start, dg_error *error)
+{
+    const int least_order = options.method == DG_IMEX ? 3 : 2;
+    if (!(options.end >= start && isfinite(options.end)))
+        dg_fail(error, DG_BAD_INPUT, "the end, %g, is before the solution's time, %g", options.end, start);
+    if ((unsigned)options.method > DG_IMEX ||
+        (options.order && (options.order < least_order || options.order > 5)))
+        dg_fail(error, DG_BAD_INPUT, "the order of this time method must be from %d to 5", least_order);
+    if (!(options.step >= 0 && options.cfl >= 0 && options.tolerance >= 0 && options.interval >= 0) ||
+        (options.step > 0) + (options.cfl > 0) + (options.tolerance > 0) > 1)
+        dg_fail(error, DG_BAD_INPUT,
+                "give at most one of a step, a CFL fraction and a tolerance, and a positive one");
+    if (!options.order)
+        options.order = has_shocks ? 3 : 4;
+    if (has_shocks && options.method == DG_EXPLICIT && options.step + options.cfl + options.tolerance == 0)
+        options.cfl = 0.7;
+    if (options.tolerance == 0) /* With given steps it serves only to stop Newton's method. */
+        options.tolerance = options.step + options.cfl > 0 ? 1e-11 : 1e-6;
+    return options;
+}
+
+/* The next multiple of the interval, or the end. */
+static double next_stop(const dg_time_options *options, double t)
+{
+    const double next =
+        options->interval > 0 ? (floor(t / options->interval + 1e-9) + 1) * options->interval : options->end;
+    return next < options->end - 1e-9 * options->interval ? next : options->end;
+}
+
+/* The step that the options give, or 0 for error control. */
+static double given_length(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
+{
+    const dg_time_options *options = &integrator->options;
+    if (options->cfl == 0)
+        return options->step;
+    const dg_part part = options->method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
+    const double limit = dg_stable_step(integrator->assembler, part, solution->time, solution->values,
+                                        integrator->by_cell, error);
+    if (!isfinite(limit))
+        dg_fail(error, DG_BAD_INPUT,
+                "at t = %g nothing has a speed, so there is no CFL limit: give a step or a tolerance",
+                solution->time);
+    return options->cfl * limit;
+}
+
+/* Returns the new time, and leaves the state in the integrator. */
+static double advance(dg_integrator *integrator, const dg_solution *solution, double stop, dg_error *error)
+{
+    const dg_time_options *options = &integrator->options;
+    const double t = solution->time, span = stop - t, shortest = 1e3 * DBL_EPSILON * fmax(fabs(t), span);
+    double length = given_length(integrator, solution, error),
+           suggestion = integrator->progress.step > 0 ? integrator->progress.step : 1e-3 * span;
+    for (int attempt = 0; !error->status; attempt++) {
+        dg_error failure = {0};
+        const bool arrives = length * (1 + 1e-6) >= span;
+        const double reached = dg_integrator_step(integrator, t, arrives ? span : length, stop, &failure);
+        if (!failure.status && reached - t < shortest && !arrives && reached < stop)
+            dg_fail(&failure, DG_NOT_CONVERGED, "the step has shrunk to %.1e", reached - t);
+        if (!failure.status)
+            return arrives || reached > stop - shortest ? stop : reached;
+        if (dg_sundials_result(failure.status) < 0) {
+            *error = failure;
+        } else if (options->step > 0 || attempt == 12) {
+            dg_fail(error, DG_NOT_CONVERGED, "the march failed at t = %.9g%s: %s", t,
+                    options->step > 0 ? ", perhaps as the step is too long" : "", failure.message);
+        } else {
+            integrator->progress.rejected_steps++;
+            length = fmin(length, span) / 2;
+            dg_integrator_reset(integrator, solution);
+            dg_integrator_suggest(integrator, suggestion /= 4);
+        }
+    }
+    return t;
+}
+
+static void keep_state(const dg_integrator *integrator, dg_solution *solution)
+{
+    memcpy(solution->values, dg_vector_data(integrator->u),
+           (size_t)dg_space_size(solution->space) * sizeof(double));
+}
+
+static void run(dg_integrator *integrator, dg_solution *solution, dg_error *error)
+{
+    const dg_time_options *options = &integrator->options;
+    dg_time_progress *progress = &integrator->progress;
+    keep_state(integrator, solution); /* which the limiter may have changed */
+    if (N_VMaxNorm(integrator->u) ==
+        0) /* Nothing gives the error a scale until the solution has left zero. */
+        dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
+    while (!error->status && solution->time < options->end) {
+        const double stop = next_stop(options, solution->time),
+                     reached = advance(integrator, solution, stop, error);
+        if (error->status)
+            break;
+        keep_state(integrator, solution);
+        progress->steps++;
+        progress->step = reached - solution->time;
+        progress->at_interval = reached == stop;
+        progress->notice = options->linear_solver ? options->linear_solver->notice : NULL;
+        solution->time = reached;
+        if (options->on_step)
+            options->on_step(solution, progress, options->data, error);
+        if (progress->notice)
+            options->linear_solver->notice = progress->notice = NULL;
+        /* Starting each interval afresh makes a run that resumes there take the same steps. */
+        if (progress->at_interval && options->step + options->cfl > 0)
+            dg_integrator_reset(integrator, solution);
+    }
+}
+
+dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
+                   dg_time_progress *result, dg_error *error)
+{
+    if (result)
+        *result = (dg_time_progress){0};
+    if (error->status || dg_formulation_prepare(problem->formulation, solution->space, error) ||
+        dg_check_marching(problem->formulation, solution->space, error))
+        return error->status;
+    const dg_time_options complete =
+        with_defaults(*options, problem->formulation->needs & DG_NEEDS_LIMITER, solution->time, error);
+    dg_integrator *integrator = dg_integrator_create(problem, solution, &complete, error);
+    if (!integrator)
+        return error->status == DG_BAD_STATE ? dg_error_context(error, "at the initial state")
+                                             : error->status;
+    run(integrator, solution, error);
+    if (result)
+        *result = integrator->progress;
+    dg_integrator_destroy(integrator);
+    return error->status;
+}

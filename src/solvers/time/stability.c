@@ -1,0 +1,61 @@
+#include "solvers/time/stability.h"
+
+#include <string.h>
+
+typedef struct survey {
+    const dg_assembler *assembler;
+    dg_trace_request request;
+    double *rates;
+} survey;
+
+/* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for each face.
+ */
+static void survey_faces(dg_visit *visit, void *context)
+{
+    const survey *task = context;
+    const dg_batch *batch = visit->batch;
+    if (batch->kind == DG_CELLS)
+        return;
+    const dg_face face =
+        dg_load_traces(visit, &task->request, dg_conditions_of(&task->assembler->conditions, batch));
+    dg_dual rate = dg_number(0);
+    for (int side = 0; side < 2; side++) {
+        const dg_points *at = &face.sides[side];
+        dg_speeds *speeds = dg_scratch(at, at->field_count, sizeof *speeds);
+        if (speeds)
+            dg_formulation_speeds(task->assembler->formulation, at, true, speeds);
+        for (int field = 0; speeds && field < at->field_count; field++) {
+            const int p = at->fields[field].degree;
+            rate = dg_max(
+                rate, dg_mul(0.5 * (p + 1) * (p + 2), dg_add(speeds[field].wave, speeds[field].diffusion)));
+        }
+    }
+    const double *values = dg_values(&face.sides[0], dg_div(rate, face.sides[0].h), 0);
+    const dg_cell *cells = task->assembler->space->mesh->cells;
+    for (int i = 0; values && i < batch->count; i++) {
+        double largest = 0;
+        for (int q = 0; q < batch->layout.points; q++)
+            largest = fmax(largest, values[q * batch->layout.width + i]);
+        const int ends[2] = {batch->sides[0].cells[i], batch->sides[dg_batch_sides(batch) - 1].cells[i]};
+        for (int side = 0; side < dg_batch_sides(batch); side++) /* h is that of the smaller cell. */
+            if (batch->sides[side].owned)
+                task->rates[ends[side]] +=
+                    largest * fmin(1, cells[ends[1 - side]].measure / cells[ends[side]].measure);
+    }
+}
+
+double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const double *u, double *rates,
+                      dg_error *error)
+{
+    const int cells = assembler->space->mesh->cell_count;
+    survey task = {assembler, dg_assembler_request(assembler, t, u),
+                   memset(rates, 0, (size_t)cells * sizeof *rates)};
+    task.request.part = part;
+    dg_sweep_run(assembler->sweep, survey_faces, &task, error);
+    double fastest = 0;
+    for (int cell = 0; cell < cells; cell++)
+        fastest = fmax(fastest, rates[cell]);
+    /* Methods of order 2 reach -2 on the real axis, and the others further. Artificial viscosity at full
+     * strength adds about as much as the waves do. */
+    return (assembler->formulation->needs & DG_NEEDS_LIMITER ? 1 : 2) / fastest;
+}

@@ -1,0 +1,185 @@
+#include "solvers/time/stability.h"
+#include "support/support.h"
+
+/* The space holds the solution, so all the error is that of the steps. It is nonlinear and forced. */
+#define EXACT_IN_SPACE                                                                                      \
+    "<let name='s' value='1 + x * sin(2 * t) / 2'/><mesh cell='line' cells='1'/><field/><exact value='s'/>" \
+    "<operator type='hyperbolic' flux='u^2 / 8'/><operator type='poisson' diffusion='u / 400'/>"            \
+    "<source manufactured='true'/><boundary type='dirichlet' value='s'/><initial value='s'/>"
+
+TEST(each_integrator_has_its_order)
+{
+    static const char *const methods[] = {"explicit", "implicit", "imex"};
+    for (int m = 0; m < 3; m++)
+        for (int order = m == 2 ? 3 : 2; order <= 5; order++) {
+            const char *format = EXACT_IN_SPACE "<time end='1' method='%s' order='%d' step='1 / %d'/>";
+            const double seen = log2(take_errors(solved_case(format, methods[m], order, 16)).l2 /
+                                     take_errors(solved_case(format, methods[m], order, 32)).l2);
+            if (!(seen > order - 0.2 && seen < order + 1.2))
+                fail_msg("%s of order %d shows %.2f", methods[m], order, seen);
+        }
+}
+
+static dg_time_progress march(dg_case *c, dg_error *error)
+{
+    dg_time_progress progress = {0};
+    if (c)
+        dg_march(c->problem, c->solution, &c->time, &progress, error);
+    return progress;
+}
+
+TEST(error_control_meets_its_tolerance_in_any_units_and_from_zero)
+{
+    static const char *const methods[] = {"explicit", "implicit", "imex"};
+    for (int i = 0; i < 6; i++) {
+        const double unit = i < 3 ? 1e-9 : 1e7;
+        const dg_norms errors = take_errors(solved_case(
+            "<let name='s' value='%g * (1 + x^2) * sin(3 * t)'/><mesh cell='line' cells='2'/><field "
+            "degree='2'/><exact value='s'/>"
+            "<operator type='advection' velocity='1'/><operator type='poisson' diffusion='0.1'/><source "
+            "manufactured='true'/>"
+            "<boundary on='xmin' type='dirichlet' value='s'/><boundary type='neumann' value='0.1 * grad(s)'/>"
+            "<time end='1' method='%s' tolerance='1e-7'/>",
+            unit, methods[i % 3]));
+        assert_below(errors.l2 / unit, 2e-6);
+    }
+}
+
+TEST(implicit_steps_pass_the_explicit_limit_on_curved_cells)
+{
+    dg_error error = {0};
+    dg_case *c = case_from(
+        NULL, &error,
+        "<let name='s' value='exp(-2 * pi^2 * t) * sin(pi * x) * sin(pi * y)'/><exact value='s'/>"
+        "<mesh cell='triangle' cells='16' mapping='[x + x * y * (1 - x) / 4, y]'/><field degree='3'/>"
+        "<operator type='poisson'/><boundary type='dirichlet' value='0'/><initial value='s'/>"
+        "<time end='0.05' step='0.005' method='implicit'/>");
+    const dg_time_progress progress = march(c, &error);
+    assert_ok(&error);
+    assert_true(progress.steps == 10 && progress.linear_iterations > 0);
+    assert_below(take_errors(c).l2, 1e-6);
+}
+
+TEST(the_cfl_limit_is_stable_and_not_wasteful)
+{
+    static const char *const operators[] = {"advection' velocity='b", "poisson", "poisson' scheme='br2"};
+    for (int i = 0; i < 6 * DG_COUNT(operators); i++)
+        for (int beyond = 0; beyond < 2; beyond++) {
+            const dg_cell_type type = (dg_cell_type)(DG_LINE + i % 6);
+            const int dim = dg_references[type].dim;
+            dg_error error = {0};
+            dg_case *c = case_from(
+                NULL, &error,
+                "<let name='b' value='%s'/><mesh cell='%s' cells='2' periodic='%.*s'/><field degree='%d'/>"
+                "<operator type='%s'/><initial value='sin(99 * norm(b + x * b)^3)'/><functional name='E' "
+                "value='u^2'/>",
+                dim == 1   ? "[1]"
+                : dim == 2 ? "[1, 0.4]"
+                           : "[1, 0.4, -0.7]",
+                dg_references[type].name, dim, "xyz", 1 + i % 4 / (dim == 3 ? 2 : 1), operators[i / 6]);
+            const double before = dg_case_value(c, "E", &error);
+            dg_time_options options = {.end = 1e-9, .order = 3, .cfl = beyond ? 6 : 1};
+            double *rates = dg_allocate(c->solution->space->mesh->cell_count, sizeof *rates, &error);
+            dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
+            options.end = 30 * options.cfl *
+                          dg_stable_step(assembler, DG_BOTH_PARTS, 0, c->solution->values, rates, &error);
+            dg_assembler_destroy(assembler);
+            free(rates);
+            dg_march(c->problem, c->solution, &options, NULL, &error);
+            assert_ok(&error);
+            if ((take_value(c, "E") > before) != beyond)
+                fail_msg("%s on a %s is %s", operators[i / 6], dg_references[type].name,
+                         beyond ? "stable at six times the limit" : "unstable");
+        }
+}
+
+TEST(what_cannot_be_marched_is_refused_with_the_reason)
+{
+    dg_error error = {0};
+    case_from(NULL, &error,
+              "<mesh cell='line' cells='1'/><field size='3'/><operator type='euler' variables='entropy'/>"
+              "<boundary type='slip-wall'/><initial value='[1, 0, 1]'/>\n<time end='1'/>");
+    assert_fails(&error, DG_BAD_INPUT, "case.xml:3: <time>: u has a change of variables");
+    case_from(
+        NULL, &error,
+        "<mesh cell='triangle' cells='1'/><field name='w' size='2'/><field name='p' degree='0'/><time "
+        "end='1'/>"
+        "<operator field='w' type='incompressible' viscosity='1'/><boundary field='w' type='neumann'/>");
+    assert_fails(&error, DG_BAD_INPUT, "p has no time derivative");
+}
+
+TEST(a_march_that_blows_up_stops_at_its_last_good_step)
+{
+    dg_error error = {0}; /* u = 1 / (1 - t) */
+    dg_case *c = case_from(
+        NULL, &error,
+        "<mesh cell='line' cells='1'/><field degree='0'/><source value='u^2'/><boundary type='neumann'/>"
+        "<initial value='1'/><time end='2'/>");
+    march(c, &error);
+    assert_fails(&error, DG_NOT_CONVERGED, "the march failed at t = ");
+    assert_near(c->solution->time, 1, 1e-4);
+    assert_true(isfinite(c->solution->values[0]));
+    dg_case_destroy(c);
+}
+
+TEST(shock_capturing_keeps_the_order_of_smooth_flow)
+{
+    const char *format =
+        "<let name='r' value='1 + sin(2 * pi * (x - t)) / 2'/><let name='s' value='[r, r, 2.5 + r / 2]'/>"
+        "<mesh cell='line' cells='%d' periodic='x'/><field size='3' degree='%d'/><operator type='euler' "
+        "numerical-flux='hllc'/>"
+        "<initial value='s'/><exact value='s'/><time end='0.1' order='4' shock-capturing='%s'/>";
+    for (int degree = 1; degree <= 3; degree++) {
+        const int cells = degree == 1 ? 64 : 16;
+        const double fine = take_errors(solved_case(format, 2 * cells, degree, "true")).l2;
+        assert_true(log2(take_errors(solved_case(format, cells, degree, "true")).l2 / fine) > degree + 0.8);
+    }
+}
+
+TEST(the_viscosity_has_an_exact_jacobian)
+{
+    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+        const int dim = dg_references[type].dim;
+        dg_error error = {0};
+        dg_case *c = case_from(NULL, &error,
+                               "<mesh cell='%s' cells='1'/><field size='%d' degree='2'/><operator "
+                               "type='euler'/><solver shock-capturing='true'/>"
+                               "<boundary type='neumann'/><initial value='[1 + x^2 / 2, 0.3%s, 3 + x]'/>",
+                               dg_references[type].name, dim + 2,
+                               dim == 1   ? ""
+                               : dim == 2 ? ", 0.2"
+                                          : ", 0.2, 0.1");
+        dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
+        assert_below(dg_check_jacobian(assembler, 0, c->solution->values, &error), 1e-7);
+        dg_assembler_destroy(assembler);
+        dg_case_destroy(c);
+    }
+}
+
+TEST(a_scalar_shock_moves_at_the_right_speed_without_ringing)
+{
+    dg_case *c = solved_case(
+        "<mesh cell='line' cells='50'/><field degree='3'/><operator type='hyperbolic' flux='u^2 / 2'/>"
+        "<let name='s' value='if(x &lt; 0.21 + t / 2, 1, 0)'/><boundary type='dirichlet' value='s'/><initial "
+        "value='s'/>"
+        "<time end='1' shock-capturing='true'/><functional name='L1' value='abs(u - s)'/>"
+        "<functional name='excess' value='max(u - 1, -u, 0)'/>");
+    assert_below(dg_case_value(c, "excess", &(dg_error){0}), 1e-3);
+    assert_below(take_value(c, "L1"), 0.01);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_integrator_has_its_order),
+        cmocka_unit_test(error_control_meets_its_tolerance_in_any_units_and_from_zero),
+        cmocka_unit_test(implicit_steps_pass_the_explicit_limit_on_curved_cells),
+        cmocka_unit_test(the_cfl_limit_is_stable_and_not_wasteful),
+        cmocka_unit_test(what_cannot_be_marched_is_refused_with_the_reason),
+        cmocka_unit_test(a_march_that_blows_up_stops_at_its_last_good_step),
+        cmocka_unit_test(shock_capturing_keeps_the_order_of_smooth_flow),
+        cmocka_unit_test(the_viscosity_has_an_exact_jacobian),
+        cmocka_unit_test(a_scalar_shock_moves_at_the_right_speed_without_ringing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
