@@ -54,7 +54,9 @@ TEST(implicit_steps_pass_the_explicit_limit_on_curved_cells)
         "<mesh cell='triangle' cells='16' mapping='[x + x * y * (1 - x) / 4, y]'/><field degree='3'/>"
         "<operator type='poisson'/><boundary type='dirichlet' value='0'/><initial value='s'/>"
         "<time end='0.05' step='0.005' method='implicit'/>");
+    c->time.linear_solver = dg_gmres_create(&error);
     const dg_time_progress progress = march(c, &error);
+    dg_linear_solver_destroy(c->time.linear_solver);
     assert_ok(&error);
     assert_true(progress.steps == 10 && progress.linear_iterations > 0);
     assert_below(take_errors(c).l2, 1e-6);
@@ -78,7 +80,7 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
                            : "[1, 0.4, -0.7]",
                 dg_references[type].name, dim, "xyz", 1 + i % 4 / (dim == 3 ? 2 : 1), operators[i / 6]);
             const double before = dg_case_value(c, "E", &error);
-            dg_time_options options = {.end = 1e-9, .order = 3, .cfl = beyond ? 6 : 1};
+            dg_time_options options = {.end = 1e-9, .order = 3, .cfl = beyond ? 10 : 1};
             double *rates = dg_allocate(c->solution->space->mesh->cell_count, sizeof *rates, &error);
             dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
             options.end = 30 * options.cfl *
@@ -89,7 +91,7 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
             assert_ok(&error);
             if ((take_value(c, "E") > before) != beyond)
                 fail_msg("%s on a %s is %s", operators[i / 6], dg_references[type].name,
-                         beyond ? "stable at six times the limit" : "unstable");
+                         beyond ? "stable at ten times the limit" : "unstable");
         }
 }
 

@@ -129,12 +129,16 @@ static void start_implicit(dg_integrator *self, dg_error *error)
     self->weights = dg_vector_create(dg_space_size(space), self->context, error);
     self->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = self};
     dg_bridge_open(&self->bridge, self->context, error);
-    /* Unless error control can shorten the step, Newton's method must be given time. */
+    /* Unless error control can shorten the step, Newton's method must be given time. ARKODE may not assume
+     * the rate of convergence of earlier stages: once the step changed, it would accept one iteration with
+     * the old matrix. */
     const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
     dg_sundials_require(
-        error->status || (!ARKStepSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
-                          !ARKStepSetLinSysFn(self->arkode, on_system) &&
-                          !ARKStepSetMaxNonlinIters(self->arkode, iterations)),
+        error->status ||
+            (!ARKStepSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
+             !ARKStepSetLinSysFn(self->arkode, on_system) &&
+             !ARKStepSetMaxNonlinIters(self->arkode, iterations) &&
+             !ARKStepSetNonlinCRDown(self->arkode, 1) && !ARKStepSetDeltaGammaMax(self->arkode, 0.02)),
         error);
 }
 
