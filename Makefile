@@ -4,6 +4,8 @@
 # make test       run the tests; make sanitize runs the C ones under ASan and UBSan
 # make lint       check format, clang-tidy, types and the direction of includes
 # make verify     rerun the convergence studies; make bench reruns the timings
+# make fuzz       fuzz the parsers
+# make install    into PREFIX, under DESTDIR; make dist packs a tarball
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -11,8 +13,7 @@ PYTHON ?= /usr/bin/python3
 XML_INCLUDE ?= /usr/include/libxml2
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
-           -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion \
-           -Wno-format-zero-length
+           -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion
 LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
@@ -68,5 +69,5 @@ $$(BUILD)/obj/%.$(1).o: %.c | $$(BUILD)/found
 endef
 $(foreach set,$(SIMD_SETS),$(eval $(call simd_rule,$(set))))
 
-include mk/deps.mk mk/test.mk
+include mk/deps.mk mk/test.mk mk/fuzz.mk mk/install.mk
 -include $(shell find $(BUILD)/obj $(BUILD)/examples -name '*.d' 2>/dev/null)

@@ -36,7 +36,7 @@ def case_path(name: str) -> Path:
 def dgfem(verb: str, case: str, *settings: str, options: Sequence[object] = (), threads: int = 0,
           launcher: Sequence[object] = ()) -> Result:
     """Runs an example, by the name of its case file, and writes no results."""
-    sets = [word for setting in ("output.vtu=false", *settings) for word in ("--set", setting)]
+    sets = [word for setting in ("output.vtu=false", "output.report=false", *settings) for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as scratch:
         return answer([*(launcher or [BUILD / "dgfem"]), verb, case_path(case), "--json", "--output", scratch,
                        *options, *sets], threads)

@@ -1,8 +1,9 @@
 # What the project needs from Debian.
 
 BUILD_PACKAGES = gcc libc6-dev libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev zlib1g-dev
-TEST_PACKAGES = libcmocka-dev python3-pytest python3-meshio python3-vtk9 gmsh
-LINT_PACKAGES = clang-format clang-tidy libomp-dev mypy
+TEST_PACKAGES = libcmocka-dev python3-pytest python3-meshio python3-vtk9 gmsh libxml2-utils locales chromium \
+                g++ clang libomp-dev cmake pkg-config git groff-base
+LINT_PACKAGES = clang-format clang-tidy libclang-rt-dev mypy
 BENCH_PACKAGES = python3-dolfinx
 
 .PHONY: deps lint-deps bench-deps

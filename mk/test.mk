@@ -32,6 +32,8 @@ sanitize:
 
 $(BUILD)/obj/test/%.o: PRIVATE += -Itest
 
+$(BUILD)/test/core/test_allocations: LIBS += -Wl,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
+
 $(C_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/libdgfem.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -lcmocka -o $@

@@ -5,7 +5,7 @@ from pathlib import Path
 
 # A folder may include itself and those of lower layers.
 LAYERS = [["core"], ["core/kernels"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"], ["fluxes"],
-          ["bcs"], ["operators", "io", "solvers"], ["io/gmsh", "solvers/linear"], ["solvers/nonlinear"],
+          ["bcs"], ["operators", "io", "solvers"], ["io/gmsh", "io/report", "solvers/linear"], ["solvers/nonlinear"],
           ["solvers/adaptive", "solvers/time"], ["case/expression"], ["case"], ["cli"]]
 RANKS = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
 SOURCE = Path(__file__).resolve().parent.parent / "src"

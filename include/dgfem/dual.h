@@ -161,6 +161,7 @@ DG_END_DECLS
 /* ---- Doubles as duals ---- */
 
 #ifdef __cplusplus
+#include <initializer_list>
 inline dg_dual dg_as_dual(dg_dual a)
 {
     return a;
@@ -170,7 +171,7 @@ inline dg_dual dg_as_dual(double value)
     return dg_number(value);
 }
 #define DG_DUAL(a) dg_as_dual(a)
-#define DG_DUAL_ARRAY(...) static_cast<const dg_dual(&)[8]>({__VA_ARGS__})
+#define DG_DUAL_ARRAY(...) std::initializer_list<dg_dual>{__VA_ARGS__}.begin()
 #else
 static inline dg_dual dg_as_dual(dg_dual a)
 {

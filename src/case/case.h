@@ -38,7 +38,7 @@ struct dg_case {
     dg_adapt_options adapt;
     dg_time_options time;
 
-    bool writes_vtu, writes_checkpoints;
+    bool writes_vtu, writes_report, writes_checkpoints;
     double history_interval, checkpoint_interval;
 };
 

@@ -11,6 +11,7 @@ void dg_document_free(dg_document *document)
     for (int i = 0; i < document->elements.count; i++)
         free(document->elements.items[i].settings.items);
     free(document->elements.items);
+    free(document->assignments.items);
     dg_arena_free(&document->memory);
 }
 
@@ -77,8 +78,9 @@ static void assign(dg_element *element, dg_setting setting, dg_error *error)
 {
     static const char *const box[] = {"cell", "cells", "lower", "upper"};
     remove_setting(element, setting.name);
-    for (int i = 0;
-         strcmp(element->name, "mesh") == 0 && strcmp(setting.name, "file") == 0 && i < DG_COUNT(box); i++)
+    for (int i = 0; strcmp(element->name, "mesh") == 0 && strcmp(setting.name, "file") == 0 &&
+                    setting.value[0] && i < DG_COUNT(box);
+         i++)
         remove_setting(element, box[i]);
     if (setting.value[0])
         DG_PUSH(element->settings, setting, error);
@@ -108,6 +110,8 @@ void dg_document_override(dg_document *document, const char *assignment, dg_erro
         dg_fail(error, DG_BAD_INPUT, "--set %s: expected KEY=VALUE", assignment);
         return;
     }
+    const char *kept = dg_document_word(document, assignment, strlen(assignment), false, error);
+    DG_PUSH(document->assignments, kept, error);
     while (dot > assignment && *dot != '.')
         dot--;
     const bool is_let = dot == assignment;

@@ -21,8 +21,9 @@ typedef struct dg_element {
 
 typedef struct dg_document {
     const char *path;
-    const char *text;             /* in UTF-8 */
-    DG_LIST(dg_element) elements; /* the root, then its children */
+    const char *text;                  /* in UTF-8 */
+    DG_LIST(dg_element) elements;      /* the root, then its children */
+    DG_LIST(const char *) assignments; /* those applied since */
     dg_arena memory;
 } dg_document;
 

@@ -174,6 +174,7 @@ static void load_settings(dg_loader *loader)
     if (!result->stem[0] || strchr(result->stem, '/'))
         dg_attribute_fail(&output, "name", "this must be a file name without a folder, which --output gives");
     result->writes_vtu = dg_attribute_flag(&output, "vtu", true);
+    result->writes_report = dg_attribute_flag(&output, "report", true);
     result->title = dg_attribute_string(&root, "name", result->stem);
 }
 

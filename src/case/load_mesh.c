@@ -47,6 +47,8 @@ static dg_mesh *make_box(dg_attributes *a)
             dg_attribute_fail(a, "cells", "%.12g is not a whole number from 1 to %d", counts[k],
                               DG_MAX_CELLS);
     read_periodic_axes(a, box.periodic);
+    dg_check_budget(a, box.cell,
+                    counts[0] * fmax(counts[1], 1) * fmax(counts[2], 1) / dg_references[box.cell].measure);
     return dg_mesh_box(&box, a->loader->error);
 }
 
@@ -137,10 +139,9 @@ void dg_load_mesh(dg_loader *loader)
     dg_attribute_blame(&a, NULL);
 
     const int refinements = dg_attribute_integer(&a, "refine", 0, 0, 30) + loader->variant.refine;
-    const double cells = loader->mesh ? ldexp(loader->mesh->cell_count, loader->mesh->dim * refinements) : 0;
-    if (cells > DG_MAX_CELLS)
-        dg_attribute_fail(&a, "refine", "the mesh would have %.3g cells, and the limit is %d", cells,
-                          DG_MAX_CELLS);
+    if (loader->mesh)
+        dg_check_budget(&a, loader->mesh->cells[0].type,
+                        ldexp(loader->mesh->cell_count, loader->mesh->dim * refinements));
     for (int i = 0; i < refinements; i++)
         replace(loader, dg_mesh_refine(loader->mesh, NULL, loader->error));
     dg_attribute_blame(&a, "refine");

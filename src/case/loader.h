@@ -68,6 +68,9 @@ const dg_class *dg_attribute_class(dg_attributes *a, const char *name, dg_class_
 /* From energy.c: the function of F that a hyperelastic element describes. */
 dg_function dg_attribute_energy(dg_attributes *a);
 
+/* From budget.c: refuses a mesh of this many cells if the problem on it cannot fit. */
+void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells);
+
 /* The stages of loading, each in a file of its own. */
 void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);

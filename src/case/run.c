@@ -1,5 +1,6 @@
 #include "case/run.h"
 
+#include "case/summary.h"
 #include "dgfem/io.h"
 
 #include <string.h>
@@ -189,6 +190,11 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     evaluate_quantities(source, source->solution, run->values, error);
     if (!error->status)
         run->errors = measure_errors(source, run->field_errors, error);
+    if (!error->status && run->folder && source->writes_report) {
+        const char *path = dg_run_path(run, ".html");
+        dg_write_report(path, run, error);
+        DG_PUSH(run->files, path, error);
+    }
     return error->status;
 }
 

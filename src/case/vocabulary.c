@@ -95,6 +95,7 @@ const dg_element_kind dg_element_kinds[] = {
     {"output", "What is written", true, DG_ATTRIBUTES(
         {"name", "the stem of the file names; that of the case file by default"},
         {"vtu", "false writes no VTU"},
+        {"report", "false writes no HTML"},
         {"every", "the time between frames; a tenth of the run by default"},
         {"history-every", "the time between rows of the CSV file; end / 200 by default"},
         {"checkpoint", "whether to write one; by default only with <time>"},

@@ -31,20 +31,55 @@ static double best_time(void (*action)(benchmark *, dg_error *), benchmark *b, d
     return best;
 }
 
+typedef struct stopwatch {
+    double begin, last, best;
+    dg_index residuals;
+} stopwatch;
+
+/* The whole cost of a step, shared among its stages. */
+static void clock_step(const dg_solution *solution, const dg_time_progress *progress, void *data,
+                       dg_error *error)
+{
+    (void)solution;
+    stopwatch *watch = data;
+    const double now = dg_seconds();
+    watch->best = fmin(watch->best, (now - watch->last) / (double)(progress->residuals - watch->residuals));
+    watch->last = now;
+    watch->residuals = progress->residuals;
+    if (progress->steps >= 3 && now > watch->begin + 1)
+        dg_fail(error, DG_INTERRUPTED, "enough");
+}
+
+static double stage_time(dg_case *source, dg_error *error)
+{
+    stopwatch watch = {dg_seconds(), dg_seconds(), .best = HUGE_VAL};
+    dg_time_options options = source->time;
+    options.on_step = clock_step;
+    options.data = &watch;
+    if (dg_march(source->problem, source->solution, &options, NULL, error) == DG_INTERRUPTED)
+        *error = (dg_error){0};
+    return watch.best;
+}
+
 void command_bench(const invocation *call, dg_error *error)
 {
     dg_case *source = dg_case_load(call->operand, &call->options, error);
     if (!source)
         return;
     const dg_space *space = source->solution->space;
+    const double unknowns = (double)dg_space_size(space);
+    const bool is_explicit = source->is_transient && source->time.method == DG_EXPLICIT;
     benchmark b = {dg_assembler_create(source->problem, space, error), source->solution,
-                   dg_allocate(dg_space_size(space), sizeof(double), error), dg_matrix_create(space, error)};
-    const double residual = best_time(run_residual, &b, error), jacobian = best_time(run_jacobian, &b, error);
+                   dg_allocate(dg_space_size(space), sizeof(double), error),
+                   is_explicit ? NULL : dg_matrix_create(space, error)};
+    fact facts[4] = {{"dofs", "unknowns", unknowns, 15},
+                     {"residual_s", "residual, seconds", best_time(run_residual, &b, error), 3}};
+    facts[2] = is_explicit ? (fact){"stage_s", "explicit stage, seconds", stage_time(source, error), 3}
+                           : (fact){"jacobian_s", "Jacobian, seconds", best_time(run_jacobian, &b, error), 3};
+    facts[3] = (fact){"stage_ns_per_node", "explicit stage, ns a node",
+                      1e9 * facts[2].value * space->component_count / unknowns, 3};
     if (!error->status)
-        report_facts(call, 3,
-                     (const fact[]){{"dofs", "unknowns", (double)dg_space_size(space), 15},
-                                    {"residual_s", "residual, seconds", residual, 3},
-                                    {"jacobian_s", "Jacobian, seconds", jacobian, 3}});
+        report_facts(call, is_explicit ? 4 : 3, facts);
     dg_matrix_destroy(b.jacobian);
     free(b.residual);
     dg_assembler_destroy(b.assembler);

@@ -23,6 +23,9 @@ void command_converge(const invocation *call, dg_error *error);
 void command_check(const invocation *call, dg_error *error);
 void command_mesh(const invocation *call, dg_error *error);
 void command_bench(const invocation *call, dg_error *error);
+void command_new(const invocation *call, dg_error *error);
+void command_list(const invocation *call, dg_error *error);
+void command_schema(const invocation *call, dg_error *error);
 
 /* From progress.c. Notices always go to standard error, and progress only if that is a terminal. */
 void show_step(const dg_run *run, const dg_progress *progress);

@@ -1,5 +1,18 @@
 /* Solves a case on ever finer meshes, and gives the orders at which its errors fall. */
-#include "cli/converge.h"
+#include "case/summary.h"
+#include "cli/cli.h"
+#include "io/report/page.h"
+
+/* The second norm is H1, or H(curl) for Maxwell. The plots read a row as an array of doubles. */
+typedef struct study_row {
+    double degree, level, cells, h;
+    double errors[2], orders[2];
+} study_row;
+
+typedef struct study {
+    DG_LIST(study_row) rows;
+    dg_text_table table;
+} study;
 
 static double order_of(double coarse, double fine)
 {
@@ -22,8 +35,8 @@ static void add_heading(const dg_case *source, dg_text_table *table)
 
 static void add_row(const dg_run *run, const study_row *row, dg_text_table *table)
 {
-    dg_add_cell(table, "%d", row->degree);
-    dg_add_cell(table, "%d", row->cells);
+    dg_add_cell(table, "%.0f", row->degree);
+    dg_add_cell(table, "%.0f", row->cells);
     dg_add_cell(table, "%lld", (long long)dg_space_size(run->source->solution->space));
     for (int norm = 0; norm < 2 && dg_case_has_exact(run->source); norm++) {
         dg_add_cell(table, "%.4e", row->errors[norm]);
@@ -55,6 +68,8 @@ static void run_level(const invocation *call, study *s, dg_case_variant variant,
         study_row row = {
             source->fields.items[0].degree, variant.refine, dg_mesh_cell_count(source->solution->space->mesh),
             .errors = {run.errors.l2, dg_case_uses_curl(source) ? run.errors.hcurl : run.errors.h1}};
+        const dg_mesh *mesh = source->solution->space->mesh;
+        row.h = pow(dg_mesh_measure(mesh) / row.cells, 1.0 / mesh->dim);
         for (int norm = 0; norm < 2; norm++)
             row.orders[norm] = variant.refine
                                    ? order_of(s->rows.items[s->rows.count - 1].errors[norm], row.errors[norm])
@@ -71,6 +86,43 @@ static void run_level(const invocation *call, study *s, dg_case_variant variant,
     dg_case_destroy(source);
 }
 
+static void plot_errors(dg_file *page, const study *s, int levels, int norm, const char *title)
+{
+    dg_series series[DG_MAX_DEGREE + 1];
+    char labels[DG_COUNT(series)][48];
+    const int count = s->rows.count / levels;
+    for (int i = 0; i < count; i++) {
+        const study_row *first = &s->rows.items[i * levels];
+        dg_format(labels[i], sizeof *labels, "p = %.0f", first->degree);
+        if (levels > 1)
+            dg_append(labels[i], sizeof *labels, ", slope %.2f", first[levels - 1].orders[norm]);
+        series[i] =
+            (dg_series){labels[i], levels, &first->h, &first->errors[norm], sizeof *first / sizeof(double)};
+    }
+    dg_write_plot(page, &(dg_plot){title, "h", true, true, true, count, series});
+}
+
+static void write_page(const invocation *call, dg_case *base, const study *s, dg_error *error)
+{
+    const dg_run named = {.folder = call->folder ? call->folder : ".", .source = base, .error = error};
+    const char *path = dg_run_path(&named, "_convergence.html");
+    dg_make_folder(named.folder, error);
+    dg_file page = dg_begin_page(path, base->title, error);
+    for (int norm = 0; norm < 2 && dg_case_has_exact(base); norm++)
+        plot_errors(&page, s, call->levels, norm,
+                    !norm                     ? "L2 error"
+                    : dg_case_uses_curl(base) ? "H(curl) error"
+                                              : "H1 error");
+    dg_print_html_table(&s->table, &page);
+    dg_write_case(&page, base);
+    if (dg_end_page(&page))
+        return;
+    if (call->json)
+        json_text(call->json, "file", path);
+    else
+        dg_file_format(call->text, "\n  wrote  %.900s\n", path);
+}
+
 void command_converge(const invocation *call, dg_error *error)
 {
     dg_case *base = dg_case_load(call->operand, &call->options, error);
@@ -78,6 +130,9 @@ void command_converge(const invocation *call, dg_error *error)
         return;
     if (!dg_case_has_exact(base) && !base->quantities.count)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>, <functional> or <probe> to converge",
+                call->operand);
+    if (base->is_adaptive)
+        dg_fail(error, DG_BAD_INPUT, "%s: the case has <adapt>, whose levels 'dgfem run' shows",
                 call->operand);
     study s = {.table.has_heading = true};
     add_heading(base, &s.table);
@@ -94,6 +149,8 @@ void command_converge(const invocation *call, dg_error *error)
         json_close(call->json, "]");
     else if (s.rows.count)
         dg_print_table(&s.table, call->text);
+    if (!error->status && base->writes_report)
+        write_page(call, base, &s, error);
     dg_text_table_free(&s.table);
     free(s.rows.items);
     dg_case_destroy(base);

@@ -8,13 +8,16 @@
 #include <suitesparse/SuiteSparse_config.h>
 
 static const char usage[] =
-    "usage: dgfem COMMAND FILE [OPTION...]\n"
+    "usage: dgfem COMMAND [FILE] [OPTION...]\n"
     "\n"
     "  run CASE        solve, and write the results\n"
     "  converge CASE   give errors and their orders on ever finer meshes\n"
     "  check CASE      validate, and test the Jacobian against finite differences\n"
     "  mesh FILE       describe a Gmsh file, or the mesh of a case\n"
-    "  bench CASE      time one residual and one Jacobian\n"
+    "  bench CASE      time one residual, and one Jacobian or one explicit stage\n"
+    "  new [FILE]      write a starter case\n"
+    "  list            describe the operators, fluxes, schemes, conditions and elements\n"
+    "  schema          print the XML schema of case files\n"
     "\n"
     "  --set KEY=VALUE   override a let, or element.attribute; an operator goes by its type\n"
     "  --output DIR      where files go; the working folder by default\n"
@@ -34,7 +37,8 @@ static const char *const option_names[OPTIONS] = {"--set",    "--output", "--thr
 enum { ON_CASE = 1 << SET | 1 << THREADS | 1 << OUTPUT };
 
 static const struct command {
-    const char *name, *operand;
+    const char *name;
+    const char *operand; /* what it must be; empty if it is optional, and NULL if there is none */
     void (*run)(const invocation *call, dg_error *error);
     unsigned options; /* beside --json */
 } commands[] = {
@@ -43,6 +47,9 @@ static const struct command {
     {"check", "a case file", command_check, ON_CASE},
     {"mesh", "a mesh file", command_mesh, ON_CASE},
     {"bench", "a case file", command_bench, ON_CASE},
+    {"new", "", command_new, 0},
+    {"list", NULL, command_list, 0},
+    {"schema", NULL, command_schema, 0},
 };
 
 static const struct command *find_command(const char *name, dg_error *error)
@@ -124,7 +131,7 @@ static void read_arguments(const struct command *command, char **arguments, invo
                                           : "",
                          call, settings, error);
     }
-    if (command->operand && !call->operand)
+    if (command->operand && command->operand[0] && !call->operand)
         dg_fail(error, DG_BAD_INPUT, "%s needs %s", command->name, command->operand);
 }
 

@@ -3,6 +3,8 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 static void *checked(void *memory, double bytes, dg_error *error)
 {
@@ -11,9 +13,18 @@ static void *checked(void *memory, double bytes, dg_error *error)
     return memory;
 }
 
+double dg_memory_limit(void)
+{
+    const double machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    struct rlimit cap;
+    return getrlimit(RLIMIT_AS, &cap) == 0 && (double)cap.rlim_cur < machine ? (double)cap.rlim_cur : machine;
+}
+
+/* Linux may grant more than it has, and kill the process when that is used. */
 static bool fits(dg_index count, size_t size)
 {
-    return count >= 0 && (size_t)count < PTRDIFF_MAX / 2 / size;
+    const double bytes = (double)count * (double)size;
+    return count >= 0 && (bytes < 1e8 || bytes < dg_memory_limit());
 }
 
 void *dg_allocate(dg_index count, size_t size, dg_error *error)

@@ -105,11 +105,17 @@ static int lower(char letter)
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }
 
+bool dg_word_is_keyword(dg_word word, const char *text)
+{
+    for (int i = 0; i < word.length; i++)
+        if (!text[i] || lower(word.start[i]) != lower(text[i]))
+            return false;
+    return !text[word.length];
+}
+
 bool dg_same_keyword(const char *a, const char *b)
 {
-    for (; *a && lower(*a) == lower(*b); a++, b++)
-        continue;
-    return *a == *b;
+    return dg_word_is_keyword((dg_word){a, (int)strlen(a)}, b);
 }
 
 enum { LONGEST_WORD = 63 };

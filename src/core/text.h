@@ -35,6 +35,7 @@ int dg_utf8_length(const char *text);
 
 /* Equality, but for the case of ASCII letters. */
 bool dg_same_keyword(const char *a, const char *b);
+bool dg_word_is_keyword(dg_word word, const char *text);
 
 /* Collects the valid words, to explain an unknown one. Set `unknown` and zero the rest. */
 typedef struct dg_suggestion {

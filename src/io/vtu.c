@@ -24,7 +24,8 @@ static void begin_array(writer *w, const char *type, const char *name, int compo
 {
     dg_file_format(&w->file, "<DataArray type=\"%s\" Name=\"", type);
     dg_file_markup(&w->file, name);
-    dg_file_format(&w->file, components > 1 ? "\" NumberOfComponents=\"%d" : "", components);
+    if (components > 1)
+        dg_file_format(&w->file, "\" NumberOfComponents=\"%d", components);
     dg_file_text(&w->file, "\" format=\"binary\">");
     put(w, &bytes, sizeof bytes);
 }

@@ -1,11 +1,5 @@
 #include "solvers/sundials.h"
 
-void dg_sundials_require(bool succeeded, dg_error *error)
-{
-    if (!succeeded)
-        dg_fail(error, DG_OUT_OF_MEMORY, "out of memory while setting up SUNDIALS");
-}
-
 void dg_sundials_silence(int code, const char *module, const char *function, char *message, void *data)
 {
     (void)code, (void)module, (void)function, (void)message, (void)data;

@@ -40,7 +40,8 @@ static inline int dg_sundials_result(dg_status status)
 /* An error handler that keeps SUNDIALS from printing. */
 void dg_sundials_silence(int code, const char *module, const char *function, char *message, void *data);
 
-/* Fails for want of memory if a SUNDIALS constructor or set-up call did not succeed. */
+/* Fails for want of memory if a SUNDIALS constructor or set-up call did not succeed, or if a vector could not
+ * be cloned. Call it after everything that may clone. */
 void dg_sundials_require(bool succeeded, dg_error *error);
 
 #endif

@@ -110,9 +110,27 @@ static N_Vector with_memory(N_Vector empty)
     return NULL;
 }
 
+static _Thread_local bool clone_failed;
+
+/* SUNDIALS 6 crashes on a clone that is NULL. So one without memory shares the original's, which spoils the
+ * computation safely until dg_sundials_require reports it. */
 static N_Vector clone(N_Vector like)
 {
-    return with_memory(N_VCloneEmpty(like));
+    N_Vector copy = with_memory(N_VCloneEmpty(like));
+    if (copy)
+        return copy;
+    clone_failed = true;
+    copy = N_VCloneEmpty(like);
+    if (copy)
+        NV_DATA_S(copy) = NV_DATA_S(like);
+    return copy;
+}
+
+void dg_sundials_require(bool succeeded, dg_error *error)
+{
+    if (!succeeded || clone_failed)
+        dg_fail(error, DG_OUT_OF_MEMORY, "out of memory in SUNDIALS");
+    clone_failed = false;
 }
 
 N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)

@@ -12,7 +12,7 @@ with open(Path(__file__).parent / "reference.tsv", encoding="utf-8") as file:
 
 
 def run(name, folder, *settings):
-    return answer("run", example(name), "--output", folder, *sets("output.vtu=false", *settings))
+    return answer("run", example(name), "--output", folder, *sets("output.vtu=false", "output.report=false", *settings))
 
 
 def printed_by(program, *arguments):

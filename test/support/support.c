@@ -1,6 +1,8 @@
 #include "support/support.h"
 
+#include <dirent.h>
 #include <string.h>
+#include <unistd.h>
 
 void check_near(const char *name, double value, double expected, double tolerance, const char *file, int line)
 {
@@ -133,4 +135,14 @@ dg_mesh *test_mesh(dg_cell_type type, int cells, int degree)
     dg_mesh_destroy(box);
     assert_ok(&error);
     return mesh;
+}
+
+void remove_folder(const char *path)
+{
+    DIR *folder = opendir(path);
+    assert_non_null(folder);
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder))
+        (void)unlinkat(dirfd(folder), entry->d_name, 0);
+    closedir(folder);
+    assert_int_equal(rmdir(path), 0);
 }

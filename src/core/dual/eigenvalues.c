@@ -1,9 +1,8 @@
 /* The extreme eigenvalues of a matrix. LAPACK finds them point by point, and with left and right eigenvectors
  * l and r their change is l^H dA r / l^H r. */
+#include "core/dual/complex_number.h"
 #include "core/dual/tensor.h"
 #include "core/lapack.h"
-
-#include <complex.h>
 
 typedef struct spectrum {
     int size;
@@ -17,7 +16,7 @@ enum { WORK_PER_ROW = 8 };
 static double complex component(const spectrum *s, const double *vectors, int k, int i)
 {
     const double *entry = vectors + (ptrdiff_t)k * s->size + i;
-    return s->imaginary[k] > 0 ? CMPLX(entry[0], entry[s->size]) : entry[0];
+    return s->imaginary[k] > 0 ? dg_complex(entry[0], entry[s->size]) : entry[0];
 }
 
 /* The bound in direction `sign`. Its derivatives by the entries go to slopes[entry * stride]. */

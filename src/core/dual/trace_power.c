@@ -5,9 +5,8 @@
  * <z^a c'/c>. When c changes by e(z), it changes by the sum over k of (-1)^k (a/k) <z^(a-1) (e/c)^k>, which
  * ends at the depth of nesting. The trapezoidal rule on an ellipse in log z gives the integrals to rounding.
  */
+#include "core/dual/complex_number.h"
 #include "core/dual/tensor.h"
-
-#include <complex.h>
 
 enum { NODES = 32, MAX_POWERS = 2 * DG_MAX_ORDER + 1 }; /* nodes on the upper half of the ellipse */
 
@@ -29,8 +28,10 @@ static void integrate(int n, const double *coefficients, double exponent, int or
     const double across = margin + fmin(focus / 2, 1.5), along = hypot(focus, across);
     for (int node = 0; node < NODES; node++) {
         const double turn = M_PI * (node + 0.5) / NODES;
-        const double complex w = CMPLX((high + low) / 2 + along * cos(turn), across * sin(turn)), z = cexp(w);
-        double complex weight = CMPLX(across * cos(turn), along * sin(turn)) * cexp(exponent * w) / NODES;
+        const double complex w = dg_complex((high + low) / 2 + along * cos(turn), across * sin(turn)),
+                             z = cexp(w);
+        double complex weight =
+            dg_complex(across * cos(turn), along * sin(turn)) * cexp(exponent * w) / NODES;
         double complex c = 1, slope = 0;
         for (int s = n - 1; s >= 0; s--) {
             slope = slope * z + c;

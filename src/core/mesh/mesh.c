@@ -120,13 +120,20 @@ const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag)
     return NULL;
 }
 
+/* Letter case counts only where it tells two names apart. */
 static bool word_means(const dg_mesh *mesh, bool of_faces, int tag, dg_word word)
 {
-    for (int i = 0; i < mesh->names.count; i++) {
-        const dg_tag_name *name = &mesh->names.items[i];
-        if (name->of_faces == of_faces && name->tag == tag && dg_word_is(word, name->name))
+    bool is_exact = false, is_near = false;
+    for (const dg_tag_name *name = mesh->names.items; name < mesh->names.items + mesh->names.count; name++) {
+        if (name->of_faces != of_faces || !dg_word_is_keyword(word, name->name))
+            continue;
+        if (name->tag == tag && dg_word_is(word, name->name))
             return true;
+        is_exact |= dg_word_is(word, name->name);
+        is_near |= name->tag == tag;
     }
+    if (is_near && !is_exact)
+        return true;
     char *end = NULL;
     return strtol(word.start, &end, 10) == tag && word.length && end == word.start + word.length;
 }

@@ -54,7 +54,7 @@ static void create_vectors(gmres *self, dg_index size, dg_error *error)
         return;
     /* Restarts stall flows at high Reynolds numbers, so they come as late as 2 GB of vectors allow. Those
      * that are never reached take no pages. */
-    self->restart = (int)fmax(40, fmin(200, 2e9 / (8.0 * (double)size)));
+    self->restart = (int)fmax(40, fmin(200, fmin(2e9, dg_memory_limit() / 8) / (8.0 * (double)size)));
     SUNLinearSolver krylov = self->krylov =
         SUNLinSol_SPGMR(self->b, SUN_PREC_RIGHT, self->restart, self->context);
     dg_sundials_require(krylov && !SUNLinSolSetATimes(krylov, self, multiply) &&

@@ -246,13 +246,13 @@ double dg_integrator_step(dg_integrator *integrator, double t, double length, do
         ARKStepSetStopTime(arkode, stop);
     integrator->failure.status = DG_OK;
     const int result = ARKStepEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
+    dg_sundials_require(result != ARK_MEM_FAIL, error);
     const dg_error *failure = &integrator->failure;
     if (result >= 0)
         dg_check_finite(integrator->assembler->space, dg_vector_data(integrator->u), "the solution", error);
     else if (failure->status)
         dg_fail(error, failure->status, "%s", failure->message);
-    else if (result == ARK_MEM_FAIL)
-        dg_sundials_require(false, error);
+
     else
         dg_fail(error, DG_NOT_CONVERGED,
                 result == ARK_CONV_FAILURE  ? "Newton's method does not converge in a stage"

@@ -1,0 +1,31 @@
+/* Refuses a problem that cannot fit in memory, before any of it is built. */
+#include "case/loader.h"
+
+static bool stores_matrix(dg_loader *loader)
+{
+    const dg_element *time = dg_document_find(&loader->result->document, "time");
+    const dg_setting *method = dg_element_find(time, "method");
+    return !time || (method && !dg_same_keyword(method->value, "explicit"));
+}
+
+/* The estimate is a lower bound: the mesh, ten vectors, and the Jacobian if there is one. */
+void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
+{
+    const dg_case *result = a->loader->result;
+    double unknowns = 0;
+    for (int i = 0; i < result->fields.count; i++)
+        unknowns +=
+            result->fields.items[i].size *
+            (double)dg_basis_size(type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
+    const double blocks = stores_matrix(a->loader) ? dg_references[type].face_count * (cells > 100) + 1 : 0;
+    const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns),
+                 available = dg_memory_limit();
+    if (cells > DG_MAX_CELLS)
+        dg_attribute_fail(a, NULL, "the mesh would have %.3g cells, and the limit is %d", cells,
+                          DG_MAX_CELLS);
+    if (needed > available)
+        dg_attribute_fail(
+            a, NULL,
+            "%.0f cells with %.0f unknowns each need more than %.3g GB of memory, and there are %.3g GB",
+            cells, unknowns, needed / 1e9, available / 1e9);
+}

@@ -1,0 +1,17 @@
+/* One HTML page that needs nothing else: it has no scripts, and refers to no other file. */
+#ifndef DG_IO_REPORT_PAGE_H
+#define DG_IO_REPORT_PAGE_H
+
+#include "dgfem/problem.h"
+#include "dgfem/solution.h"
+#include "io/report/plot.h"
+
+dg_file dg_begin_page(const char *path, const char *title, dg_error *error);
+void dg_begin_section(dg_file *page, const char *heading);
+void dg_write_listing(dg_file *page, const char *text);
+dg_status dg_end_page(dg_file *page);
+
+/* From pictures.c: figures of the mesh, the fields and the operators' outputs. */
+void dg_write_pictures(dg_file *page, const dg_solution *solution, dg_problem *problem);
+
+#endif

@@ -1,0 +1,25 @@
+/* Line plots, as inline SVG. */
+#ifndef DG_IO_REPORT_PLOT_H
+#define DG_IO_REPORT_PLOT_H
+
+#include "io/file.h"
+
+/* A point that is not finite, or not positive on a logarithmic axis, breaks the line. */
+typedef struct dg_series {
+    const char *label; /* NULL for none */
+    int count;
+    const double *x, *y;
+    int stride; /* in doubles, for both; 0 means 1 */
+} dg_series;
+
+typedef struct dg_plot {
+    const char *title, *x_label;
+    bool log_x, log_y;
+    bool markers;
+    int series_count;
+    const dg_series *series;
+} dg_plot;
+
+void dg_write_plot(dg_file *file, const dg_plot *plot);
+
+#endif

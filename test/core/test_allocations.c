@@ -1,0 +1,103 @@
+/* Makes the library's allocations fail, one at a time. The linker sends them here; ASan finds what leaks. */
+#include "support/support.h"
+
+#include <errno.h>
+#include <omp.h>
+#include <stdio.h>
+
+static long countdown = -1;
+
+static bool fails(void)
+{
+    return countdown-- == 0;
+}
+
+void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
+void *real_realloc(void *memory, size_t size) __asm__("__real_realloc");
+int real_memalign(void **memory, size_t alignment, size_t size) __asm__("__real_posix_memalign");
+void *failing_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+void *failing_realloc(void *memory, size_t size) __asm__("__wrap_realloc");
+int failing_memalign(void **memory, size_t alignment, size_t size) __asm__("__wrap_posix_memalign");
+
+void *failing_calloc(size_t count, size_t size)
+{
+    return fails() ? NULL : real_calloc(count, size);
+}
+
+void *failing_realloc(void *memory, size_t size)
+{
+    return fails() ? NULL : real_realloc(memory, size);
+}
+
+int failing_memalign(void **memory, size_t alignment, size_t size)
+{
+    return fails() ? ENOMEM : real_memalign(memory, alignment, size);
+}
+
+/* Every run either says that memory ran out, or finds a way round and gets the right value of J. */
+static void fail_each_allocation(const char *elements, bool writes)
+{
+    char folder[] = "/tmp/dgfem-XXXXXX";
+    assert_non_null(mkdtemp(folder));
+    omp_set_num_threads(1);
+    const double expected = take_value(solved_case("%s", elements), "J");
+    long n = 0;
+    for (bool failed = true; failed; n++) {
+        dg_error error = {0};
+        countdown = n;
+        dg_case *c = case_from(NULL, &error, "%s", elements);
+        dg_case_run(c, writes ? folder : NULL, &error);
+        const double value = dg_case_value(c, "J", &error);
+        dg_case_destroy(c);
+        failed = countdown < 0;
+        countdown = -1;
+        if (error.status)
+            assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");
+        else
+            assert_near(value, expected, 1e-8);
+    }
+    assert_true(n > 100);
+    remove_folder(folder);
+}
+
+TEST(in_an_adaptive_solve_with_multigrid)
+{
+    fail_each_allocation(
+        "<let name='k' value='1 + u^2'/><mesh cell='triangle' cells='2' periodic='y'/><field degree='2'/>"
+        "<operator type='poisson' diffusion='k'/><operator type='advection' velocity='[1, 0]'/><source "
+        "value='x'/>"
+        "<boundary on='xmin' type='dirichlet' value='0'/><boundary type='robin' coefficient='1'/>"
+        "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>",
+        false);
+}
+
+TEST(in_a_march_with_all_its_files)
+{
+    fail_each_allocation(
+        "<mesh cell='line' cells='3'/><field size='3'/><operator type='navier-stokes' viscosity='1' "
+        "scheme='br2'/>"
+        "<boundary type='slip-wall'/><initial value='[1 + x, 0, 3]'/><probe name='J' at='0.4' value='u[0]'/>"
+        "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>",
+        true);
+}
+
+TEST(in_a_solid_with_a_manufactured_load)
+{
+    fail_each_allocation(
+        "<mesh cell='quadrilateral' cells='1' refine='1' mapping='[x + y^2 / 9, y]'/><field size='2'/>"
+        "<operator type='hyperelastic' material='ogden' mu='[1]' alpha='[3]' bulk='5'/><source "
+        "manufactured='true'/>"
+        "<exact value='[x * y, 0] / 99'/><boundary type='dirichlet' value='[x * y, 0] / 99'/>"
+        "<functional name='J' type='force' on='xmin' direction='[1, 0]'/>",
+        false);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(in_a_march_with_all_its_files),
+        cmocka_unit_test(in_a_solid_with_a_manufactured_load),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

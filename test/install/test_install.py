@@ -1,0 +1,99 @@
+"""Installs from a tarball with gcc and from a git URL with clang, deletes the source, and uses what is left."""
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from program import BUILD, ROOT, example
+
+EXAMPLE_1 = ROOT / "examples" / "advection_diffusion" / "main.c"
+OUTSIDE = Path(__file__).with_name("outside.cpp")
+
+
+def run(*command, cwd=None, **variables):
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env={**environment, **variables}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module", params=["gcc", "clang"])
+def installed(request, tmp_path_factory):
+    folder, compiler = tmp_path_factory.mktemp("install"), request.param
+    source, prefix = folder / "source", folder / "prefix"
+    run("make", "dist", f"BUILD={folder}", cwd=ROOT)
+    source.mkdir()
+    run("tar", "-xf", next(folder.glob("dgfem-*.tar.gz")), "--strip-components=1", cwd=source)
+    if compiler == "clang":
+        origin = source.rename(folder / "origin")
+        run("git", "init", cwd=origin)
+        run("git", "add", ".", cwd=origin)
+        run("git", "-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test", cwd=origin)
+        run("git", "clone", origin.as_uri(), source)
+        shutil.rmtree(origin)
+    run("make", f"-j{os.cpu_count()}", "install", f"CC={compiler}", "CFLAGS=-O1", f"PREFIX={prefix}",
+        f"DESTDIR={folder / 'stage'}", cwd=source)
+    assert not prefix.exists()
+    (folder / "stage" / prefix.relative_to("/")).rename(prefix)
+    shutil.rmtree(source)
+    return prefix, compiler
+
+
+def build(prefix, compiler, source, target, *flags):
+    found = run("pkg-config", "--cflags", "--libs", "dgfem", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
+    run(compiler, "-Wall", "-Wpedantic", "-Werror", *flags, source, *found.split(), f"-Wl,-rpath,{prefix}/lib", "-o", target)
+    return target
+
+
+def test_the_program_and_its_files(installed, tmp_path):
+    prefix, _ = installed
+    assert "3.7438e-05" in run(prefix / "bin" / "dgfem", "run", example("advection_diffusion"), cwd=tmp_path)
+    assert (prefix / "share/man/man1/dgfem.1").exists() and (prefix / "share/dgfem/dgfem.xsd").exists()
+
+
+def test_c_with_pkg_config(installed, tmp_path):
+    assert "3.7438e-05" in run(build(*installed, EXAMPLE_1, tmp_path / "program", "-std=c11"))
+
+
+def test_cpp_in_a_locale_with_a_decimal_comma(installed, tmp_path):
+    prefix, compiler = installed
+    program = build(prefix, {"gcc": "g++", "clang": "clang++"}[compiler], OUTSIDE, tmp_path / "program", "-std=c++11")
+    run("localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8")
+    same = {"LOCPATH": str(tmp_path), "OMP_NUM_THREADS": "1"}
+    assert run(program, example("sod"), tmp_path / "c", LC_ALL="C", **same) == "1 1 0.5 \n"
+    assert run(program, example("sod"), tmp_path / "de", LC_ALL="de_DE.UTF-8", **same) == "1 1 0,5 \n"
+    plain, german = ({path.name: re.sub(rb"solve time.*", b"", path.read_bytes()) for path in (tmp_path / name).iterdir()}
+                     for name in ("c", "de"))
+    assert len(plain) > 10 and plain == german
+
+
+@pytest.mark.parametrize("target", ["dgfem", "static"])
+def test_cmake(installed, tmp_path, target):
+    prefix, compiler = installed
+    (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.16)
+        project(outside C)
+        find_package(dgfem 0.1 REQUIRED)
+        add_executable(program "{EXAMPLE_1}")
+        target_link_libraries(program dgfem::{target})""")
+    run("cmake", ".", f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_C_COMPILER={compiler}", cwd=tmp_path)
+    run("cmake", "--build", ".", cwd=tmp_path)
+    assert "3.7438e-05" in run(tmp_path / "program")
+
+
+def test_the_shared_library_exports_the_headers_and_no_more(installed):
+    prefix, _ = installed
+    headers = "".join(path.read_text() for path in (prefix / "include" / "dgfem").iterdir())
+    declared = set(re.findall(r"^(?!static|inline|typedef)\w[\w *]*?\b(dg_\w+)\(", headers, re.M))
+    exported = {line.split()[-1] for line in run("nm", "-D", "--defined-only", prefix / "lib" / "libdgfem.so").splitlines()}
+    assert exported == declared
+
+
+def test_the_static_library_keeps_to_its_prefix():
+    names = re.findall(r"^\w+ [A-Z] (\S+)", run("nm", "-g", "--defined-only", BUILD / "libdgfem.a"), re.M)
+    assert names and [name for name in names if not re.match(r"dg_|\.gomp", name)] == []
+
+
+def test_each_header_stands_alone():
+    run("cc", "-std=c11", "-fsyntax-only", "-Wall", "-Werror", f"-I{ROOT}/include", "-xc", *ROOT.glob("include/dgfem/*.h"))
