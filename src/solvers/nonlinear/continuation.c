@@ -1,19 +1,21 @@
 /* Two ways to reach a solution from further off than Newton's method can. */
 #include "solvers/nonlinear/newton.h"
 
+/* Each step starts on the secant through the last two solutions. */
 dg_status dg_step_load(dg_newton *newton, dg_error *error)
 {
-    N_Vector reached = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
-    if (!reached)
-        return error->status;
-    N_VScale(1, newton->u, reached);
+    N_Vector reached = dg_vector_create(N_VGetLength(newton->u), newton->context, error),
+             slope = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
+    if (slope)
+        N_VScale(1, newton->u, reached);
     for (double load = 0, increment = 0.25; load < 1 && !error->status;) {
         dg_error failure = {0};
         const int steps_before = newton->progress.newton_steps;
         const double target = newton->progress.load = fmin(load + increment, 1);
-        N_VScale(1, reached, newton->u);
+        N_VLinearSum(1, reached, target - load, slope, newton->u);
         dg_newton_restart(newton, &failure);
-        if (!dg_newton_converge(newton, target < 1 ? 1e-5 : newton->options.tolerance, 15, &failure)) {
+        if (!dg_newton_converge(newton, target < 1 ? 1e-4 : newton->options.tolerance, 15, &failure)) {
+            N_VLinearSum(1 / (target - load), newton->u, -1 / (target - load), reached, slope);
             N_VScale(1, newton->u, reached);
             increment *= newton->progress.newton_steps - steps_before <= 4 ? 2 : 1;
             load = target;
@@ -25,6 +27,7 @@ dg_status dg_step_load(dg_newton *newton, dg_error *error)
                     failure.message);
     }
     newton->progress.load = 1;
+    N_VDestroy(slope);
     N_VDestroy(reached);
     return error->status;
 }
