@@ -54,10 +54,10 @@ def require(holds: bool, what: str) -> None:
         misses.append(what)
 
 
-def main(studies: Sequence[Callable[[], None]]) -> None:
-    """Runs the studies named on the command line, or all, and fails if a requirement was missed."""
-    by_name = {study.__name__: study for study in studies}
-    for name in sys.argv[1:] or by_name:
+def main(studies: Sequence[Callable[[], None]], on_request: Sequence[Callable[[], None]] = ()) -> None:
+    """Runs the studies named on the command line, or all the usual ones, and fails if a requirement was missed."""
+    by_name = {study.__name__: study for study in [*studies, *on_request]}
+    for name in sys.argv[1:] or [study.__name__ for study in studies]:
         if name not in by_name:
             sys.exit(f"unknown study '{name}'; expected one of: {', '.join(by_name)}")
         by_name[name]()

@@ -1,9 +1,10 @@
 """The studies of docs/verification.md. Arguments pick some by name."""
 import math
 import subprocess
+import tempfile
 from typing import Iterator, Sequence
 
-from harness import BUILD, dgfem, main, require, table
+from harness import BUILD, Result, case_path, dgfem, main, require, table
 
 # The title, the case, its settings, the cells a side of the coarser mesh for each degree from 1, and the order
 # that may be lost at even degrees. Without viscosity, Lax-Friedrichs loses up to half of one.
@@ -20,8 +21,10 @@ STUDIES: list[tuple[str, str, tuple[str, ...], tuple[int, ...], float]] = [
     ("4: Maxwell, H(curl)", "maxwell", (), (16, 16, 8, 8), 0),
     ("Poisson, hexahedra", "poisson_3d", ("mesh.cell=hexahedron",), (8, 8, 4, 4), 0),
     ("Neo-Hookean, tetrahedra", "neo_hookean", (), (4, 6, 3, 2), 0),
+    ("Isentropic vortex, in time", "vortex", ("time.end=0.5",), (48, 48, 32, 32), 0),
 ]
 SLACK = 0.2
+CONVERGED_DRAG = 0.0563676  # from airfoil_limit
 
 
 def judged(title: str, degree: int, orders: Sequence[float], loss: float = 0) -> str:
@@ -58,6 +61,7 @@ KNOWN: list[tuple[str, str, tuple[str, ...], dict[str, tuple[float, float]]]] = 
     ("5b: buckling", "buckling", (), {"energy": (2.0105e6, 5e-3)}),
     ("Cylinder at Re 20", "cylinder", ("mesh.refine=1",), {"drag": (5.5795, 1e-3), "lift": (0.010619, 2e-2)}),
     ("Heated cavity at Ra 1e4", "heated_cavity", (), {"nusselt": (2.243, 2e-3)}),
+    ("Sod's shock tube", "sod", (), {"left_of_contact": (0.42631943, 1e-2), "right_of_contact": (0.26557371, 1e-2)}),
 ]
 
 
@@ -74,5 +78,43 @@ def values() -> None:
     table("Known values", ["Problem", "Quantity", "dgfem", "Reference", "Difference"], value_rows())
 
 
+def level_rows(result: Result, goal: str) -> Iterator[list[str]]:
+    for level in result["levels"]:
+        estimate = "" if level["estimate"] is None else f"{level['estimate']:.2e}"
+        yield [f"{level['dofs']:,}", f"{level['values'][goal]:.7g}", estimate]
+
+
+def airfoil() -> None:
+    result = dgfem("run", "naca0012")
+    require(abs(result["values"]["drag"] - CONVERGED_DRAG) < 1e-4 and result["dofs"] < 100_000, "the airfoil's drag")
+    table("3b: the airfoil, adapted for drag", ["Unknowns", "Drag", "Estimate"], level_rows(result, "drag"))
+
+
+def airfoil_limit() -> None:
+    """The drag without adaptivity: on one fine mesh, each degree starting from the last."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["gmsh", "-2", "-v", "1", "-clscale", "0.3", case_path("naca0012").with_suffix(".geo"), "-o",
+                        f"{folder}/fine.msh"], check=True)
+        settings = [f"mesh.file={folder}/fine.msh", "adapt.goal=", "adapt.fraction=1", "adapt.levels=1",
+                    "adapt.max-dofs=", "output.checkpoint=true"]
+        for degree in range(1, 5):
+            start = ["initial.value=", f"initial.checkpoint={folder}/naca0012.checkpoint"] if degree > 1 else []
+            result = dgfem("run", "naca0012", f"field.degree={degree}", *settings, *start, options=("--output", folder))
+            rows.append([str(degree), f"{result['dofs']:,}", f"{result['values']['drag']:.7f}"])
+    require(abs(result["values"]["drag"] - CONVERGED_DRAG) < 1e-6, "the converged drag")
+    table("The airfoil on a fine mesh", ["Degree", "Unknowns", "Drag"], rows)
+
+
+def buckling() -> None:
+    """The energy falls towards its limit, so the lower value is the better."""
+    common = ("field.degree=2", "solver.tolerance=1e-7")
+    adapted = dgfem("run", "buckling", *common, "adapt.goal=energy", "adapt.fraction=0.12", "adapt.max-dofs=960000")
+    uniform = dgfem("run", "buckling", *common, "adapt.fraction=1", "adapt.levels=3")
+    table("5b: buckling, adapted for energy", ["Unknowns", "Energy", "Estimate"], level_rows(adapted, "energy"))
+    table("The same, refined uniformly", ["Unknowns", "Energy", "Estimate"], level_rows(uniform, "energy"))
+    require(adapted["values"]["energy"] < uniform["values"]["energy"], "adaptivity does not beat uniform refinement")
+
+
 if __name__ == "__main__":
-    main([orders, values])
+    main([orders, values, airfoil], on_request=[airfoil_limit, buckling])

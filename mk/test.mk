@@ -2,10 +2,10 @@
 
 C_TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(shell find test -name 'test_*.c')))
 SIMD_TESTS = $(filter %/test_dual %/operators/test_conformance %/test_linear,$(C_TESTS))
-C_FILES = $(sort $(shell find include src test examples -name '*.[ch]'))
+C_FILES = $(sort $(shell find include src test examples bench -name '*.[ch]'))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: test c-tests python-tests sanitize lint format tidy verify
+.PHONY: test c-tests python-tests sanitize lint format
 
 test: c-tests python-tests
 
@@ -37,9 +37,6 @@ $(BUILD)/test/core/test_allocations: LIBS += -Wl,--wrap=calloc,--wrap=realloc,--
 $(C_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/libdgfem.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -lcmocka -o $@
-
-verify: all
-	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/verify.py $(STUDIES)
 
 format:
 	clang-format -i $(C_FILES)

@@ -33,6 +33,16 @@ static inline bool dg_function_is_set(const dg_function *function)
     return function->of_state || function->of_position || function->plain || function->constant != 0;
 }
 
+/* A function for the expressions of a case file to call. Beside its arguments it may depend on x and t, but
+ * not on the fields.
+ */
+typedef struct dg_named_function {
+    const char *name;
+    int argument_count;
+    dg_dual (*call)(const dg_points *at, const dg_dual *arguments, void *data);
+    void *data;
+} dg_named_function;
+
 DG_END_DECLS
 
 #endif

@@ -1,4 +1,4 @@
-/* What a case file can name: classes and functions. A program adds its own through dg_case_options. */
+/* The classes that a case file can name. A program adds its own through dg_case_options. */
 #ifndef DGFEM_REGISTRY_H
 #define DGFEM_REGISTRY_H
 
@@ -62,15 +62,6 @@ void *dg_attribute_class_data(const dg_attributes *attributes);
 /* The objects that the element names, for the caller to own. */
 dg_numerical_flux *dg_attribute_numerical_flux(dg_attributes *attributes, dg_error *error);
 dg_viscous_scheme *dg_attribute_scheme(dg_attributes *attributes, dg_error *error);
-
-/* A function for expressions to call. Beside its arguments it may depend on x and t, but not on the fields.
- */
-typedef struct dg_named_function {
-    const char *name;
-    int argument_count;
-    dg_dual (*call)(const dg_points *at, const dg_dual *arguments, void *data);
-    void *data;
-} dg_named_function;
 
 DG_END_DECLS
 

@@ -5,7 +5,7 @@
 
 #include "core/dual/tensor.h"
 #include "core/text.h"
-#include "dgfem/registry.h"
+#include "dgfem/function.h"
 
 enum {
     DG_MAX_NESTING = 200,    /* of brackets and signs in one expression */

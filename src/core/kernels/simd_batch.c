@@ -44,10 +44,10 @@ static void contract(const dg_contraction *shared, const double *in, double *out
     const dg_contraction task = *shared; /* A copy, which the stores cannot alias. */
     for (int r = 0; r < task.repeats; r++) {
         ptrdiff_t done = contract_by(TILE_VECTORS, 0, &task, in, out);
-        if (TILE_VECTORS > 2) {
+        if (done < task.width && TILE_VECTORS > 2)
             done = contract_by(2, done, &task, in, out);
+        if (done < task.width && TILE_VECTORS > 2)
             contract_by(1, done, &task, in, out);
-        }
         in += (ptrdiff_t)task.columns * task.width;
         out += (ptrdiff_t)task.rows * task.width;
     }

@@ -46,7 +46,7 @@ static cursor walk_inside(dg_cell_type type, int degree, const frame *f, cursor 
         return walk(type, degree - cell->simplex_dim - 1, &inner, out);
 
     int base[DG_MAX_DEGREE * DG_MAX_DEGREE][3];
-    const cursor end = walk(DG_TRIANGLE, degree - 3, &inner, base);
+    cursor end = walk(DG_TRIANGLE, degree - 3, &inner, base);
     for (cursor point = base; point < end; point++) {
         frame column = {.steps = {{0, 0, 1}}};
         memcpy(column.origin, *point, sizeof column.origin);

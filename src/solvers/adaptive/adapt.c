@@ -142,27 +142,27 @@ static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *e
     return options;
 }
 
-dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *given,
+dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
                    dg_error *error)
 {
-    const dg_adapt_options options = with_defaults(given, error);
+    const dg_adapt_options complete = with_defaults(options, error);
     dg_solution *u = *solution;
     for (int number = 0; u && !error->status; number++) {
         dg_level level = {number, u, .value = (double)NAN, .estimate = (double)NAN};
-        solve_level(problem, u, &options, &level, error);
+        solve_level(problem, u, &complete, &level, error);
         if (!error->status && u != *solution) {
             dg_solution_destroy(*solution);
             *solution = u;
         }
         double *indicators = dg_allocate(u->space->mesh->cell_count, sizeof *indicators, error);
-        judge_level(problem, &options, &level, indicators, error);
+        judge_level(problem, &complete, &level, indicators, error);
         if (error->status != DG_BAD_INPUT)
             dg_error_context(error, "on level %d, with %lld unknowns", number,
                              (long long)dg_space_size(u->space));
-        const bool is_done = number + 1 == options.levels ||
-                             (options.tolerance > 0 && fabs(level.estimate) <= options.tolerance);
+        const bool is_done = number + 1 == complete.levels ||
+                             (complete.tolerance > 0 && fabs(level.estimate) <= complete.tolerance);
         if (!error->status)
-            u = is_done ? NULL : carried_over(u, refined_mesh(u->space, &options, indicators, error), error);
+            u = is_done ? NULL : carried_over(u, refined_mesh(u->space, &complete, indicators, error), error);
         free(indicators);
     }
     if (u != *solution)
