@@ -54,6 +54,13 @@ def test_a_mesh_may_have_accents_and_spaces(tmp_path):
     assert answer("run", path, "--output", tmp_path)["values"]["J"] == pytest.approx(2)
 
 
+def test_letter_case_tells_two_groups_apart(tmp_path):
+    gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1}; Physical Surface(1) = {1};'
+                   'Physical Curve("wall") = {1}; Physical Curve("Wall") = {2};\n', 2)
+    path = write_case(tmp_path, poisson(mesh='file="mesh.msh"') + '<functional name="J" value="1" on="Wall"/>')
+    assert answer("run", path, "--output", tmp_path)["values"]["J"] == pytest.approx(1)
+
+
 @pytest.mark.parametrize("old, new, words", [
     ('"1.5"', '"1,5"', ["case.xml:3", "decimal comma"]),
     ('"1.5"', "“1.5”", ["case.xml:3", "typographic quot"]),

@@ -118,7 +118,7 @@ $EndElements
 
 def test_line_ends_marks_and_unknown_sections_are_ordinary(tmp_path):
     text = "$Comments\n$Nodes\n$EndComments\n" + TINY + "$Mine\n1 2\n$EndMine"
-    for data in (text.replace("\n", "\r\n").encode("utf-8-sig"), text.encode("utf-16")):
+    for data in (text.replace("\n", "\r\n").encode("utf-8-sig"), text.replace("\n", "\r").encode(), text.encode("utf-16")):
         (tmp_path / "a.msh").write_bytes(data)
         assert answer("mesh", tmp_path / "a.msh")["measure"] == pytest.approx(1)
 

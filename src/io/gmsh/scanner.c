@@ -5,6 +5,12 @@
 #include <math.h>
 #include <string.h>
 
+/* The text has a terminator, so c[1] exists. */
+static bool ends_line(const char *c)
+{
+    return *c == '\n' || (*c == '\r' && c[1] != '\n');
+}
+
 void dg_scan_fail(dg_scanner *s, const char *format, ...)
 {
     if (s->error->status)
@@ -16,7 +22,7 @@ void dg_scan_fail(dg_scanner *s, const char *format, ...)
     va_end(arguments);
     long line = 1;
     for (const char *c = s->start; c < s->cursor; c++)
-        line += *c == '\n';
+        line += ends_line(c);
     dg_fail(s->error, DG_BAD_INPUT, "%s", cause);
     if (s->section[0])
         dg_error_context(s->error, "in $%s", s->section);
@@ -119,9 +125,10 @@ bool dg_scan_word(dg_scanner *s, const char *word)
 
 dg_word dg_scan_line(dg_scanner *s)
 {
-    const char *first = s->cursor, *last = memchr(first, '\n', (size_t)(s->end - first));
-    s->cursor = last ? last + 1 : s->end;
-    last = s->cursor;
+    const char *first = s->cursor;
+    while (s->cursor < s->end && !ends_line(s->cursor++))
+        continue;
+    const char *last = s->cursor;
     while (first < last && is_space(*first))
         first++;
     while (last > first && is_space(last[-1]))
