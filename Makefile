@@ -14,6 +14,9 @@ XML_INCLUDE ?= /usr/include/libxml2
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
            -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion
+# clang warns of each `omp simd` loop that it leaves scalar, as it does at -O1.
+IS_CLANG := $(findstring clang,$(shell $(CC) --version))
+WARNINGS += $(if $(IS_CLANG),-Wno-pass-failed)
 LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP

@@ -1,7 +1,8 @@
 /* Dual numbers: scalars, vectors and matrices over a batch of points, which carry their derivatives.
  *
  * A dg_dual is a small immutable handle. It is valid until the library moves on to the next batch, so a
- * callback must not keep one. A double may stand wherever an operation takes two or more duals.
+ * callback must not keep one. A double may stand for a dual in the operations that are also macros,
+ * at the end of this file; elsewhere write dg_number.
  *
  * Shapes must agree, but for dimensions of length one, so that 1D fluxes need no brackets. The plain number 0
  * fits every shape. After a mismatch the result is NaN, and the library call that ran the callback fails with

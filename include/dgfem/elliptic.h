@@ -38,9 +38,6 @@ dg_formulation *dg_poisson_create(dg_function diffusion, dg_viscous_scheme *sche
 dg_formulation *dg_maxwell_create(dg_function flux, dg_function wavenumber, dg_viscous_scheme *scheme,
                                   dg_error *error);
 
-/* The antisymmetric matrix A for which A : grad v = a . curl v. So A / 2 is a gradient whose curl is a. */
-dg_dual dg_skew(const dg_points *at, dg_dual a);
-
 DG_END_DECLS
 
 #endif

@@ -3,7 +3,9 @@
  * A function that can fail takes a dg_error last, which must not be NULL. Errors are sticky: given one that
  * already holds a failure, a function frees whatever it would have taken ownership of and returns at once,
  * with NULL, NaN or that status. So a program may make a whole series of calls and check once at the end.
- * Assign (dg_error){0} to go on after a failure. */
+ * Assign (dg_error){0} to go on after a failure.
+ *
+ * A function without a dg_error checks nothing: its objects must exist and its indices be in range. */
 #ifndef DGFEM_ERROR_H
 #define DGFEM_ERROR_H
 

@@ -75,6 +75,7 @@ enum {
 
 struct dg_formulation {
     const dg_formulation_vtable *lineage[6]; /* private */
+    bool has_field;                          /* private: dg_on_field was called */
     int field;                               /* the one whose equation it adds to */
     char *region;                            /* where it acts; NULL for everywhere */
     unsigned needs;
@@ -108,8 +109,9 @@ void dg_formulation_positives(const dg_formulation *self, const dg_points *at, d
 bool dg_formulation_is_multiplier(const dg_formulation *self, int field);
 dg_status dg_formulation_prepare(dg_formulation *self, const dg_space *space, dg_error *error);
 
-/* Makes `parent` the nearest ancestor of the object's class. It must fill every slot that its type adds. */
-void dg_formulation_inherit(dg_formulation *self, const dg_formulation_vtable *parent);
+/* Makes `parent` the nearest ancestor of the object's class. It must fill every slot that its type adds. A
+ * class has at most five ancestors. Accepts NULL. */
+void dg_formulation_inherit(dg_formulation *self, const dg_formulation_vtable *parent, dg_error *error);
 
 /* The function in a slot of a vtable of `type`: the class's own, or the one it inherits. */
 #define DG_SLOT(type, self, slot) \

@@ -20,7 +20,7 @@ typedef struct dg_time_progress {
     dg_index residuals, newton_steps, linear_iterations;
     double step;        /* the length of the last */
     bool at_interval;   /* the time is a multiple of the interval, or the end */
-    const char *notice; /* from the linear solver, or NULL */
+    const char *notice; /* something the user should know, or NULL */
 } dg_time_progress;
 
 /* Zeroed members take their defaults. */
@@ -35,7 +35,8 @@ typedef struct dg_time_options {
     double cfl;       /* as a fraction of the explicit stability limit */
     double tolerance; /* on the error of one step, relative to the size of each component: 1e-6 */
 
-    double interval;                 /* steps end on its multiples */
+    double max_step; /* for error control, which may else step over a pulse in the data: no limit */
+    double interval; /* steps end on its multiples */
     dg_linear_solver *linear_solver; /* borrowed: dg_auto_solver_create */
 
     /* Runs after each step. To stop the march it records a failure, such as DG_INTERRUPTED. */

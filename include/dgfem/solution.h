@@ -24,7 +24,7 @@ void dg_solution_set_time(dg_solution *solution, double time);
 dg_status dg_solution_project(dg_solution *solution, int field, dg_function function, dg_error *error);
 
 /* Takes the time and the fields of `from`, whose mesh is the same or the one that this mesh was refined from.
- * The degrees may differ; where one is lower the higher modes are dropped. */
+ * The variables must be the same. The degrees may differ; where one is lower the higher modes are dropped. */
 dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, dg_error *error);
 
 /* Writes `count` values of a function of one field at the point x. A zeroed function gives the field itself.

@@ -98,6 +98,7 @@ dg_function dg_attribute_bind(dg_attributes *a, const char *name, dg_node *node)
 {
     const dg_setting *setting = find(a, name);
     a->uses |= node ? node->uses : 0;
+    a->loader->result->uses_time |= (a->uses & DG_USES_T) != 0;
     return dg_function_of(node, a->field, setting ? setting->place : a->element->place, a->loader->error);
 }
 

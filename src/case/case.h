@@ -34,6 +34,8 @@ struct dg_case {
     dg_solver_options solver;
     dg_linear_choice linear;
     bool has_stored_mesh; /* from a checkpoint, and not the one that <mesh> describes */
+    bool lacks_gradients; /* a viscous operator acts on a field of degree 0 */
+    bool uses_time;
     bool is_adaptive, is_transient;
     dg_adapt_options adapt;
     dg_time_options time;

@@ -4,6 +4,9 @@
 #include "dgfem/hyperbolic.h"
 #include "dgfem/hyperelastic.h"
 #include "dgfem/incompressible.h"
+#include "dgfem/sum.h"
+#include "operators/maxwell.h"
+#include "operators/positivity.h"
 
 /* ---- Operators ---- */
 
@@ -15,7 +18,11 @@ static dg_formulation *hyperbolic(dg_attributes *a, dg_error *error)
         dg_attribute_fail(
             a, "flux",
             "a hyperbolic flux cannot depend on the gradient: put that part in an elliptic operator");
-    return dg_hyperbolic_create(flux, speeds, dg_attribute_numerical_flux(a, error), error);
+    const dg_function positive = dg_attribute_function(a, "positive", false, error);
+    dg_formulation *law = dg_hyperbolic_create(flux, speeds, dg_attribute_numerical_flux(a, error), error);
+    return dg_function_is_set(&positive)
+               ? dg_sum_create(2, (dg_formulation *[]){law, dg_positivity_create(positive, error)}, error)
+               : law;
 }
 
 static dg_formulation *advection(dg_attributes *a, dg_error *error)
@@ -258,7 +265,7 @@ static dg_bc *far_field(dg_attributes *a, dg_error *error)
 const dg_class dg_builtin_classes[] = {
     {"hyperbolic", "div Fc(u)", DG_ATTRIBUTES(
         {"flux", "Fc, in the shape of grad(u)"},
-        {"wave-speeds", "eigenvalues of d(Fc normal)/du; computed from the flux by default"},
+        {"wave-speeds", "eigenvalues of d(Fc normal)/du; computed from the flux by default"}, {"positive", "a scalar or a vector, such as a depth, that shock capturing keeps positive"},
         DG_HYPERBOLIC_ATTRIBUTES), .create_operator = hyperbolic},
     {"advection", "div(b u)", DG_ATTRIBUTES({"velocity", "b; it may be another field"}, DG_HYPERBOLIC_ATTRIBUTES),
         .create_operator = advection},

@@ -123,7 +123,8 @@ void dg_document_override(dg_document *document, const char *assignment, dg_erro
         dg_document_format(document, error, "--set %.*s", (int)(equals - assignment), assignment), true};
 
     const dg_element_kind *kind = is_let ? NULL : dg_find_element_kind(target);
-    if (kind && kind->is_single && !dg_document_find(document, kind->name))
+    const bool may_add = kind && (kind->is_single || strcmp(kind->name, "initial") == 0);
+    if (may_add && !dg_document_find(document, kind->name))
         DG_PUSH(document->elements, ((dg_element){kind->name, .place = setting.place}), error);
     dg_suggestion suggestion = {.unknown = target};
     bool found = false;

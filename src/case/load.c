@@ -216,6 +216,8 @@ dg_case *dg_case_load_variant(const char *path, const dg_case_options *options, 
 
 dg_case *dg_case_load(const char *path, const dg_case_options *options, dg_error *error)
 {
+    if (DG_NEED(path, error))
+        return NULL;
     return dg_case_load_variant(path, options, (dg_case_variant){0}, error);
 }
 

@@ -33,7 +33,7 @@ void dg_load_adapt(dg_loader *loader)
         dg_attribute_fail(&a, "fraction", "this is %g, but can be at most 1", options->fraction);
     options->levels = dg_attribute_integer(&a, "levels", 0, 1, 40);
     options->tolerance = dg_attribute_positive(&a, "tolerance", 0);
-    options->max_unknowns = (dg_index)fmin(dg_attribute_positive(&a, "max-dofs", 0), 1e18);
+    options->max_unknowns = (dg_index)ceil(fmin(dg_attribute_positive(&a, "max-dofs", 0), 1e18));
     if (options->tolerance > 0 && options->fraction == 1 && !options->goal)
         dg_attribute_fail(&a, "tolerance",
                           "uniform refinement without a goal makes no estimate to compare this with");

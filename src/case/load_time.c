@@ -41,6 +41,7 @@ void dg_load_time(dg_loader *loader)
             &a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL}, 0);
         time->order = dg_attribute_integer(&a, "order", 0, time->method == DG_IMEX ? 3 : 2, 5);
         time->step = dg_attribute_positive(&a, "step", 0);
+        time->max_step = dg_attribute_positive(&a, "max-step", time->end / 200);
         time->cfl = dg_attribute_positive(&a, "cfl", 0);
         time->tolerance = dg_attribute_positive(&a, "tolerance", 0);
         if ((time->step > 0) + (time->cfl > 0) + (time->tolerance > 0) > 1)

@@ -14,6 +14,8 @@ double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const
                           quantity->size, values, error);
     else
         values[0] = dg_integrate(&quantity->functional, self->problem, solution, error);
+    if (!isfinite(values[quantity->entry]))
+        dg_fail(error, DG_BAD_STATE, "%s is not finite", quantity->name);
     if (error->status != DG_BAD_INPUT)
         dg_error_context(error, "%s", quantity->place);
     return error->status ? (double)NAN : values[quantity->entry];
@@ -21,6 +23,8 @@ double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const
 
 double dg_case_value(const dg_case *self, const char *name, dg_error *error)
 {
+    if (DG_NEED(self && name, error))
+        return (double)NAN;
     dg_suggestion suggestion = {.unknown = name};
     for (int i = 0; !error->status && i < self->quantities.count; i++) {
         if (strcmp(self->quantities.items[i].name, name) == 0)

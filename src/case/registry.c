@@ -47,6 +47,8 @@ dg_numerical_flux *dg_attribute_numerical_flux(dg_attributes *attributes, dg_err
 
 dg_viscous_scheme *dg_attribute_scheme(dg_attributes *attributes, dg_error *error)
 {
+    dg_case *result = attributes->loader->result;
+    result->lacks_gradients |= !error->status && result->fields.items[attributes->field].degree == 0;
     const dg_class *owner = attributes->entry;
     attributes->entry = dg_attribute_class(attributes, "scheme", DG_SCHEME_CLASS, "sipg");
     dg_viscous_scheme *scheme =

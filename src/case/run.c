@@ -40,6 +40,9 @@ static dg_norms measure_errors(const dg_case *self, dg_norms *by_field, dg_error
         if (!dg_function_is_set(&self->exact[i]))
             continue;
         const dg_norms own = dg_solution_errors(self->solution, i, self->exact[i], error);
+        if (!isfinite(own.l2))
+            dg_fail(error, DG_BAD_INPUT, "%s: the exact solution for %s is not finite everywhere",
+                    self->document.path, self->fields.items[i].name);
         total = (dg_norms){hypot(total.l2, own.l2), hypot(total.h1, own.h1),
                            hypot(total.hcurl, isnan(own.hcurl) ? own.h1 : own.hcurl)};
         if (by_field)
@@ -50,7 +53,7 @@ static dg_norms measure_errors(const dg_case *self, dg_norms *by_field, dg_error
 
 dg_norms dg_case_errors(const dg_case *self, dg_error *error)
 {
-    if (!error->status && !dg_case_has_exact(self))
+    if (!DG_NEED(self, error) && !dg_case_has_exact(self))
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>", self->document.path);
     return error->status ? (dg_norms){(double)NAN, (double)NAN, (double)NAN}
                          : measure_errors(self, NULL, error);
@@ -92,9 +95,22 @@ static void resume(dg_run *run)
                                               "there is no %s, so the run starts from the beginning", path));
         return;
     }
-    dg_solution *stored = dg_read_checkpoint(path, source->fields.count, source->fields.items, run->error);
-    if (stored && !source->is_adaptive && !dg_spaces_match(stored->space, source->solution->space))
-        dg_fail(run->error, DG_BAD_INPUT, "%s: the checkpoint has another mesh than the case", path);
+    /* A march must go on in the very same space. A steady solve takes any first guess. */
+    const dg_space *space = source->solution->space;
+    dg_solution *stored = dg_read_checkpoint(path, source->fields.count,
+                                             source->is_transient ? NULL : source->fields.items, run->error);
+    if (stored && (source->is_adaptive ? stored->space->mesh->dim != space->mesh->dim
+                                       : !dg_spaces_match(stored->space, space)))
+        dg_fail(run->error, DG_BAD_INPUT,
+                "%s: the checkpoint has another mesh or other fields than the case; <initial checkpoint> can "
+                "start from it",
+                path);
+    if (stored && source->is_transient) {
+        dg_solution_transfer(source->solution, stored, run->error);
+        dg_solution_destroy(stored);
+        run->has_resumed = !run->error->status;
+        return;
+    }
     run->has_resumed = !run->error->status;
     dg_solution_destroy(run->has_resumed ? source->solution : stored);
     source->solution = run->has_resumed ? stored : source->solution;
@@ -138,7 +154,10 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
     evaluate_quantities(source, level->solution, record.values, error);
     DG_PUSH(run->levels, record, error);
     char ending[32];
-    dg_format(ending, sizeof ending, "_level%02d.vtu", level->number);
+    int number = level->number; /* A resumed run keeps the earlier one's levels. */
+    do
+        dg_format(ending, sizeof ending, "_level%02d.vtu", number++);
+    while (run->has_resumed && !error->status && access(dg_run_path(run, ending), F_OK) == 0);
     write_solution(run, level->solution, ending, error);
 }
 
@@ -175,8 +194,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
         dg_make_folder(run->folder, error);
     if (run->folder && run->resumes)
         resume(run);
-    if (source->has_stored_mesh)
-        dg_run_notify(run, "the checkpoint's mesh replaces the case's, which is a different one");
+    dg_advise_before(run);
     run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
     run->field_errors = dg_allocate(source->fields.count, sizeof *run->field_errors, error);
 
@@ -186,6 +204,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     options.data = run;
     solve(run, &options);
     dg_linear_solver_destroy(options.linear_solver);
+    dg_advise_after(run);
 
     evaluate_quantities(source, source->solution, run->values, error);
     if (!error->status)
@@ -211,6 +230,8 @@ void dg_run_free(dg_run *run)
 
 dg_status dg_case_run(dg_case *self, const char *folder, dg_error *error)
 {
+    if (DG_NEED(self, error))
+        return error->status;
     dg_run run = {.folder = folder};
     dg_run_case(&run, self, error);
     dg_run_free(&run);

@@ -47,6 +47,10 @@ const char *dg_run_path(const dg_run *run, const char *ending);
 /* Keeps a notice, and passes it on. */
 void dg_run_notify(dg_run *run, const char *notice);
 
+/* From advice.c. */
+void dg_advise_before(dg_run *run);
+void dg_advise_after(dg_run *run);
+
 /* From run_time.c. */
 void dg_run_transient(dg_run *run, dg_linear_solver *solver);
 

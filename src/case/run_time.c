@@ -5,6 +5,7 @@
 #include "case/run.h"
 #include "dgfem/io.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -80,6 +81,20 @@ static void add_history(dg_run *run, const dg_solution *solution, dg_error *erro
     run->history.count = error->status ? kept : run->history.count;
 }
 
+/* Whether the CSV text starts with the heading that this case writes, quotes aside. */
+static bool has_own_heading(const dg_case *source, const char *text)
+{
+    text += strcspn(text, ",");
+    for (int i = 0; i < source->quantities.count; i++) {
+        text += *text == ',';
+        for (const char *name = source->quantities.items[i].name; *name; name++)
+            if (*name != '"' && (text += strspn(text, "\""), *text++ != *name))
+                return false;
+        text += strspn(text, "\"");
+    }
+    return *text == '\n' || *text == '\r';
+}
+
 /* Takes back the rows up to time t of the earlier run's history. */
 static void read_history(dg_run *run, double t, dg_error *error)
 {
@@ -93,7 +108,8 @@ static void read_history(dg_run *run, double t, dg_error *error)
         while (*cursor == ',' && !error->status);
         if (error->status || run->history.items[kept] > t)
             run->history.count = kept;
-        else if (run->history.count - kept != 1 + run->source->quantities.count)
+        else if (run->history.count - kept != 1 + run->source->quantities.count ||
+                 !has_own_heading(run->source, bytes.data))
             dg_fail(error, DG_BAD_INPUT,
                     "%s has other columns than the case has functionals and probes: move it away",
                     dg_run_path(run, ".csv"));
@@ -101,17 +117,33 @@ static void read_history(dg_run *run, double t, dg_error *error)
     free(bytes.data);
 }
 
-/* And the frames, from their index. */
+/* And the frames, from their index. If that is lost, the frames that exist keep their numbers. */
 static void read_frames(recorder *r, double t, dg_error *error)
 {
     static const char key[] = "timestep=\"";
+    char ending[32];
     const dg_bytes bytes = dg_read_file(dg_run_path(r->run, ".pvd"), INT32_MAX, &(dg_error){0});
     for (const char *cursor = bytes.data; cursor && (cursor = strstr(cursor, key));) {
         const double time = dg_parse_double(cursor + strlen(key), &cursor);
-        if (time <= t * (1 + 1e-13))
-            DG_PUSH(r->frames, time, error);
+        const char *digits = strstr(cursor, ".vtu\"/>");
+        while (digits && digits > cursor && digits[-1] != '_')
+            digits--;
+        const long number = digits && time <= t * (1 + 1e-13) ? strtol(digits, NULL, 10) : -1;
+        while (r->frames.count <= number && number < 10000000 && !error->status)
+            DG_PUSH(r->frames, r->frames.count == number ? time : (double)NAN, error);
     }
+    while (!bytes.data && !error->status &&
+           access(dg_run_path(r->run, frame_ending(ending, r->frames.count)), F_OK) == 0)
+        DG_PUSH(r->frames, (double)NAN, error);
     free(bytes.data);
+}
+
+/* An earlier run's checkpoint does not belong with the files that this one is about to write. */
+static void set_checkpoint_aside(const dg_run *run, dg_error *error)
+{
+    const char *path = dg_run_path(run, ".checkpoint"), *old = dg_run_path(run, ".checkpoint.old");
+    if (!error->status && access(path, F_OK) == 0 && rename(path, old) != 0)
+        dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", path, old);
 }
 
 static bool passes_multiple(double from, double to, double interval)
@@ -185,14 +217,17 @@ void dg_run_transient(dg_run *run, dg_linear_solver *solver)
     options.data = &r;
     if (!run->has_resumed) { /* A march of no length checks and limits the initial state. */
         dg_march(source->problem, solution, &(dg_time_options){.end = solution->time}, NULL, error);
+        if (run->folder)
+            set_checkpoint_aside(run, error);
         record_step(solution, &(dg_time_progress){.at_interval = true}, &r, error);
     }
+    const bool has_started = !error->status;
     dg_march(source->problem, solution, &options, &run->time_progress, error);
     run->progress.newton_steps = (int)run->time_progress.newton_steps;
     run->progress.linear_iterations = (int)run->time_progress.linear_iterations;
     if (run->folder && error->status == DG_NOT_CONVERGED)
         write_history(run, &(dg_error){0});
-    if (run->folder)
+    if (run->folder && has_started)
         list_files(run, &r);
     free(r.frames.items);
 }

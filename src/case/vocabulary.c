@@ -85,7 +85,7 @@ const dg_element_kind dg_element_kinds[] = {
         {"order", "up to 5; 4 by default, or 3 with shock capturing"},
         {"step", "a fixed step"},
         {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
-        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"}, SHOCKS)},
+        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"}, {"max-step", "the longest that error control may take; end / 200 by default"}, SHOCKS)},
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; or gmres"},

@@ -70,16 +70,20 @@ void command_bench(const invocation *call, dg_error *error)
     const double unknowns = (double)dg_space_size(space);
     const bool is_explicit = source->is_transient && source->time.method == DG_EXPLICIT;
     benchmark b = {dg_assembler_create(source->problem, space, error), source->solution,
-                   dg_allocate(dg_space_size(space), sizeof(double), error),
-                   is_explicit ? NULL : dg_matrix_create(space, error)};
-    fact facts[4] = {{"dofs", "unknowns", unknowns, 15},
-                     {"residual_s", "residual, seconds", best_time(run_residual, &b, error), 3}};
-    facts[2] = is_explicit ? (fact){"stage_s", "explicit stage, seconds", stage_time(source, error), 3}
-                           : (fact){"jacobian_s", "Jacobian, seconds", best_time(run_jacobian, &b, error), 3};
-    facts[3] = (fact){"stage_ns_per_node", "explicit stage, ns a node",
-                      1e9 * facts[2].value * space->component_count / unknowns, 3};
+                   dg_allocate(dg_space_size(space), sizeof(double), error), NULL};
+    fact facts[5] = {{"dofs", "unknowns", unknowns, 15},
+                     {"residual_s", "residual, seconds", best_time(run_residual, &b, error), 3},
+                     {"jacobian_s", "Jacobian, seconds", (double)NAN, 3}};
+    dg_error optional = *error; /* An explicit case need not have room for a Jacobian. */
+    b.jacobian = dg_matrix_create(space, is_explicit ? &optional : error);
+    if (b.jacobian)
+        facts[2].value = best_time(run_jacobian, &b, error);
+    const double stage = is_explicit ? stage_time(source, error) : 0;
+    facts[3] = (fact){"stage_s", "explicit stage, seconds", stage, 3};
+    facts[4] = (fact){"stage_ns_per_node", "explicit stage, ns a node",
+                      1e9 * stage * space->component_count / unknowns, 3};
     if (!error->status)
-        report_facts(call, is_explicit ? 4 : 3, facts);
+        report_facts(call, is_explicit ? 5 : 3, facts);
     dg_matrix_destroy(b.jacobian);
     free(b.residual);
     dg_assembler_destroy(b.assembler);

@@ -63,6 +63,9 @@ static void json_row(json *out, const dg_run *run, const study_row *row)
 static void run_level(const invocation *call, study *s, dg_case_variant variant, dg_error *error)
 {
     dg_case *source = dg_case_load_variant(call->operand, &call->options, variant, error);
+    if (source && source->has_stored_mesh)
+        dg_fail(error, DG_BAD_INPUT, "%s: the mesh of <initial checkpoint> would replace that of level %d",
+                call->operand, variant.refine);
     dg_run run = {.on_step = show_step, .on_time_step = show_time_step};
     if (!dg_run_case(&run, source, error)) {
         study_row row = {

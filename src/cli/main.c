@@ -14,7 +14,7 @@ static const char usage[] =
     "  converge CASE   give errors and their orders on ever finer meshes\n"
     "  check CASE      validate, and test the Jacobian against finite differences\n"
     "  mesh FILE       describe a Gmsh file, or the mesh of a case\n"
-    "  bench CASE      time one residual, and one Jacobian or one explicit stage\n"
+    "  bench CASE      time one residual, one Jacobian, and any explicit stage\n"
     "  new [FILE]      write a starter case\n"
     "  list            describe the operators, fluxes, schemes, conditions and elements\n"
     "  schema          print the XML schema of case files\n"
@@ -124,7 +124,9 @@ static void read_arguments(const struct command *command, char **arguments, invo
         const size_t length = strcspn(argument, "=");
         const option which = find_option(command, (dg_word){argument, (int)length}, error);
         call->resumes |= which == RESUME;
-        if (which < RESUME) /* The others take no value. */
+        if (which >= RESUME && argument[length])
+            dg_fail(error, DG_BAD_INPUT, "%.*s takes no value", (int)length, argument);
+        if (which < RESUME)
             apply_option(which,
                          argument[length] ? argument + length + 1
                          : arguments[1]   ? *++arguments

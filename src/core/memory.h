@@ -8,6 +8,11 @@
 
 #define DG_COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
+/* For public functions: fails unless the pointers, joined by &&, are all set. Yields the error's status. */
+#define DG_NEED(pointers, error)  \
+    ((pointers) ? (error)->status \
+                : dg_fail(error, DG_BAD_INPUT, "%s was given NULL; it needs %s", __func__, #pointers))
+
 /* `count` zeroed items, to be released with free(). */
 void *dg_allocate(dg_index count, size_t size, dg_error *error);
 void *dg_duplicate(const void *items, dg_index count, size_t size, dg_error *error);

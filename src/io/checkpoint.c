@@ -200,11 +200,13 @@ static void exchange_field(stream *s, dg_field *field, bool *has_variables, dg_a
     field->size = integer(s, field->size, 1, DG_MAX_COMPONENTS, "a field's size");
     field->degree = integer(s, field->degree, 0, DG_MAX_DEGREE, "a field's degree");
     *has_variables = integer(s, field->variables.physical != NULL, 0, 1, "a flag");
+    if (*has_variables)
+        numbers(s, &field->variables.constant, 1, sizeof(double));
 }
 
 dg_status dg_write_checkpoint(const char *path, const dg_solution *solution, dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(path && solution, error))
         return error->status;
     const dg_space *space = solution->space;
     dg_file file = dg_file_begin(path, error);
@@ -260,6 +262,13 @@ static dg_space *read_space(stream *s, const dg_mesh *mesh, int wanted_count, co
         if (has_variables != (wanted && wanted[i].variables.physical))
             dg_fail(s->error, DG_BAD_INPUT, "%s was stored %s a change of variables, and must be read so",
                     fields[i].name, has_variables ? "with" : "without");
+        if (!has_variables || s->error->status)
+            continue;
+        if (fields[i].variables.constant != wanted[i].variables.constant)
+            dg_fail(s->error, DG_BAD_INPUT,
+                    "%s was stored in variables whose constant (for a gas, gamma) is %g, not %g",
+                    fields[i].name, fields[i].variables.constant, wanted[i].variables.constant);
+        fields[i].variables = wanted[i].variables;
     }
     dg_space *space = dg_space_create(mesh, count, fields, s->error);
     dg_arena_free(&memory);
@@ -299,6 +308,8 @@ dg_solution *dg_parse_checkpoint(dg_bytes bytes, int field_count, const dg_field
 
 dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields, dg_error *error)
 {
+    if (DG_NEED(path, error))
+        return NULL;
     const dg_bytes bytes = dg_read_file(path, (size_t)1 << 40, error);
     if (!bytes.data)
         return NULL;

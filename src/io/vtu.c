@@ -123,7 +123,7 @@ static void write_grid(writer *w)
 
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(path && solution, error))
         return error->status;
     const dg_mesh *mesh = solution->space->mesh;
     dg_samples samples =

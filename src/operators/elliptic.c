@@ -139,7 +139,7 @@ void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_vis
         dg_viscous_scheme_destroy(scheme);
         return NULL;
     }
-    dg_formulation_inherit(&self->base, &elliptic.base);
+    dg_formulation_inherit(&self->base, &elliptic.base, error);
     self->base.needs |= scheme->vtable->uses_lifting ? DG_NEEDS_LIFTING : 0;
     self->base.part = DG_IMPLICIT_PART;
     self->scheme = scheme;

@@ -130,7 +130,7 @@ void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
         dg_numerical_flux_destroy(numerical_flux);
         return NULL;
     }
-    dg_formulation_inherit(&self->base, &hyperbolic.base);
+    dg_formulation_inherit(&self->base, &hyperbolic.base, error);
     self->base.needs = 0;
     self->numerical_flux = numerical_flux;
     return self;

@@ -48,7 +48,7 @@ void *dg_hyperelastic_subclass(size_t size, const dg_hyperelastic_vtable *vtable
         .base = {.base = {.outputs = outputs, .prepare = prepare}, .flux = flux}, .energy = missing_energy};
     dg_elliptic *self = dg_elliptic_subclass(size, (const dg_elliptic_vtable *)vtable, scheme, error);
     if (self)
-        dg_formulation_inherit(&self->base, &hyperelastic.base.base);
+        dg_formulation_inherit(&self->base, &hyperelastic.base.base, error);
     return self;
 }
 

@@ -1,5 +1,5 @@
 /* Fm . curl v = skew(Fm) : grad v, so Maxwell's terms are the elliptic ones of that flux. */
-#include "dgfem/elliptic.h"
+#include "operators/maxwell.h"
 
 typedef struct maxwell {
     dg_elliptic base;

@@ -65,7 +65,7 @@ static void prepare(dg_formulation *base, const dg_space *space, dg_error *error
 
     for (int i = 0; i < self->count; i++) {
         dg_formulation *part = self->parts[i];
-        part->field = part->field ? part->field : base->field;
+        part->field = part->has_field || part->field ? part->field : base->field;
         part->region = part->region ? part->region : dg_duplicate_text(base->region, error);
         part->part = base->part ? base->part : part->part;
         dg_formulation_prepare(part, space, error);

@@ -70,7 +70,7 @@ LONG = ["run", example("sod"), *sets("time.step=5e-5", "output.checkpoint-every=
 def unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
     answer(*LONG, "--output", folder)
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix != ".html"}  # It has timings.
 
 
 def start(folder):
@@ -91,7 +91,7 @@ def test_a_run_killed_again_and_again_ends_as_the_unbroken_one(tmp_path, unbroke
         child.kill()
         child.communicate()
     answer(*LONG, "--output", tmp_path, "--resume")
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.suffix != ".part"} == unbroken
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.suffix not in (".part", ".html")} == unbroken
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -130,3 +130,51 @@ def test_a_level_that_fails_leaves_the_earlier_ones(tmp_path):
                                 "<boundary type='dirichlet' value='0'/><adapt fraction='1'/>", status=1)
     assert "on level 3" in result["error"] and "NaN" in result["error"] and len(result["levels"]) == 3
     assert len(meshio.read(tmp_path / "case_level02.vtu").points) == 8 and not (tmp_path / "case.vtu").exists()
+
+
+WAVE = """<let name="a" value="1"/><mesh cell="line" cells="8" periodic="x"/><field degree="2"/><operator type="advection" velocity="1"/>
+          <initial value="a * (2 + sin(2 * pi * x))"/><functional name="mass" value="u"/><time end="0.1" step="0.01"/><output every="0.05"/>"""
+
+
+def test_a_fresh_march_sets_an_old_checkpoint_aside(tmp_path):
+    run_case(tmp_path, WAVE)
+    old = (tmp_path / "case.checkpoint").read_bytes()
+    run_case(tmp_path, WAVE + '<source value="sqrt(0.02 - t)"/>', "a=100", status=1)
+    (tmp_path / "case.xml").write_text(f"<case>{WAVE}</case>")
+    assert answer("run", "case.xml", "--resume", *sets("a=100"), cwd=tmp_path)["values"]["mass"] == pytest.approx(200)
+    assert (tmp_path / "case.checkpoint.old").read_bytes() == old
+
+
+def test_resuming_loses_nothing(tmp_path):
+    run_case(tmp_path, WAVE)
+    resume = ["run", "case.xml", "--resume"]
+    assert "other fields" in answer(*resume, *sets("field.degree=0"), cwd=tmp_path, status=2)["error"]
+    assert "other columns" in answer(*resume, *sets("mass.name=energy"), cwd=tmp_path, status=2)["error"]
+    first = (tmp_path / "case_0000.vtu").read_bytes()
+    (tmp_path / "case.pvd").unlink()
+    for end in (0.15, 0.2):
+        answer(*resume, *sets(f"time.end={end}"), cwd=tmp_path)
+    assert (tmp_path / "case_0000.vtu").read_bytes() == first
+    assert 'timestep="0.2" file="case_0004.vtu"' in (tmp_path / "case.pvd").read_text()
+
+
+def test_entropy_variables_resume_only_with_their_gamma(tmp_path):
+    arguments = ["run", example("navier_stokes_entropy"), "--output", tmp_path, "--resume", *sets("mesh.cells=4", "output.checkpoint=true")]
+    assert answer(*arguments)["newton_steps"] > answer(*arguments)["newton_steps"]
+    assert "1.4, not 1.3" in answer(*arguments, *sets("navier-stokes.gamma=1.3"), status=2)["error"]
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+def test_error_control_does_not_step_over_a_pulse(tmp_path, order):
+    result = run_case(tmp_path, f"""<mesh cell="line" cells="2"/><field/><operator type="poisson"/><boundary type="neumann"/>
+        <source value="if(abs(t - 35) &lt; 5, 0.1, 0)"/><initial value="20"/><functional name="heat" value="u"/>
+        <time end="1000" method="implicit" order="{order}"/>""")
+    assert result["values"]["heat"] == pytest.approx(21, abs=0.01)
+
+
+def test_a_dam_breaks_onto_a_nearly_dry_bed(tmp_path):
+    """Ritter's depth at the dam is 4/9."""
+    result = run_case(tmp_path, """<mesh cell="line" lower="-5" upper="5" cells="100"/><field size="2" degree="2"/>
+        <operator type="hyperbolic" flux="[u[1], u[1]^2 / u[0] + 9.81 * u[0]^2 / 2]" positive="u[0]"/><boundary type="neumann"/>
+        <initial value="[if(x &lt; 0, 1, 0.001), 0]"/><time end="0.5" shock-capturing="true"/><probe name="h" at="0.001" value="u[0]"/>""")
+    assert result["values"]["h"] == pytest.approx(4 / 9, rel=0.02)

@@ -88,8 +88,9 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
             dg_assembler_destroy(assembler);
             free(rates);
             dg_march(c->problem, c->solution, &options, NULL, &error);
-            assert_ok(&error);
-            if ((take_value(c, "E") > before) != beyond)
+            const bool was_stopped = beyond && error.status == DG_NOT_CONVERGED;
+            assert_true(was_stopped || !error.status);
+            if ((take_value(c, "E") > before || was_stopped) != beyond)
                 fail_msg("%s on a %s is %s", operators[i / 6], dg_references[type].name,
                          beyond ? "stable at ten times the limit" : "unstable");
         }
@@ -122,6 +123,36 @@ TEST(a_march_that_blows_up_stops_at_its_last_good_step)
     assert_near(c->solution->time, 1, 1e-4);
     assert_true(isfinite(c->solution->values[0]));
     dg_case_destroy(c);
+}
+
+TEST(an_unstable_step_is_not_a_result)
+{
+    dg_error error = {0};
+    dg_case *c = case_from(NULL, &error,
+                           "<mesh cell='line' cells='8' periodic='x'/><field degree='2'/><operator "
+                           "type='advection' velocity='1'/>"
+                           "<initial value='2 + sin(2 * pi * x)'/><time end='2' step='0.05'/>");
+    march(c, &error);
+    assert_fails(&error, DG_NOT_CONVERGED, "the step is too long");
+    dg_case_destroy(c);
+}
+
+TEST(data_that_start_late_are_followed_in_any_units)
+{
+    static const char *const sources[] = {"if(t > 0.52, 1, 0) / 0.48",
+                                          "exp(-((t - 0.55) / 0.02)^2) / (0.02 * sqrt(pi))"};
+    for (int i = 0; i < 8; i++) {
+        const double unit = i & 1 ? 1e-9 : 1;
+        dg_error error = {0};
+        dg_case *c = case_from(NULL, &error,
+                               "<mesh cell='line' cells='2'/><field degree='0'/><source value='%g * %s'/>"
+                               "<boundary type='neumann'/><time end='1' method='%s'/>",
+                               unit, sources[i / 4], i & 2 ? "implicit" : "explicit");
+        assert_true(march(c, &error).steps < 700);
+        assert_ok(&error);
+        assert_near(c->solution->values[0] / unit, 1, 1e-4);
+        dg_case_destroy(c);
+    }
 }
 
 TEST(shock_capturing_keeps_the_order_of_smooth_flow)
@@ -179,6 +210,8 @@ int main(void)
         cmocka_unit_test(the_cfl_limit_is_stable_and_not_wasteful),
         cmocka_unit_test(what_cannot_be_marched_is_refused_with_the_reason),
         cmocka_unit_test(a_march_that_blows_up_stops_at_its_last_good_step),
+        cmocka_unit_test(an_unstable_step_is_not_a_result),
+        cmocka_unit_test(data_that_start_late_are_followed_in_any_units),
         cmocka_unit_test(shock_capturing_keeps_the_order_of_smooth_flow),
         cmocka_unit_test(the_viscosity_has_an_exact_jacobian),
         cmocka_unit_test(a_scalar_shock_moves_at_the_right_speed_without_ringing),

@@ -7,6 +7,8 @@
 
 dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg_error *error)
 {
+    if (DG_NEED(problem && space, error))
+        return NULL;
     dg_assembler *assembler = dg_allocate(1, sizeof *assembler, error);
     if (!assembler)
         return NULL;
@@ -84,7 +86,7 @@ static void add_residual(dg_visit *visit, void *context)
 dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *u, double *residual,
                                dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(assembler && u && residual, error))
         return error->status;
     memset(residual, 0, (size_t)dg_space_size(assembler->space) * sizeof *residual);
     dg_sweep_run(assembler->sweep, add_residual,

@@ -67,7 +67,7 @@ static double difference_at(checker *c, double step, dg_error *error)
 
 double dg_check_jacobian(dg_assembler *assembler, double t, const double *u, dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(assembler && u, error))
         return (double)NAN;
     const dg_index size = dg_space_size(assembler->space);
     dg_matrix *jacobian = dg_matrix_create(assembler->space, error);

@@ -70,8 +70,12 @@ void *dg_formulation_subclass(size_t size, const dg_formulation_vtable *vtable, 
     return self;
 }
 
-void dg_formulation_inherit(dg_formulation *self, const dg_formulation_vtable *parent)
+void dg_formulation_inherit(dg_formulation *self, const dg_formulation_vtable *parent, dg_error *error)
 {
+    if (self && self->lineage[DG_COUNT(self->lineage) - 1])
+        dg_fail(error, DG_BAD_INPUT, "a class has more than %d ancestors", DG_COUNT(self->lineage) - 1);
+    if (!self || error->status)
+        return;
     for (int i = DG_COUNT(self->lineage) - 1; i > 1; i--)
         self->lineage[i] = self->lineage[i - 1];
     self->lineage[1] = parent;
@@ -123,8 +127,10 @@ dg_status dg_formulation_prepare(dg_formulation *self, const dg_space *space, dg
 
 dg_formulation *dg_on_field(dg_formulation *self, int field)
 {
-    if (self)
+    if (self) {
         self->field = field;
+        self->has_field = true;
+    }
     return self;
 }
 

@@ -143,6 +143,8 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
                                   const dg_solution *solution, int degree_shift, double *gradient,
                                   dg_error *error)
 {
+    if ((unsigned)functional->kind > DG_VISCOUS_FORCE)
+        dg_fail(error, DG_BAD_INPUT, "%d is not a kind of functional", (int)functional->kind);
     if (is_force(functional) && !problem)
         dg_fail(error, DG_BAD_INPUT, "a force needs the problem whose flux it is");
     if (error->status || dg_space_check_field(solution->space, functional->field, error))
@@ -176,5 +178,7 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
 double dg_integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,
                     dg_error *error)
 {
+    if (DG_NEED(functional && solution, error))
+        return (double)NAN;
     return dg_integrate_with_gradient(functional, problem, solution, 0, NULL, error);
 }

@@ -294,7 +294,7 @@ static dg_status check_diagonal(const dg_matrix *matrix, dg_error *error)
 dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *u, dg_matrix *jacobian,
                                dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(assembler && u && jacobian, error))
         return error->status;
     if (!dg_spaces_match(jacobian->space, assembler->space))
         return dg_fail(error, DG_BAD_INPUT, "the matrix belongs to another space than the assembler");

@@ -32,8 +32,9 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_erro
 
 dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error)
 {
-    dg_matrix *matrix =
-        error->status ? NULL : dg_matrix_from_graph(dg_mesh_graph(space->mesh, error), space->offsets, error);
+    if (DG_NEED(space, error))
+        return NULL;
+    dg_matrix *matrix = dg_matrix_from_graph(dg_mesh_graph(space->mesh, error), space->offsets, error);
     if (matrix)
         matrix->space = dg_space_retain(space);
     return matrix;

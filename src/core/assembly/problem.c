@@ -47,8 +47,8 @@ void dg_problem_destroy(dg_problem *problem)
 dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *faces, dg_bc *condition,
                             dg_error *error)
 {
-    if (!condition)
-        dg_fail(error, DG_BAD_INPUT, "the boundary condition is NULL");
+    if (!problem || !condition)
+        dg_fail(error, DG_BAD_INPUT, "the problem or the boundary condition is NULL");
     const dg_selection selection = faces ? *faces : (dg_selection){0};
     const dg_boundary boundary = {field, dg_duplicate_text(selection.on, error), selection.where, condition};
     if (error->status || !DG_PUSH(problem->boundaries, boundary, error)) {
@@ -60,6 +60,8 @@ dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *
 
 dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error)
 {
+    if (DG_NEED(problem, error))
+        return error->status;
     if (degree < 0 || degree > DG_MAX_QUADRATURE)
         dg_fail(error, DG_BAD_INPUT, "the degree of quadrature is %d, but must be from 1 to %d", degree,
                 DG_MAX_QUADRATURE);

@@ -58,7 +58,7 @@ static void project_batch(dg_visit *visit, void *context)
 
 dg_status dg_solution_project(dg_solution *solution, int field, dg_function function, dg_error *error)
 {
-    if (error->status || dg_space_check_field(solution->space, field, error))
+    if (DG_NEED(solution, error) || dg_space_check_field(solution->space, field, error))
         return error->status;
     const dg_space *space = solution->space;
     sampling task = {solution, field, &function,
@@ -95,7 +95,7 @@ static void probe_batch(dg_visit *visit, void *context)
 dg_status dg_solution_probe(const dg_solution *solution, int field, dg_function function, const double *x,
                             int count, double *values, dg_error *error)
 {
-    if (error->status || dg_space_check_field(solution->space, field, error))
+    if (DG_NEED(solution && x && values, error) || dg_space_check_field(solution->space, field, error))
         return error->status;
     const dg_mesh *mesh = solution->space->mesh;
     double point[3] = {0};
@@ -137,7 +137,7 @@ static void measure_batch(dg_visit *visit, void *context)
 dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function exact, dg_error *error)
 {
     double sums[3] = {0};
-    if (!error->status && !dg_space_check_field(solution->space, field, error)) {
+    if (!DG_NEED(solution, error) && !dg_space_check_field(solution->space, field, error)) {
         const int workers = omp_get_max_threads();
         sampling task = {solution, field, &exact,
                          .out = dg_allocate((dg_index)3 * workers, sizeof(double), error)};

@@ -97,6 +97,8 @@ static int side_of(const dg_box *box, const dg_mesh *mesh, const dg_mesh_face *f
 
 dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
 {
+    if (DG_NEED(box, error))
+        return NULL;
     int counts[3] = {0};
     dg_mesh *mesh = check_box(box, counts, error) ? NULL : create_cells(box, counts, error);
     for (int i = 0; mesh && i < mesh->faces.count; i++)

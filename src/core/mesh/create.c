@@ -184,6 +184,8 @@ static void tag_faces(builder *b, const dg_elements *block, dg_error *error)
 
 dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error)
 {
+    if (DG_NEED(arrays, error))
+        return NULL;
     if (arrays->dim < 1 || arrays->dim > 3 || !arrays->coordinates)
         dg_fail(error, DG_BAD_INPUT, "a mesh needs coordinates and a dimension of 1, 2 or 3");
     dg_index cell_count = 0;

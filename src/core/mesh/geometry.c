@@ -138,6 +138,8 @@ int dg_mesh_locate(const dg_mesh *mesh, const double *x, double point[3])
 
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error)
 {
+    if (DG_NEED(mesh && mapping, error))
+        return NULL;
     dg_mesh *curved = dg_mesh_copy(mesh, degree, error);
     for (dg_cell_type type = DG_LINE; curved && type <= DG_PRISM; type++) {
         if (dg_references[type].dim != mesh->dim)

@@ -113,7 +113,9 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
 
 dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
 {
-    dg_mesh *joined = error->status ? NULL : dg_mesh_copy(mesh, mesh->degree, error);
+    if (DG_NEED(mesh && translation, error))
+        return NULL;
+    dg_mesh *joined = dg_mesh_copy(mesh, mesh->degree, error);
     if (!joined)
         return NULL;
     double shift[3] = {0};

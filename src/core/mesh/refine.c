@@ -136,7 +136,7 @@ void dg_mesh_balance(const dg_mesh *mesh, bool *split)
 
 dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(mesh, error))
         return NULL;
     bool *split = dg_allocate(mesh->cell_count, sizeof *split, error);
     refinement r = {

@@ -85,7 +85,7 @@ static void transfer_cells(dg_solution *to, const dg_solution *from, int field, 
 
 dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, dg_error *error)
 {
-    if (error->status || solution == from)
+    if (DG_NEED(solution && from, error) || solution == from)
         return error->status;
     const dg_space *space = solution->space, *old = from->space;
     const bool refined = space->mesh->fingerprint != old->mesh->fingerprint;
@@ -95,10 +95,15 @@ dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, d
     if (space->field_count != old->field_count)
         return dg_fail(error, DG_BAD_INPUT, "a solution with %d fields cannot pass to a space with %d",
                        old->field_count, space->field_count);
-    for (int i = 0; i < space->field_count; i++)
+    for (int i = 0; i < space->field_count; i++) {
+        const dg_variables *own = &space->fields[i].variables, *given = &old->fields[i].variables;
+        if (own->physical != given->physical || own->constant != given->constant)
+            return dg_fail(error, DG_BAD_INPUT, "%s is in other variables than the solution given for it",
+                           space->fields[i].name);
         if (space->fields[i].size != old->fields[i].size)
             return dg_fail(error, DG_BAD_INPUT, "%s has %d components, but the solution given for it has %d",
                            space->fields[i].name, space->fields[i].size, old->fields[i].size);
+    }
 
     for (int field = 0; field < space->field_count; field++)
         for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)

@@ -53,7 +53,7 @@ static void number_unknowns(dg_space *space, dg_error *error)
 
 dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error)
 {
-    if (!mesh || field_count < 1)
+    if (!mesh || !fields || field_count < 1)
         dg_fail(error, DG_BAD_INPUT, "a space needs a mesh and at least one field");
     dg_space *space = dg_allocate(1, sizeof *space, error);
     if (!space)

@@ -228,6 +228,8 @@ dg_mesh *dg_parse_gmsh(const char *path, dg_bytes bytes, bool periodic, dg_error
 
 dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_error *error)
 {
+    if (DG_NEED(path, error))
+        return NULL;
     const dg_bytes bytes = dg_read_file(path, (size_t)8 << 30, error);
     dg_mesh *mesh = bytes.data ? dg_parse_gmsh(path, bytes, periodic, error) : NULL;
     free(bytes.data);

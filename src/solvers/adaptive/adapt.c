@@ -145,6 +145,8 @@ static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *e
 dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
                    dg_error *error)
 {
+    if (DG_NEED(problem && solution && *solution, error))
+        return error->status;
     const dg_adapt_options complete = with_defaults(options, error);
     dg_solution *u = *solution;
     for (int number = 0; u && !error->status; number++) {

@@ -139,7 +139,7 @@ static double estimate_jumps(dg_problem *problem, const dg_solution *solution, d
 double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
                          dg_linear_solver *solver, double *indicators, dg_error *error)
 {
-    if (error->status)
+    if (DG_NEED(solution && (problem || !goal), error))
         return (double)NAN;
     const double estimate = goal ? estimate_goal(goal, problem, solution, solver, indicators, error)
                                  : estimate_jumps(problem, solution, indicators, error);

@@ -73,7 +73,8 @@ static void update(ordering *o, int node, dg_error *error)
         const int other = graph->neighbours[b];
         if (other == node || o->fills[other] < 0)
             continue;
-        const double to = o->strengths[b], from = o->strengths[dg_matrix_find(o->matrix, other, node)];
+        const double to = (double)o->strengths[b],
+                     from = (double)o->strengths[dg_matrix_find(o->matrix, other, node)];
         outward += to;
         inward += from;
         kept += to * from;

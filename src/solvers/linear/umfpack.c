@@ -83,7 +83,9 @@ static sparse_index *dissect(const dg_matrix *matrix, dg_error *error)
 static dg_status check(sparse_index status, dg_error *error)
 {
     if (status == UMFPACK_WARNING_singular_matrix)
-        return dg_fail(error, DG_NOT_CONVERGED, "the Jacobian is singular");
+        return dg_fail(
+            error, DG_NOT_CONVERGED,
+            "the Jacobian is singular (try another initial state, and check the boundary conditions)");
     if (status == UMFPACK_ERROR_out_of_memory)
         return dg_fail(error, DG_OUT_OF_MEMORY, "out of memory while factorising the Jacobian");
     return status < 0 ? dg_fail(error, DG_NOT_CONVERGED, "UMFPACK failed with status %ld", (long)status)

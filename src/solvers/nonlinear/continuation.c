@@ -22,9 +22,12 @@ dg_status dg_step_load(dg_newton *newton, dg_error *error)
             continue;
         }
         increment = (target - load) / 3;
-        if (increment < 1e-3 || !dg_newton_may_retry(newton, &failure))
+        if (increment >= 1e-3 && dg_newton_may_retry(newton, &failure))
+            continue;
+        if (load > 0)
             dg_fail(error, failure.status, "load stepping stopped at %.3g%% of the load: %s", 100 * load,
                     failure.message);
+        dg_fail(error, failure.status, "load stepping could not start: %s", failure.message);
     }
     newton->progress.load = 1;
     N_VDestroy(slope);

@@ -272,7 +272,7 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
         if (error->status)
             break;
         const bool full = progress->damping == 1;
-        shortened += !full;
+        shortened += !full && reduction > 0.7;
         /* The next step would be about `expected`. But the first residual is mostly penalty, and falls too
          * easily. */
         const bool is_linear = newton->nonlinearity < 1e-11;

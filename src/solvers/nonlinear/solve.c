@@ -64,7 +64,7 @@ dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_o
 {
     if (result)
         *result = (dg_progress){0};
-    if (error->status)
+    if (DG_NEED(problem && solution, error))
         return error->status;
     dg_assembler *assembler = dg_assembler_create(problem, solution->space, error);
     dg_newton *newton = dg_newton_create(assembler, solution->time, options, error);

@@ -1,5 +1,7 @@
 #include "solvers/time/integrator.h"
 
+#include "solvers/time/stability.h"
+
 #include <arkode/arkode_arkstep.h>
 #include <string.h>
 
@@ -120,6 +122,16 @@ static bool set_ssp_table(void *arkode, int order)
     return is_set;
 }
 
+static bool set_method(void *arkode, const dg_time_options *options)
+{
+    if (options->method == DG_EXPLICIT && options->order <= 3)
+        return set_ssp_table(arkode, options->order);
+    /* ARKODE's own choice has no stage in the first quarter of a step, and misses data that switch there. */
+    if (options->method == DG_IMPLICIT && options->order == 4)
+        return !ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ERK_NONE);
+    return !ARKStepSetOrder(arkode, options->order);
+}
+
 static void start_implicit(dg_integrator *self, dg_error *error)
 {
     const dg_space *space = self->assembler->space;
@@ -149,22 +161,47 @@ static void start_arkode(dg_integrator *self, double t, dg_error *error)
     void *arkode = self->arkode = ARKStepCreate(options->method == DG_IMPLICIT ? NULL : on_explicit,
                                                 is_explicit ? NULL : on_implicit, t, self->u, self->context);
     /* No state is interpolated, and Hermite's form would cost one more residual a step. */
-    dg_sundials_require(arkode && !ARKStepSetErrHandlerFn(arkode, dg_sundials_silence, NULL) &&
-                            !ARKStepSetUserData(arkode, self) &&
-                            !ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
-                            !ARKStepSetInterpolantDegree(arkode, 1) &&
-                            (is_explicit && options->order <= 3 ? set_ssp_table(arkode, options->order)
-                                                                : !ARKStepSetOrder(arkode, options->order)) &&
-                            !ARKStepSetMaxErrTestFails(arkode, 30) &&
-                            ((is_explicit && (options->step > 0 || options->cfl > 0)) ||
-                             !ARKStepWFtolerances(arkode, on_weights)),
-                        error);
+    dg_sundials_require(
+        arkode && !ARKStepSetErrHandlerFn(arkode, dg_sundials_silence, NULL) &&
+            !ARKStepSetUserData(arkode, self) && !ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
+            !ARKStepSetInterpolantDegree(arkode, 1) && set_method(arkode, options) &&
+            !ARKStepSetMaxErrTestFails(arkode, 30) &&
+            (options->step + options->cfl > 0 || !ARKStepSetMaxStep(arkode, options->max_step)) &&
+            ((is_explicit && (options->step > 0 || options->cfl > 0)) ||
+             !ARKStepWFtolerances(arkode, on_weights)),
+        error);
     if (!is_explicit && !error->status)
         start_implicit(self, error);
     if (self->limiter && !error->status)
         dg_sundials_require(!ARKStepSetPostprocessStepFn(arkode, on_step) &&
                                 (!is_explicit || !ARKStepSetPostprocessStageFn(arkode, on_stage)),
                             error);
+}
+
+/* A state of zero gives the error no scale. So take one from how far the data, at times across the run, would
+ * move it in a short step. */
+static void foresee_sizes(dg_integrator *self, double t, dg_error *error)
+{
+    enum { SAMPLES = 32 };
+    const double spacing = (self->options.end - t) / SAMPLES, *u = dg_vector_data(self->u);
+    const dg_index size = dg_space_size(self->assembler->space);
+    double *rate = dg_allocate(2 * size, sizeof *rate, error), *reach = rate ? rate + size : NULL;
+    dg_error failure = {0};
+    const double length =
+        fmin(spacing, dg_stable_step(self->assembler, DG_BOTH_PARTS, t, u, self->by_cell, &failure));
+    self->assembler->part = DG_BOTH_PARTS;
+    for (int k = 0;
+         rate && k <= SAMPLES && !dg_assemble_residual(self->assembler, t + k * spacing, u, rate, &failure);
+         k++) {
+        dg_mass_solve(self->mass, length, rate);
+        for (dg_index i = 0; i < size; i++)
+            reach[i] = fmax(reach[i], fabs(rate[i]));
+    }
+    if (dg_sundials_result(failure.status) < 0) /* The march itself will meet any other failure. */
+        dg_fail(error, failure.status, "%s", failure.message);
+    if (rate)
+        dg_scales_start(&self->scales, reach);
+    free(rate);
 }
 
 static void copy_state(dg_integrator *self, const dg_solution *solution)
@@ -195,6 +232,8 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
         if (self->limiter)
             dg_limit(self->limiter, solution->time, dg_vector_data(self->u), true, error);
         dg_scales_start(&self->scales, dg_vector_data(self->u));
+        if (options->end > solution->time && options->step + options->cfl == 0 && N_VMaxNorm(self->u) == 0)
+            foresee_sizes(self, solution->time, error);
         start_arkode(self, solution->time, error);
     }
     if (!error->status)

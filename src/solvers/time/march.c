@@ -29,7 +29,8 @@ static dg_time_options with_defaults(dg_time_options options, bool has_shocks, d
     if ((unsigned)options.method > DG_IMEX ||
         (options.order && (options.order < least_order || options.order > 5)))
         dg_fail(error, DG_BAD_INPUT, "the order of this time method must be from %d to 5", least_order);
-    if (!(options.step >= 0 && options.cfl >= 0 && options.tolerance >= 0 && options.interval >= 0) ||
+    if (!(options.step >= 0 && options.cfl >= 0 && options.tolerance >= 0 && options.interval >= 0 &&
+          options.max_step >= 0) ||
         (options.step > 0) + (options.cfl > 0) + (options.tolerance > 0) > 1)
         dg_fail(error, DG_BAD_INPUT,
                 "give at most one of a step, a CFL fraction and a tolerance, and a positive one");
@@ -78,7 +79,9 @@ static double advance(dg_integrator *integrator, const dg_solution *solution, do
         const bool arrives = length * (1 + 1e-6) >= span;
         const double reached = dg_integrator_step(integrator, t, arrives ? span : length, stop, &failure);
         if (!failure.status && reached - t < shortest && !arrives && reached < stop)
-            dg_fail(&failure, DG_NOT_CONVERGED, "the step has shrunk to %.1e", reached - t);
+            dg_fail(&failure, DG_NOT_CONVERGED,
+                    "the step has shrunk to %.1e, so the solution or its wave speeds may be blowing up",
+                    reached - t);
         if (!failure.status)
             return arrives || reached > stop - shortest ? stop : reached;
         if (dg_sundials_result(failure.status) < 0) {
@@ -96,6 +99,39 @@ static double advance(dg_integrator *integrator, const dg_solution *solution, do
     return t;
 }
 
+/* Whether a step that the user chose is longer than the explicit part is expected to bear. */
+static bool is_beyond_limit(dg_integrator *integrator, const dg_solution *solution, double step,
+                            dg_error *error)
+{
+    const dg_time_options *options = &integrator->options;
+    const dg_part part = options->method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
+    return options->method != DG_IMPLICIT && (options->step > 0 || options->cfl > 1) &&
+           step > dg_stable_step(integrator->assembler, part, solution->time, solution->values,
+                                 integrator->by_cell, error);
+}
+
+/* The limit is only an estimate, so a step beyond it gets a notice. It fails once the state has also grown a
+ * thousandfold. `size` is the state's at the last such test. */
+static void watch_stability(dg_integrator *integrator, const dg_solution *solution, double step, double *size,
+                            dg_error *error)
+{
+    dg_time_progress *progress = &integrator->progress;
+    if (!progress->steps && is_beyond_limit(integrator, solution, step, error))
+        progress->notice =
+            "the step is beyond the estimated limit of stability; a cfl below 1 stays within it";
+    if (!progress->at_interval && progress->steps % 8 != 7)
+        return;
+    const double now = N_VMaxNorm(integrator->u);
+    if (now <= 1e3 * *size)
+        return;
+    if (*size > 0 && is_beyond_limit(integrator, solution, fmax(step, integrator->options.step), error))
+        dg_fail(error, DG_NOT_CONVERGED,
+                "the march failed at t = %.9g, as the step is too long: the solution has grown by a factor "
+                "of %.0e",
+                solution->time, now / *size);
+    *size = now;
+}
+
 static void keep_state(const dg_integrator *integrator, dg_solution *solution)
 {
     memcpy(solution->values, dg_vector_data(integrator->u),
@@ -107,24 +143,27 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
     const dg_time_options *options = &integrator->options;
     dg_time_progress *progress = &integrator->progress;
     keep_state(integrator, solution); /* which the limiter may have changed */
-    if (N_VMaxNorm(integrator->u) ==
-        0) /* Nothing gives the error a scale until the solution has left zero. */
+    double size = N_VMaxNorm(integrator->u);
+    if (size == 0) /* ARKODE has nothing to base a first step on. */
         dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
     while (!error->status && solution->time < options->end) {
         const double stop = next_stop(options, solution->time),
                      reached = advance(integrator, solution, stop, error);
+        progress->at_interval = reached == stop;
+        progress->notice = options->linear_solver ? options->linear_solver->notice : NULL;
+        if (!error->status)
+            watch_stability(integrator, solution, reached - solution->time, &size, error);
         if (error->status)
             break;
         keep_state(integrator, solution);
         progress->steps++;
         progress->step = reached - solution->time;
-        progress->at_interval = reached == stop;
-        progress->notice = options->linear_solver ? options->linear_solver->notice : NULL;
         solution->time = reached;
         if (options->on_step)
             options->on_step(solution, progress, options->data, error);
-        if (progress->notice)
-            options->linear_solver->notice = progress->notice = NULL;
+        progress->notice = NULL;
+        if (options->linear_solver)
+            options->linear_solver->notice = NULL;
         /* Starting each interval afresh makes a run that resumes there take the same steps. */
         if (progress->at_interval && options->step + options->cfl > 0)
             dg_integrator_reset(integrator, solution);
@@ -136,7 +175,8 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
 {
     if (result)
         *result = (dg_time_progress){0};
-    if (error->status || dg_formulation_prepare(problem->formulation, solution->space, error) ||
+    if (DG_NEED(problem && solution && options, error) ||
+        dg_formulation_prepare(problem->formulation, solution->space, error) ||
         dg_check_marching(problem->formulation, solution->space, error))
         return error->status;
     const dg_time_options complete =

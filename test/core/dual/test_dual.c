@@ -1,3 +1,4 @@
+#include "operators/maxwell.h"
 #include "support/support.h"
 
 static dg_dual reciprocal(dg_dual a)
