@@ -27,6 +27,26 @@ static void scale(double a, N_Vector x, N_Vector z)
     linear_sum(a, x, 0, x, z);
 }
 
+/* z may be the first term. A run of it stays in the cache while the terms stream past. */
+static int linear_combination(int count, double *factors, N_Vector *terms, N_Vector z)
+{
+    enum { RUN = 512 };
+    const dg_vector_kernels *kernels = dg_best_kernels()->vectors;
+    const dg_index size = NV_LENGTH_S(z);
+#pragma omp parallel for if (size > THREADED)
+    for (dg_index i = 0; i < size; i += RUN) {
+        const dg_index length = size - i < RUN ? size - i : RUN;
+        const double *first = NV_DATA_S(terms[0]) + i;
+        double *out = NV_DATA_S(z) + i;
+        kernels->combine(length, factors[0], first, count > 1 ? factors[1] : 0,
+                         count > 1 ? NV_DATA_S(terms[1]) + i : first, out);
+        for (int k = 2; k < count; k++)
+            if (factors[k] != 0)
+                kernels->combine(length, 1, out, factors[k], NV_DATA_S(terms[k]) + i, out);
+    }
+    return 0;
+}
+
 static double dot(N_Vector x, N_Vector y)
 {
     const dg_vector_kernels *kernels = dg_best_kernels()->vectors;
@@ -145,6 +165,7 @@ N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
     N_Vector_Ops ops = vector->ops;
     ops->nvclone = clone;
     ops->nvlinearsum = linear_sum;
+    ops->nvlinearcombination = linear_combination;
     ops->nvscale = scale;
     ops->nvconst = fill;
     ops->nvprod = product;

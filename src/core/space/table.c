@@ -68,16 +68,16 @@ const dg_table *dg_table_create(const dg_placement *placement, const dg_rule *ru
 }
 
 /* The contraction of one stage, from modes to points, when the earlier stages are done. */
-static dg_contraction stage_of(const dg_table *table, int stage, int width)
+static inline dg_contraction stage_of(const dg_table *table, int stage, int width)
 {
     const dg_table_factor *own = &table->factors[stage];
-    dg_contraction task = {own->table, own->points, table->modes, table->modes, 1, 1, width, false};
+    int repeats = 1;
     for (int other = 0; other < table->dim; other++) {
         const int extent = other < stage ? table->factors[other].points : table->modes;
-        if (other != stage)
-            *(table->factors[other].axis < own->axis ? &task.width : &task.repeats) *= extent;
+        width *= table->factors[other].axis < own->axis ? extent : 1;
+        repeats *= table->factors[other].axis > own->axis ? extent : 1;
     }
-    return task;
+    return (dg_contraction){own->table, own->points, table->modes, table->modes, 1, repeats, width, false};
 }
 
 /* Reorders the points of a face, which form a square. */
