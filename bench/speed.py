@@ -1,7 +1,7 @@
 """The benchmarks of docs/performance.md. Arguments pick some by name. Run them on a quiet machine."""
 import sys
 from dataclasses import dataclass
-from typing import Iterator
+from typing import Callable, Iterator
 
 from harness import BUILD, ROOT, Result, answer, case_path, dgfem, main, require, table
 
@@ -26,6 +26,9 @@ class Problem:
     def ours(self, verb: str, threads: int = 1, cells: int = 0) -> Result:
         return dgfem(verb, self.case, *self.settings(cells), threads=threads)
 
+    def costs(self, threads: int = 1) -> Result:
+        return {**self.ours("bench", threads), **self.ours("run", threads)}
+
     def peers(self) -> Result:
         shape = "simplex" if self.cell in ("triangle", "tetrahedron") else "tensor"
         return answer([sys.executable, ROOT / "bench" / "fenics_peer.py", self.case, "--cell", shape, "--degree",
@@ -39,17 +42,24 @@ PROBLEMS = [
     Problem("neo_hookean", "tetrahedron", 1, 12, "ilu", (1, 1.5, 4)),
 ]
 EULER = Problem("euler", "quadrilateral", 3, 64, "mumps", (3,))
-COSTS = {"residual_s": (1e3, "ms"), "jacobian_s": (1e3, "ms"), "solve_s": (1, "s"), "peak_mb": (1, "MB")}
+COSTS = {"residual_s": (1e3, "{:.1f} ms"), "jacobian_s": (1e3, "{:.0f} ms"), "solve_s": (1, "{:.2f} s"),
+         "peak_mb": (1, "{:.0f} MB")}
+
+
+def best_of(rounds: int, *rivals: Callable[[], Result]) -> list[Result]:
+    """Runs the rivals in turn, and keeps each one's least times: a shared machine has slow spells."""
+    results = zip(*([rival() for rival in rivals] for _ in range(rounds)))
+    return [{key: min(run[key] for run in runs) if key.endswith(("_s", "_per_node")) else value
+             for key, value in runs[0].items()} for runs in results]
 
 
 def peer_row(problem: Problem) -> list[str]:
-    theirs = problem.peers()
-    ours = {**problem.ours("bench"), **problem.ours("run")}
+    theirs, ours = best_of(2, problem.peers, problem.costs)
     for key, floor in [*zip(COSTS, problem.floors), ("peak_mb", 2)]:
         require(theirs[key] >= floor * ours[key], f"{problem.title}: {key} is not {floor} times better")
     require(ours["errors"]["l2"] <= 1.01 * theirs["l2"], f"{problem.title}: the error is above the peer's")
-    return [problem.title, f"{ours['dofs']:,}", *(f"{ours[key] * scale:.3g} {unit} ({theirs[key] / ours[key]:.1f}x)"
-                                                  for key, (scale, unit) in COSTS.items())]
+    return [problem.title, f"{ours['dofs']:,}", *(f"{form.format(ours[key] * scale)} ({theirs[key] / ours[key]:.1f}x)"
+                                                  for key, (scale, form) in COSTS.items())]
 
 
 def peer() -> None:
@@ -58,7 +68,7 @@ def peer() -> None:
 
 
 def thread_row(problem: Problem) -> list[str]:
-    one, two = ({**problem.ours("bench", count), **problem.ours("run", count)} for count in (1, 2))
+    one, two = best_of(4, problem.costs, lambda: problem.costs(threads=2))
     gains = [one[key] / two[key] for key in ("residual_s", "jacobian_s", "solve_s")]
     require(min(gains[:2]) >= 1.6, f"{problem.title}: two threads assemble {gains[:2]} times as fast")
     return [problem.title, *(f"{gain:.2f}" for gain in gains)]
@@ -69,7 +79,7 @@ def threads() -> None:
 
 
 def growth_row(problem: Problem, cells: int) -> list[str]:
-    small, large = problem.ours("run"), problem.ours("run", cells=cells)
+    small, large = best_of(2, lambda: problem.ours("run"), lambda: problem.ours("run", cells=cells))
     size, time, memory = (large[key] / small[key] for key in ("dofs", "solve_s", "peak_mb"))
     require(time <= 1.5 * size and memory <= 1.1 * size, f"{problem.title} grows by {time} and {memory}")
     return [problem.title, f"{large['dofs']:,} ({size:.1f}x)", f"{large['solve_s']:.3g} s ({time:.1f}x)",
@@ -81,7 +91,7 @@ def growth() -> None:
 
 
 def stage_row(title: str, case: str, cells: int, aim: float) -> list[str]:
-    result = dgfem("bench", case, f"mesh.cells={cells}", "field.degree=3", threads=1)
+    [result] = best_of(5, lambda: dgfem("bench", case, f"mesh.cells={cells}", "field.degree=3", threads=1))
     require(result["stage_ns_per_node"] <= aim, f"{title}: a stage takes over {aim} ns a node")
     return [title, f"{result['dofs']:,}", f"{result['stage_ns_per_node']:.0f}"]
 

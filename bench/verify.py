@@ -107,10 +107,10 @@ def airfoil_limit() -> None:
 
 
 def buckling() -> None:
-    """The energy falls towards its limit, so the lower value is the better."""
+    """The energy falls towards its limit, so the lower value is the better. It needs 11 GB."""
     common = ("field.degree=2", "solver.tolerance=1e-7")
-    adapted = dgfem("run", "buckling", *common, "adapt.goal=energy", "adapt.fraction=0.12", "adapt.max-dofs=960000")
-    uniform = dgfem("run", "buckling", *common, "adapt.fraction=1", "adapt.levels=3")
+    adapted = dgfem("run", "buckling", *common, "adapt.goal=energy", "adapt.fraction=0.3", "adapt.max-dofs=960000")
+    uniform = dgfem("run", "buckling", *common, "mesh.cells=[3,3,9]", "adapt.fraction=1", "adapt.levels=3")
     table("5b: buckling, adapted for energy", ["Unknowns", "Energy", "Estimate"], level_rows(adapted, "energy"))
     table("The same, refined uniformly", ["Unknowns", "Energy", "Estimate"], level_rows(uniform, "energy"))
     require(adapted["values"]["energy"] < uniform["values"]["energy"], "adaptivity does not beat uniform refinement")

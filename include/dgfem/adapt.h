@@ -10,8 +10,8 @@ DG_BEGIN_DECLS
 /* With a goal J, the dual weighted residual: an estimate of J(u) - J(solution), from the adjoint problem one
  * degree higher. With a NULL goal, the size of the solution's jumps relative to its own.
  *
- * `indicators`, unless NULL, gets each cell's share as a magnitude. The solver may be NULL for the default.
- */
+ * `indicators`, unless NULL, gets each cell's share as a magnitude. The solver may be NULL for
+ * the default. */
 double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
                          dg_linear_solver *solver, double *indicators, dg_error *error);
 

@@ -19,8 +19,8 @@ typedef struct dg_bc_vtable {
     /* What the numerical flux sees outside, if that is not uB. */
     dg_dual (*exterior_state)(const dg_bc *self, const dg_points *at, const dg_state *inner);
 
-    /* Removes from the viscous flux the parts that cannot cross, such as heat at an adiabatic wall. Linear.
-     */
+    /* Removes from the viscous flux the parts that cannot cross, such as heat at an adiabatic
+     * wall. Linear. */
     dg_dual (*filter)(const dg_bc *self, const dg_points *at, dg_dual viscous_flux);
 
     /* Frees the members, not the object. */

@@ -45,8 +45,8 @@ typedef struct dg_formulation_vtable {
     void (*boundary_face)(const dg_formulation *self, const dg_face *face, dg_terms *terms);
     void (*outputs)(const dg_formulation *self, const dg_points *at, dg_outputs *outputs);
 
-    /* Adds to the speeds, by field, for CFL limits and shock capturing. Diffusion is asked for only on faces.
-     */
+    /* Adds to the speeds, by field, for CFL limits and shock capturing. Diffusion is asked for only
+     * on faces. */
     void (*speeds)(const dg_formulation *self, const dg_points *at, bool with_diffusion, dg_speeds *speeds);
 
     /* Names the scalars that a limiter must keep positive. Each must be concave in u where those before it

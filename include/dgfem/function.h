@@ -34,8 +34,7 @@ static inline bool dg_function_is_set(const dg_function *function)
 }
 
 /* A function for the expressions of a case file to call. Beside its arguments it may depend on x and t, but
- * not on the fields.
- */
+ * not on the fields. */
 typedef struct dg_named_function {
     const char *name;
     int argument_count;

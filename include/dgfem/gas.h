@@ -26,9 +26,9 @@ dg_dual dg_gas_conserved(const dg_points *at, double gamma, dg_dual density, dg_
 /* For dg_field.variables. */
 dg_variables dg_entropy_variables(double gamma);
 
-/* ---- Operators. They own the flux and the scheme, and give density, velocity, pressure and mach for output.
- * ---- */
+/* ---- Operators ---- */
 
+/* An operator owns its flux and its scheme. Its outputs are density, velocity, pressure and mach. */
 typedef struct dg_gas_options {
     double gamma;
     dg_numerical_flux *numerical_flux; /* NULL means local Lax-Friedrichs */

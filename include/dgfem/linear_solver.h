@@ -30,9 +30,8 @@ typedef struct dg_linear_solver_vtable {
 
 struct dg_linear_solver {
     const dg_linear_solver_vtable *vtable;
-    int iterations; /* so far, for a solver to add to */
-    const char
-        *notice; /* for a solver to set when the user should know something; it is passed on and cleared */
+    int iterations;     /* so far, for a solver to add to */
+    const char *notice; /* for a solver to set, to tell the user; it is passed on and cleared */
     void *reserved[2];
 };
 

@@ -74,8 +74,8 @@ void dg_advise_before(dg_run *run)
         look_for_free_constants(run);
 }
 
-/* A net flow into a closed domain meets only a trace of compressibility, and shows as a vast mean pressure.
- */
+/* A net flow into a closed domain meets only a trace of compressibility, and shows as a vast
+ * mean pressure. */
 void dg_advise_after(dg_run *run)
 {
     const dg_solution *solution = run->source->solution;

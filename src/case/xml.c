@@ -63,8 +63,8 @@ static void on_start(void *data, const xmlChar *name, const xmlChar *prefix, con
         .name = dg_document_word(document, (const char *)name, (size_t)xmlStrlen(name), true, r->error)};
     element.place =
         dg_document_format(document, r->error, "%s:%d: <%s>", document->path, line_of(r, tag), element.name);
-    for (const xmlChar **a = attributes; count > 0;
-         count--, a += 5) { /* name, prefix, URI, value and its end */
+    /* name, prefix, URI, value and its end */
+    for (const xmlChar **a = attributes; count > 0; count--, a += 5) {
         if (a[1])
             continue; /* It is for another program, as xsi:noNamespaceSchemaLocation is. */
         dg_setting setting = {

@@ -21,8 +21,8 @@ char *dg_duplicate_text(const char *text, dg_error *error); /* NULL stays NULL *
 /* A zeroed object of a user's class, if it has room for its parent and a vtable that will do. */
 void *dg_allocate_subclass(size_t size, size_t parent_size, bool has_vtable, dg_error *error);
 
-/* Like dg_allocate for arrays of megabytes: not zeroed, aligned for vectors, and on huge pages if possible.
- */
+/* Like dg_allocate for arrays of megabytes: not zeroed, aligned for vectors, and on huge pages
+ * if possible. */
 void *dg_allocate_large(dg_index count, size_t size, dg_error *error);
 
 /* The bytes that this process can hope for: the machine's memory, or its limit on address space if that is

@@ -1,7 +1,7 @@
 #include "dgfem/numerical_flux.h"
 
-/* H = (b+ Fc+ n - b- Fc- n - b+ b- (u+ - u-)) / (b+ - b-). Where nothing moves it is the mean of the fluxes.
- */
+/* H = (b+ Fc+ n - b- Fc- n - b+ b- (u+ - u-)) / (b+ - b-). Where nothing moves it is the mean of
+ * the fluxes. */
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     (void)self;

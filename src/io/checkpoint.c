@@ -93,8 +93,8 @@ static bool lies_on_surface(const dg_placement *placement)
         fits = isfinite(point[0] + point[1] + point[2]) &&
                fabs(dg_reference_excess(placement->into, point)) < 1e-14;
     }
-    for (int axis = 0; axis < 3;
-         axis++) { /* On a product of intervals, an axis of the face runs along one axis. */
+    /* On a product of intervals, an axis of the face runs along one axis. */
+    for (int axis = 0; axis < 3; axis++) {
         const double *a = placement->axes[axis];
         const int used = (a[0] != 0) + (a[1] != 0) + (a[2] != 0);
         fits &= axis < face->dim ? used == 1 || dg_references[placement->into].simplex_dim > 1 : used == 0;

@@ -41,8 +41,8 @@ void dg_file_json_string(dg_file *file, const char *text)
 
 void dg_file_csv_field(dg_file *file, const char *text)
 {
-    /* A spreadsheet runs a field that starts like a formula, quoted or not, unless an apostrophe comes first.
-     */
+    /* A spreadsheet runs a field that starts like a formula, quoted or not, unless an apostrophe
+     * comes first. */
     const bool formula = *text && strchr("=+-@\t\r", *text), quoted = formula || strpbrk(text, "\",;\r\n");
     dg_file_text(file, formula ? "\"'" : quoted ? "\"" : "");
     while (*text) {

@@ -1,5 +1,5 @@
-/* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its cell terms.
- */
+/* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its
+ * cell terms. */
 #include "dgfem/source.h"
 #include "dgfem/sum.h"
 

@@ -16,8 +16,8 @@ static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_
     const dg_dual mu =
         dg_expect(at, dg_evaluate(&self->viscosity, at, u, grad_u), (dg_shape){0, 1, 1}, "the viscosity");
 
-    /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with the viscosity.
-     */
+    /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with
+     * the viscosity. */
     const dg_dual volume = dg_div(1.0, dg_entry(u, 0)), q = dg_mul(volume, dg_slice(u, 1, dim + 1));
     const dg_dual w = dg_slice(q, 0, dim), nu = dg_mul(mu, volume), against = dg_neg(dg_entry(grad_u, 0));
     dg_dual grad_q[4];

@@ -1,8 +1,8 @@
 #include "support/support.h"
 
 /* Runs a case whose first functional is the goal. From the third level on the estimate must be within 15% of
- * the true error. Returns the order at which that error fell in the last step, against h ~ unknowns^(-1/dim).
- */
+ * the true error. Returns the order at which that error fell in the last step, against h
+ * ~ unknowns^(-1/dim). */
 static double check_estimates(double exact, const char *elements)
 {
     dg_error error = {0};

@@ -39,8 +39,8 @@ dg_dual random_dual(const dg_points *at, dg_shape shape, double low, double high
 /* The largest difference of any entry at any point; infinite if one is NaN. */
 double distance(const dg_points *at, dg_dual a, dg_dual b);
 
-/* The case with these elements, named case.xml. Each line of the text is the next line of the file, from 2.
- */
+/* The case with these elements, named case.xml. Each line of the text is the next line of the file,
+ * from 2. */
 dg_case *case_from(const dg_case_options *options, dg_error *error, const char *format, ...) DG_PRINTF(3, 4);
 
 /* Loads and runs a case, which must succeed. */

@@ -162,8 +162,8 @@ static dg_dual evaluate(const context *c, const dg_node *node)
     const dg_dual value = ++*c->work > DG_MAX_WORK
                               ? dg_reject(c->at, "the expression takes more than %d operations", DG_MAX_WORK)
                               : compute(c, node);
-    if (workspace->error.status == DG_BAD_INPUT &&
-        !workspace->is_placed) { /* The innermost node takes the blame. */
+    /* The innermost node takes the blame. */
+    if (workspace->error.status == DG_BAD_INPUT && !workspace->is_placed) {
         dg_point_at(node->origin, node->offset, &workspace->error);
         workspace->is_placed = true;
     }

@@ -16,9 +16,8 @@ struct dg_assembler {
     /* Solvers may set these. */
     double load;
     dg_part part;
-    int degree_shift; /* see dg_trace_request */
-    const double
-        *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, in all fields but multipliers */
+    int degree_shift;     /* see dg_trace_request */
+    const double *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, but for multipliers */
 };
 
 /* The state that the assembler's operators need. */

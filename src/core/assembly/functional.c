@@ -51,8 +51,8 @@ static dg_dual integrand(const integration *task, const dg_visit *visit, const d
     return dg_inner(flux, dg_expect(at, value, dg_dual_shape(flux), "the direction of the force"));
 }
 
-/* The derivative of an integral has the form of a residual, with the tangents of the integrand as f0 and f1.
- */
+/* The derivative of an integral has the form of a residual, with the tangents of the integrand as f0
+ * and f1. */
 static void add_pointwise_gradient(const integration *task, const dg_visit *visit, dg_jet value)
 {
     const dg_space *space = task->space;

@@ -1,6 +1,5 @@
 /* The mass matrix and its inverse. Each is a number on an affine cell, and a dense block by field on any
- * other.
- */
+ * other. */
 #ifndef DG_CORE_ASSEMBLY_MASS_H
 #define DG_CORE_ASSEMBLY_MASS_H
 

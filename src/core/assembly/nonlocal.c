@@ -1,6 +1,6 @@
 /* The operations on dual numbers that couple the points of a cell or a face. Each is linear, so it acts on
- * every term of every entry alike: integrate against the basis, change the coefficients, and evaluate them.
- */
+ * every term of every entry alike: integrate against the basis, change the coefficients, and
+ * evaluate them. */
 #include "core/assembly/mass.h"
 #include "core/assembly/sweep.h"
 

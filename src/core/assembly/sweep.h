@@ -61,9 +61,8 @@ typedef struct dg_worker {
 
 typedef struct dg_sweep_plan {
     bool cells, interior_faces, boundary_faces;
-    const bool *cell_mask; /* the cells to visit, or NULL for all */
-    const int
-        *face_groups; /* by face: boundary faces of different groups share no batch, and -1 is left out */
+    const bool *cell_mask;  /* the cells to visit, or NULL for all */
+    const int *face_groups; /* by face: boundary groups share no batch, and -1 is left out */
 
     /* The points: a lattice of this degree, or this one point, or else Gauss's of this degree. */
     int lattice_degree;

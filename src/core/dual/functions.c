@@ -1,6 +1,6 @@
 /* The functions of math.h. With a = base + change, split at the top level, f(a) = f(base) + f'(base) change,
- * and both f and f' of the base are jets of a lower level. So one rule for f' gives derivatives of any order.
- */
+ * and both f and f' of the base are jets of a lower level. So one rule for f' gives derivatives of
+ * any order. */
 #include "core/dual/tensor.h"
 
 typedef struct unary {

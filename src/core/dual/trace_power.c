@@ -3,8 +3,8 @@
  *
  * With c(z) the characteristic polynomial and <f> the integral of f / (2 pi i) around its roots, the sum is
  * <z^a c'/c>. When c changes by e(z), it changes by the sum over k of (-1)^k (a/k) <z^(a-1) (e/c)^k>, which
- * ends at the depth of nesting. The trapezoidal rule on an ellipse in log z gives the integrals to rounding.
- */
+ * ends at the depth of nesting. The trapezoidal rule on an ellipse in log z gives the integrals
+ * to rounding. */
 #include "core/dual/complex_number.h"
 #include "core/dual/tensor.h"
 
@@ -98,8 +98,8 @@ dg_dual dg_trace_power(dg_dual matrix, double exponent)
     }
     dg_dual sum = dg_dual_wrap(workspace, DG_SCALAR, moments, 0), power[MAX_POWERS] = {dg_number(1)};
     for (int k = 1; k <= order; k++)
-        for (int s = k * (n - 1); s >= 0;
-             s--) { /* power becomes the coefficients of e^k, from the top down */
+        /* power becomes the coefficients of e^k, from the top down */
+        for (int s = k * (n - 1); s >= 0; s--) {
             dg_dual next = dg_number(0);
             for (int j = 0; j < n && j <= s; j++)
                 next = dg_fma(change[j], power[s - j], next);

@@ -20,10 +20,9 @@ typedef struct dg_workspace {
     dg_arena values; /* holds only whole vectors, so it stays aligned */
     dg_arena scratch;
     dg_error error;
-    const char
-        *origin;    /* where the last unchecked result was written, such as a line of a case file; or NULL */
-    bool is_placed; /* the message of the error says where already */
-    bool lenient;   /* a state that is not physical is no failure, as when it is only written out */
+    const char *origin; /* where the last unchecked result was written, as a line of a case; or NULL */
+    bool is_placed;     /* the message of the error says where already */
+    bool lenient;       /* a state that is not physical is no failure, as when it is only written out */
 
     const dg_lane_kernels *kernels;
     double *zeros, *ones; /* a term that points at `ones` is not multiplied by */

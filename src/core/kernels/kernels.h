@@ -108,8 +108,8 @@ typedef struct dg_block_row {
 } dg_block_row;
 
 typedef struct dg_block_kernels {
-    /* y = start + scale A x, for values in double or in single precision. `start` may be NULL for zero, or y.
-     */
+    /* y = start + scale A x, for values in double or in single precision. `start` may be NULL for zero,
+     * or y. */
     void (*apply)(const dg_block_row *a, const double *x, double scale, const double *start, double *y);
     void (*apply_single)(const dg_block_row *a, const double *x, double scale, const double *start,
                          double *y);

@@ -85,8 +85,8 @@ static double along(const double *translation, const double *x)
     return translation[0] * x[0] + translation[1] * x[1] + translation[2] * x[2];
 }
 
-/* A face left over in the plane where others were joined, and at the end of the mesh, is a fault in the mesh.
- */
+/* A face left over in the plane where others were joined, and at the end of the mesh, is a fault in
+ * the mesh. */
 static void check_joined(const dg_mesh *mesh, const candidate *list, int count, const double *translation,
                          dg_error *error)
 {

@@ -54,8 +54,8 @@ bool dg_placement_normal(const dg_placement *placement, double normal[3]);
 /* Inverts the leading dim x dim part, and returns its determinant. */
 double dg_invert_small(int dim, double matrix[3][3], double inverse[3][3]);
 
-/* The points with coordinates i / degree, in the order of Gmsh's nodes. There are as many as basis functions.
- */
+/* The points with coordinates i / degree, in the order of Gmsh's nodes. There are as many as
+ * basis functions. */
 void dg_lattice(dg_cell_type type, int degree, int (*points)[3]);
 
 #endif

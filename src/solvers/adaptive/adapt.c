@@ -82,8 +82,8 @@ static void keep_only_means(dg_solution *solution)
                 *value = i ? 0 : *value;
 }
 
-/* A coarse polynomial may be unphysical at the finer points. The means of the cells are then a safer start.
- */
+/* A coarse polynomial may be unphysical at the finer points. The means of the cells are then a
+ * safer start. */
 static void solve_level(dg_problem *problem, dg_solution *u, const dg_adapt_options *options, dg_level *level,
                         dg_error *error)
 {

@@ -235,8 +235,8 @@ static double *set_modes(const dg_coarse_space *coarse, bool broken, const doubl
             if (coarse->broken[c] != broken)
                 continue;
             row[c] = 1;
-            for (int r = 0; !broken && r < rotations_of(space, field);
-                 r++) /* in the plane of axes r and r + 1 */
+            /* in the plane of axes r and r + 1 */
+            for (int r = 0; !broken && r < rotations_of(space, field); r++)
                 row[rotation + r] = i == r ? -x[(r + 1) % 3] : i == (r + 1) % 3 ? x[r] : 0;
             row += count;
         }

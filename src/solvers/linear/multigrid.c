@@ -145,8 +145,8 @@ static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg
         last_level(multigrid)->own_matrix->space = low;
 }
 
-/* The levels that come from the mesh. Returns false if they must be made again, with more components broken.
- */
+/* The levels that come from the mesh. Returns false if they must be made again, with more
+ * components broken. */
 static bool add_mesh_levels(dg_multigrid *multigrid, dg_modes *modes, dg_error *error)
 {
     const dg_space *space = multigrid->levels[0].matrix->space;

@@ -25,8 +25,8 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
 /* Sets each entry to the size of its component. */
 void dg_scales_spread(const dg_scales *scales, double *out);
 
-/* The size of a change relative to the observed state; infinite if the state is zero and the change is not.
- */
+/* The size of a change relative to the observed state; infinite if the state is zero and the change
+ * is not. */
 double dg_scales_relative(const dg_scales *scales, const double *change);
 
 #endif

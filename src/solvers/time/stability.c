@@ -8,8 +8,8 @@ typedef struct survey {
     double *rates;
 } survey;
 
-/* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for each face.
- */
+/* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for
+ * each face. */
 static void survey_faces(dg_visit *visit, void *context)
 {
     const survey *task = context;
