@@ -11,7 +11,7 @@ DISTRIBUTED = .ci .clang-format .clang-tidy .gitignore LICENSE Makefile README.m
 .PHONY: install uninstall dist
 
 $(BUILD)/$(SONAME): $(OBJECTS)
-	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
+	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=mk/exports.map $^ $(LIBS) -o $@
 
 install: $(BUILD)/libdgfem.a $(BUILD)/$(SONAME) $(BUILD)/dgfem
 	install -D -m 755 -t "$(ROOT)/bin" $(BUILD)/dgfem

@@ -15,7 +15,7 @@ int dg_set_blas_threads(int count)
 bool dg_dense_solve(int size, int count, double *matrix, double *sides, int *pivots)
 {
     int info = 0;
-#pragma omp critical(blas_threads)
+#pragma omp critical(dg_blas_threads)
     {
         const int threads = dg_set_blas_threads(1);
         dgesv_(&size, &count, matrix, &size, pivots, sides, &size, &info);

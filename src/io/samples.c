@@ -53,7 +53,7 @@ static void add(dg_outputs *base, const char *name, dg_dual value)
 {
     const collector *self = (const collector *)base;
     dg_sampled quantity;
-#pragma omp critical(samples)
+#pragma omp critical(dg_samples)
     quantity = find_or_create(self->task, name, dg_dual_shape(value), &self->visit->workspace->error);
     store(self, quantity, value);
 }
