@@ -51,15 +51,21 @@ static double next_stop(const dg_time_options *options, double t)
     return next < options->end - 1e-9 * options->interval ? next : options->end;
 }
 
+/* The explicit limit of stability, which under IMEX leaves out the implicit part. */
+static double stable_step(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
+{
+    const dg_part part = integrator->options.method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
+    return dg_stable_step(integrator->assembler, part, solution->time, solution->values, integrator->by_cell,
+                          error);
+}
+
 /* The step that the options give, or 0 for error control. */
 static double given_length(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
     if (options->cfl == 0)
         return options->step;
-    const dg_part part = options->method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
-    const double limit = dg_stable_step(integrator->assembler, part, solution->time, solution->values,
-                                        integrator->by_cell, error);
+    const double limit = stable_step(integrator, solution, error);
     if (!isfinite(limit))
         dg_fail(error, DG_BAD_INPUT,
                 "at t = %g nothing has a speed, so there is no CFL limit: give a step or a tolerance",
@@ -104,10 +110,8 @@ static bool is_beyond_limit(dg_integrator *integrator, const dg_solution *soluti
                             dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
-    const dg_part part = options->method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
     return options->method != DG_IMPLICIT && (options->step > 0 || options->cfl > 1) &&
-           step > dg_stable_step(integrator->assembler, part, solution->time, solution->values,
-                                 integrator->by_cell, error);
+           step > stable_step(integrator, solution, error);
 }
 
 /* The limit is only an estimate, so a step beyond it gets a notice. It fails once the state has also grown a
