@@ -1,4 +1,5 @@
 # make            the library, the program and the examples, in build/
+# make MPI=1      the same with MPI and PETSc, in build/mpi/; it goes with install too
 # make deps       install what those and the tests need, from Debian
 # make demo       solve the paper's Example 1
 # make test       run the tests; make sanitize runs the C ones under ASan and UBSan
@@ -7,7 +8,8 @@
 # make fuzz       fuzz the parsers
 # make install    into PREFIX, under DESTDIR; make dist packs a tarball
 
-BUILD ?= build
+WITH_MPI = $(filter 1,$(MPI))
+BUILD ?= build$(if $(WITH_MPI),/mpi)
 CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 XML_INCLUDE ?= /usr/include/libxml2
@@ -21,6 +23,9 @@ LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LIBS = -lsundials_kinsol -lsundials_arkode -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack -lsuitesparseconfig -lmetis -lopenblas -lxml2 -lz -lm
+MPI_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I PETSc ompi-c)) -isystem /usr/include/scotch
+MPI_LIBS = -lsundials_nvecmpiplusx -lptscotch -lscotch -lptscotcherr $(shell pkg-config --libs PETSc ompi-c)
+LIBS += $(if $(WITH_MPI),$(MPI_LIBS))
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
 # Each simd_*.c is compiled for every instruction set, and the library picks one when it runs.
@@ -29,7 +34,8 @@ SIMD_avx2 = -mavx2 -mfma
 SIMD_avx512 = -mavx512f -mavx512dq -mfma
 SIMD_SOURCES = $(wildcard src/core/kernels/simd_*.c)
 
-SOURCES = $(filter-out src/cli/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
+# The two builds differ only in having src/mpi or src/serial.
+SOURCES = $(filter-out src/cli/% src/$(if $(WITH_MPI),serial,mpi)/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/obj/%.o) \
           $(foreach set,$(SIMD_SETS),$(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(set).o))
 CLI_OBJECTS = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/cli/*.c))
@@ -64,6 +70,8 @@ LIBRARY_FLAGS = $(PRIVATE) -fPIC -fvisibility=hidden -fno-semantic-interposition
 $(BUILD)/obj/%.o: %.c | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
+
+$(BUILD)/obj/src/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
 
 define simd_rule
 $$(BUILD)/obj/%.$(1).o: %.c | $$(BUILD)/found

@@ -7,6 +7,7 @@
 #include "dgfem/assembler.h"
 #include "dgfem/bc.h"
 #include "dgfem/case.h"
+#include "dgfem/communicator.h"
 #include "dgfem/dual.h"
 #include "dgfem/elliptic.h"
 #include "dgfem/error.h"

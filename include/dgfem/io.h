@@ -1,4 +1,6 @@
-/* Files. One is written under another name and then renamed, so a failure leaves any earlier one whole. */
+/* Files. One is written under another name and then renamed, so a failure leaves any earlier one whole.
+ *
+ * Meshes and checkpoints are read and written by the first rank, which must have room for the whole. */
 #ifndef DGFEM_IO_H
 #define DGFEM_IO_H
 
@@ -9,10 +11,11 @@ DG_BEGIN_DECLS
 
 /* Reads Gmsh's MSH 2.2 or 4.1, ASCII or binary. Physical groups become tags and names. With `periodic`, faces
  * are joined by the translations in the file's $Periodic section. */
-dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_error *error);
+dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_communicator *communicator, dg_error *error);
 
 /* Writes VTK's XML format, with Lagrange cells that share no points. It holds the fields, the region tags
- * and, unless the problem is NULL, what its operators offer for output. */
+ * and, unless the problem is NULL, what its operators offer for output. On several ranks STEM.vtu becomes
+ * STEM.pvtu, which names a file for each rank in the folder STEM_pieces. */
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error);
 
 /* Writes the mesh, the space, the solution and its time, with a version and a checksum. */
@@ -20,7 +23,8 @@ dg_status dg_write_checkpoint(const char *path, const dg_solution *solution, dg_
 
 /* The solution on the stored mesh. With NULL it has the stored fields. Otherwise it is carried to the given
  * ones, which may differ in degree; a field that was stored with a change of variables must be given. */
-dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields, dg_error *error);
+dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields,
+                                dg_communicator *communicator, dg_error *error);
 
 DG_END_DECLS
 

@@ -39,14 +39,20 @@ struct dg_linear_solver {
 void *dg_linear_solver_subclass(size_t size, const dg_linear_solver_vtable *vtable, dg_error *error);
 void dg_linear_solver_destroy(dg_linear_solver *self); /* accepts NULL */
 
-/* Sparse LU, in a nested dissection of the cells. The robust choice. */
+/* Sparse LU, in a nested dissection of the cells. The robust choice. On several ranks MUMPS stands in. */
 dg_linear_solver *dg_umfpack_create(dg_error *error);
 
-/* GMRES with block ILU(0), and multigrid down through the degrees. */
+/* GMRES with block ILU(0), and multigrid down through the degrees. On several ranks it is
+ * dg_petsc_create(NULL). */
 dg_linear_solver *dg_gmres_create(dg_error *error);
 
 /* UMFPACK for small systems and GMRES for large ones. If GMRES stalls it turns to UMFPACK, with a notice. */
 dg_linear_solver *dg_auto_solver_create(dg_error *error);
+
+/* PETSc's GMRES with the same multigrid, whose coarse problem goes to MUMPS, hypre or GAMG. It needs the
+ * build with MPI. The options, as in "-ksp_monitor -pc_type hypre", may be NULL, and come after those of
+ * PETSC_OPTIONS. The coarse problem's have the prefix "coarse_". */
+dg_linear_solver *dg_petsc_create(const char *options, dg_error *error);
 
 DG_END_DECLS
 

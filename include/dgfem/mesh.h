@@ -1,8 +1,11 @@
-/* Meshes. A mesh never changes: each operation returns a new one, which the caller destroys. */
+/* Meshes. A mesh never changes: each operation returns a new one, which the caller destroys.
+ *
+ * With a communicator, which is borrowed, each rank holds some of the cells, perhaps none. A cell's number
+ * and an array by cell then refer to the cells of this rank. */
 #ifndef DGFEM_MESH_H
 #define DGFEM_MESH_H
 
-#include "dgfem/error.h"
+#include "dgfem/communicator.h"
 
 DG_BEGIN_DECLS
 
@@ -29,6 +32,7 @@ typedef struct dg_box {
     int cells[3]; /* along each axis; a 0 repeats the first */
     double lower[3], upper[3];
     bool periodic[3];
+    dg_communicator *communicator;
 } dg_box;
 
 dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error);
@@ -60,13 +64,15 @@ typedef struct dg_mesh_arrays {
     const dg_elements *blocks;
     int name_count;
     const dg_tag_name *names;
+    dg_communicator *communicator; /* only its first rank needs the arrays */
 } dg_mesh_arrays;
 
 /* Copies what it needs. The cells keep their order. A flat, tangled or overlapping cell is refused. */
 dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error);
 
 /* Splits cells in half along every axis: all of them if `marked` is NULL, or else those marked and as many
- * more as keep neighbours within one level. Curved geometry, tags and periodicity are kept. */
+ * more as keep neighbours within one level. Curved geometry, tags and periodicity are kept. Cells move
+ * between ranks as needed to keep the loads even. */
 dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error);
 
 /* Moves the mesh by a mapping, which is interpolated in each cell to `degree`. */
@@ -80,7 +86,10 @@ dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_err
 void dg_mesh_destroy(dg_mesh *mesh);
 
 int dg_mesh_dim(const dg_mesh *mesh);
-int dg_mesh_cell_count(const dg_mesh *mesh);
+int dg_mesh_cell_count(const dg_mesh *mesh); /* on this rank */
+
+/* These two are of the whole mesh. */
+dg_index dg_mesh_total_cells(const dg_mesh *mesh);
 double dg_mesh_measure(const dg_mesh *mesh);
 
 /* The image of the centre of the reference cell, as dim numbers. */

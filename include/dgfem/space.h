@@ -41,8 +41,9 @@ const dg_field *dg_space_field(const dg_space *space, int field);
 
 int dg_space_field_count(const dg_space *space);
 
-/* The number of unknowns. */
+/* The number of unknowns on this rank, which is the length of every vector; and on all ranks. */
 dg_index dg_space_size(const dg_space *space);
+dg_index dg_space_total_size(const dg_space *space);
 
 /* A run of unknowns. */
 typedef struct dg_range {

@@ -18,11 +18,11 @@ void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
             result->fields.items[i].size *
             (double)dg_basis_size(type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
     const double blocks = stores_matrix(a->loader) ? dg_references[type].face_count * (cells > 100) + 1 : 0;
-    const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns),
-                 available = dg_memory_limit();
-    if (cells > DG_MAX_CELLS)
-        dg_attribute_fail(a, NULL, "the mesh would have %.3g cells, and the limit is %d", cells,
-                          DG_MAX_CELLS);
+    const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns);
+    const double available = dg_reduced(result->communicator, DG_SUM, dg_memory_share(result->communicator));
+    const double most = (double)DG_MAX_CELLS * dg_rank_count(result->communicator);
+    if (cells > most)
+        dg_attribute_fail(a, NULL, "the mesh would have %.3g cells, and the limit is %.0f", cells, most);
     if (needed > available)
         dg_attribute_fail(
             a, NULL,

@@ -18,11 +18,17 @@ typedef struct dg_quantity {
     int entry, size;
 } dg_quantity;
 
-typedef enum dg_linear_choice { DG_LINEAR_AUTO, DG_LINEAR_UMFPACK, DG_LINEAR_GMRES } dg_linear_choice;
+typedef enum dg_linear_choice {
+    DG_LINEAR_AUTO,
+    DG_LINEAR_UMFPACK,
+    DG_LINEAR_GMRES,
+    DG_LINEAR_PETSC
+} dg_linear_choice;
 
 struct dg_case {
     dg_document document;
     dg_program program;
+    dg_communicator *communicator;
     const char *title, *stem;
 
     DG_LIST(dg_field) fields;
@@ -33,6 +39,7 @@ struct dg_case {
 
     dg_solver_options solver;
     dg_linear_choice linear;
+    const char *petsc_options;
     bool has_stored_mesh; /* from a checkpoint, and not the one that <mesh> describes */
     bool lacks_gradients; /* a viscous operator acts on a field of degree 0 */
     bool uses_time;

@@ -1,5 +1,6 @@
 /* The stages of loading a case, and those too small for a file: names, the initial state and the settings. */
 #include "case/loader.h"
+#include "core/ranks/post.h"
 #include "dgfem/io.h"
 
 #include <string.h>
@@ -102,7 +103,7 @@ static void load_checkpoint(dg_attributes *a)
     if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field"))
         dg_attribute_fail(a, "checkpoint", "a checkpoint gives all fields, and goes with no other attribute");
     dg_solution *stored = dg_read_checkpoint(dg_attribute_path(a, "checkpoint"), result->fields.count,
-                                             result->fields.items, loader->error);
+                                             result->fields.items, result->communicator, loader->error);
     if (stored && stored->space->mesh->dim != loader->mesh->dim)
         dg_attribute_fail(a, "checkpoint", "its mesh is in %dD, and the case's in %dD",
                           stored->space->mesh->dim, loader->mesh->dim);
@@ -113,8 +114,18 @@ static void load_checkpoint(dg_attributes *a)
         result->has_stored_mesh = true;
         stored = own;
     }
-    result->solution->time = 0;
+    if (result->solution)
+        result->solution->time = 0;
     dg_solution_destroy(stored);
+}
+
+/* The centre of the first cell of the whole mesh. */
+static void find_some_point(const dg_mesh *mesh, double x[3])
+{
+    x[0] = x[1] = x[2] = 0;
+    if (mesh->cell_count && mesh->cells[0].id == 0)
+        dg_mesh_cell_centre(mesh, 0, x);
+    dg_reduce(mesh->communicator, DG_SUM, 3, x);
 }
 
 static void load_initial(dg_loader *loader)
@@ -138,7 +149,7 @@ static void load_initial(dg_loader *loader)
     for (int field = 0; !error->status && field < result->fields.count; field++) {
         double x[3], ignored = 0;
         dg_error trial = {0};
-        dg_mesh_cell_centre(loader->mesh, 0, x);
+        find_some_point(loader->mesh, x);
         if (dg_function_is_set(&result->exact[field]) &&
             dg_solution_probe(result->solution, field,
                               (dg_function){.of_state = check_shape, .data = &result->exact[field]}, x, 1,
@@ -161,8 +172,17 @@ static void load_settings(dg_loader *loader)
     if (loader->error->status)
         return;
     dg_attributes solver = dg_single_element(loader, "solver");
+    result->petsc_options = dg_attribute_text(&solver, "petsc");
     result->linear = (dg_linear_choice)dg_attribute_choice(
-        &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", NULL}, 0);
+        &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", "petsc", NULL}, 0);
+    if (result->petsc_options && result->linear == DG_LINEAR_AUTO)
+        result->linear = DG_LINEAR_PETSC;
+    if (result->petsc_options && result->linear != DG_LINEAR_PETSC)
+        dg_attribute_fail(&solver, "petsc", "these options are for linear=\"petsc\"");
+    if (result->linear == DG_LINEAR_PETSC) { /* This build may have none. */
+        dg_linear_solver_destroy(dg_petsc_create(NULL, loader->error));
+        dg_attribute_blame(&solver, result->petsc_options ? "petsc" : "linear");
+    }
     result->solver.tolerance = dg_attribute_positive(&solver, "tolerance", 0);
     if (result->solver.tolerance >= 1)
         dg_attribute_fail(&solver, "tolerance", "this is relative, so it must be below 1");
@@ -185,6 +205,7 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
     if (!result)
         return NULL;
     dg_loader loader = {result, options ? *options : (dg_case_options){0}, variant, .error = error};
+    result->communicator = loader.options.communicator;
     result->program.function_count = loader.options.function_count;
     result->program.functions = loader.options.functions;
     dg_document_parse(&result->document, path, bytes, error);
@@ -195,7 +216,7 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
         dg_check_vocabulary, define_names,    load_settings, dg_load_mesh,
         check_regions,       dg_load_problem, load_initial,  dg_load_shock_capturing,
         dg_load_quantities,  dg_load_adapt,   dg_load_time};
-    for (int i = 0; i < DG_COUNT(stages) && !error->status; i++)
+    for (int i = 0; !DG_AGREE(result->communicator, error) && i < DG_COUNT(stages); i++)
         stages[i](&loader);
     dg_space_destroy(loader.space);
     dg_mesh_destroy(loader.mesh);
@@ -208,9 +229,19 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
 dg_case *dg_case_load_variant(const char *path, const dg_case_options *options, dg_case_variant variant,
                               dg_error *error)
 {
-    const dg_bytes bytes = dg_read_file(path, DG_MAX_CASE_BYTES, error);
-    dg_case *result = dg_case_parse(path, bytes, options, variant, error);
-    free(bytes.data);
+    dg_post post = {options ? options->communicator : NULL, .error = error};
+    if (dg_rank(post.communicator) == 0) {
+        const dg_bytes read = dg_read_file(path, DG_MAX_CASE_BYTES, error);
+        dg_post_put(&post, DG_EVERY_RANK, &read.size, sizeof read.size);
+        dg_post_put(&post, DG_EVERY_RANK, read.data, read.size + 1);
+        free(read.data);
+    }
+    dg_post_deliver(&post);
+    const size_t *size = dg_post_take(&post, 0, sizeof *size);
+    dg_case *result = size ? dg_case_parse(path, (dg_bytes){(char *)dg_post_take(&post, 0, *size + 1), *size},
+                                           options, variant, error)
+                           : NULL;
+    dg_post_free(&post);
     return result;
 }
 

@@ -33,7 +33,8 @@ static dg_mesh *make_box(dg_attributes *a)
                                         "prism", NULL};
     if (!dg_attribute_text(a, "cell"))
         dg_attribute_fail(a, NULL, "a mesh needs the attribute 'file', or for a box 'cell'");
-    dg_box box = {.cell = (dg_cell_type)(DG_LINE + dg_attribute_choice(a, "cell", types, -1))};
+    dg_box box = {.cell = (dg_cell_type)(DG_LINE + dg_attribute_choice(a, "cell", types, -1)),
+                  .communicator = a->loader->result->communicator};
     const int dim = dg_references[box.cell].dim;
     double counts[3] = {0};
     read_corner(a, "lower", dim, 0, box.lower);
@@ -72,7 +73,7 @@ static void read_file(dg_attributes *a, const char *path)
     bool periodic[3] = {false};
     if (!from_file)
         read_periodic_axes(a, periodic);
-    loader->mesh = dg_read_gmsh(path, from_file, loader->error);
+    loader->mesh = dg_read_gmsh(path, from_file, loader->result->communicator, loader->error);
     dg_attribute_blame(a, "file");
 
     double lower[3] = {0}, upper[3] = {0};
@@ -119,6 +120,7 @@ static void apply_mapping(dg_attributes *a)
                     dg_workspace_create(&consequence), &failure};
     replace(loader, dg_mesh_curve(loader->mesh, degree, map_point, &self, &consequence));
     dg_workspace_destroy(self.workspace);
+    DG_AGREE(loader->result->communicator, &failure);
     *loader->error = failure.status ? failure : consequence;
     a->is_placed = failure.status;
     dg_attribute_blame(a, "mapping");
@@ -140,8 +142,8 @@ void dg_load_mesh(dg_loader *loader)
 
     const int refinements = dg_attribute_integer(&a, "refine", 0, 0, 30) + loader->variant.refine;
     if (loader->mesh)
-        dg_check_budget(&a, loader->mesh->cells[0].type,
-                        ldexp(loader->mesh->cell_count, loader->mesh->dim * refinements));
+        dg_check_budget(&a, loader->mesh->usual_type,
+                        ldexp((double)loader->mesh->total_cells, loader->mesh->dim * refinements));
     for (int i = 0; i < refinements; i++)
         replace(loader, dg_mesh_refine(loader->mesh, NULL, loader->error));
     dg_attribute_blame(&a, "refine");

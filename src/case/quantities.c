@@ -113,7 +113,7 @@ static void load_probe(dg_attributes *a)
     if (count != loader->mesh->dim)
         dg_attribute_fail(a, "at", "the point has %d coordinates, but the mesh is in %dD", count,
                           loader->mesh->dim);
-    else if (dg_mesh_locate(loader->mesh, probe.at, (double[3]){0}) < 0)
+    else if (!dg_mesh_locate(loader->mesh, probe.at, &(int){0}, (double[3]){0}))
         dg_attribute_fail(a, "at", "the point %s is outside the mesh",
                           dg_format_point(&place, count, probe.at));
 

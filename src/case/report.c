@@ -76,7 +76,7 @@ void dg_write_case(dg_file *page, const dg_case *source)
     dg_text_table_free(&changes);
 }
 
-void dg_write_report(const char *path, const dg_run *run, dg_error *error)
+static void write_page(const char *path, const dg_run *run, const dg_solution *whole, dg_error *error)
 {
     const dg_case *source = run->source;
     dg_file page = dg_begin_page(path, source->title, error);
@@ -84,7 +84,10 @@ void dg_write_report(const char *path, const dg_run *run, dg_error *error)
     for (int i = 0; i < run->notices.count; i++)
         dg_write_listing(&page, run->notices.items[i]);
     dg_begin_section(&page, "The solution");
-    dg_write_pictures(&page, source->solution, source->problem);
+    if (whole)
+        dg_write_pictures(&page, whole, source->problem);
+    else
+        dg_write_listing(&page, "It is too large to be drawn by one rank.");
     if (run->levels.count)
         write_levels(&page, run);
     if (run->history.count && source->quantities.count)
@@ -93,4 +96,18 @@ void dg_write_report(const char *path, const dg_run *run, dg_error *error)
         write_newton(&page, run);
     dg_write_case(&page, source);
     dg_end_page(&page);
+}
+
+void dg_write_report(const char *path, const dg_run *run, dg_error *error)
+{
+    enum { MOST_COLLECTED_UNKNOWNS = 10000000 };
+    const dg_solution *solution = run->source->solution;
+    const bool is_whole = !dg_ranks_of(solution->space);
+    dg_solution *collected = !is_whole && dg_space_total_size(solution->space) <= MOST_COLLECTED_UNKNOWNS
+                                 ? dg_solution_collect(solution, error)
+                                 : NULL;
+    if (dg_run_leads(run))
+        write_page(path, run, is_whole ? solution : collected, error);
+    dg_solution_destroy(collected);
+    DG_AGREE(run->source->communicator, error);
 }

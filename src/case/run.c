@@ -67,6 +67,17 @@ const char *dg_run_path(const dg_run *run, const char *ending)
                               slashed ? "" : "/", run->source->stem, ending);
 }
 
+bool dg_run_has_file(const dg_run *run, const char *ending)
+{
+    return dg_any(run->source->communicator,
+                  dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0);
+}
+
+const char *dg_run_vtu_ending(const dg_run *run)
+{
+    return dg_is_alone(run->source->communicator) ? ".vtu" : ".pvtu";
+}
+
 static void record_step(const dg_progress *progress, void *data)
 {
     dg_run *run = data;
@@ -90,30 +101,31 @@ static void resume(dg_run *run)
 {
     dg_case *source = run->source;
     const char *path = dg_run_path(run, ".checkpoint");
-    if (access(path, F_OK) != 0) {
+    if (!dg_run_has_file(run, ".checkpoint")) {
         dg_run_notify(run, dg_document_format(&source->document, run->error,
                                               "there is no %s, so the run starts from the beginning", path));
         return;
     }
     /* A march must go on in the very same space. A steady solve takes any first guess. */
     const dg_space *space = source->solution->space;
-    dg_solution *stored = dg_read_checkpoint(path, source->fields.count,
-                                             source->is_transient ? NULL : source->fields.items, run->error);
+    dg_solution *stored =
+        dg_read_checkpoint(path, source->fields.count, source->is_transient ? NULL : source->fields.items,
+                           source->communicator, run->error);
     if (stored && (source->is_adaptive ? stored->space->mesh->dim != space->mesh->dim
                                        : !dg_spaces_match(stored->space, space)))
         dg_fail(run->error, DG_BAD_INPUT,
                 "%s: the checkpoint has another mesh or other fields than the case; <initial checkpoint> can "
                 "start from it",
                 path);
-    if (stored && source->is_transient) {
+    if (source->is_transient) {
         dg_solution_transfer(source->solution, stored, run->error);
-        dg_solution_destroy(stored);
-        run->has_resumed = !run->error->status;
-        return;
+    } else if (!run->error->status) {
+        dg_solution *initial = source->solution;
+        source->solution = stored;
+        stored = initial;
     }
+    dg_solution_destroy(stored);
     run->has_resumed = !run->error->status;
-    dg_solution_destroy(run->has_resumed ? source->solution : stored);
-    source->solution = run->has_resumed ? stored : source->solution;
 }
 
 static void evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
@@ -123,11 +135,13 @@ static void evaluate_quantities(const dg_case *source, const dg_solution *soluti
         values[i] = dg_quantity_value(source, &source->quantities.items[i], solution, error);
 }
 
-static void write_solution(dg_run *run, const dg_solution *solution, const char *ending, dg_error *error)
+static void write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error)
 {
     if (error->status || !run->folder)
         return;
     const double start = dg_seconds();
+    char ending[48];
+    dg_format(ending, sizeof ending, "%s%s", suffix, dg_run_vtu_ending(run));
     const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
     if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->problem, error))
         DG_PUSH(run->files, path, error);
@@ -137,15 +151,23 @@ static void write_solution(dg_run *run, const dg_solution *solution, const char 
     run->writing_seconds += dg_seconds() - start;
 }
 
+static bool has_level(const dg_run *run, int number)
+{
+    char whole[32], pieces[32];
+    dg_format(whole, sizeof whole, "_level%02d.vtu", number);
+    dg_format(pieces, sizeof pieces, "_level%02d.pvtu", number);
+    return dg_run_has_file(run, whole) || dg_run_has_file(run, pieces);
+}
+
 static void record_level(const dg_level *level, void *data, dg_error *error)
 {
     dg_run *run = data;
     dg_case *source = run->source;
     const dg_space *space = level->solution->space;
     const dg_level_record record = {
-        dg_mesh_cell_count(space->mesh),
         level->progress.newton_steps,
-        dg_space_size(space),
+        dg_mesh_total_cells(space->mesh),
+        dg_space_total_size(space),
         level->value,
         level->estimate,
         dg_arena_allocate(&source->document.memory, source->quantities.count, sizeof(double), error)};
@@ -153,12 +175,12 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
     run->progress.linear_iterations += level->progress.linear_iterations;
     evaluate_quantities(source, level->solution, record.values, error);
     DG_PUSH(run->levels, record, error);
-    char ending[32];
-    int number = level->number; /* A resumed run keeps the earlier one's levels. */
-    do
-        dg_format(ending, sizeof ending, "_level%02d.vtu", number++);
-    while (run->has_resumed && !error->status && access(dg_run_path(run, ending), F_OK) == 0);
-    write_solution(run, level->solution, ending, error);
+    char suffix[32];
+    int number = level->number;
+    while (run->has_resumed && !error->status && has_level(run, number)) /* It keeps the earlier run's. */
+        number++;
+    dg_format(suffix, sizeof suffix, "_level%02d", number);
+    write_solution(run, level->solution, suffix, error);
 }
 
 static void solve(dg_run *run, const dg_solver_options *options)
@@ -179,7 +201,7 @@ static void solve(dg_run *run, const dg_solver_options *options)
     run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
     run->converged = !run->error->status;
     if (!source->is_transient)
-        write_solution(run, source->solution, ".vtu", run->error);
+        write_solution(run, source->solution, "", run->error);
 }
 
 dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
@@ -190,16 +212,17 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
         return error->status;
     run->source = source;
     run->error = error;
-    if (run->folder)
+    if (run->folder && dg_run_leads(run))
         dg_make_folder(run->folder, error);
-    if (run->folder && run->resumes)
+    if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes)
         resume(run);
     dg_advise_before(run);
     run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
     run->field_errors = dg_allocate(source->fields.count, sizeof *run->field_errors, error);
 
     dg_solver_options options = source->solver;
-    options.linear_solver = creators[source->linear](error);
+    options.linear_solver = source->linear == DG_LINEAR_PETSC ? dg_petsc_create(source->petsc_options, error)
+                                                              : creators[source->linear](error);
     options.monitor = record_step;
     options.data = run;
     solve(run, &options);
@@ -214,7 +237,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
         dg_write_report(path, run, error);
         DG_PUSH(run->files, path, error);
     }
-    return error->status;
+    return DG_AGREE(source->communicator, error);
 }
 
 void dg_run_free(dg_run *run)

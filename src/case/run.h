@@ -7,8 +7,8 @@
 #include <signal.h>
 
 typedef struct dg_level_record {
-    int cells, newton_steps;
-    dg_index unknowns;
+    int newton_steps;
+    dg_index cells, unknowns;
     double value, estimate;
     double *values; /* by quantity */
 } dg_level_record;
@@ -43,6 +43,17 @@ void dg_run_free(dg_run *run);
 
 /* The path of an output file, from what follows the stem. It lasts as long as the case. */
 const char *dg_run_path(const dg_run *run, const char *ending);
+
+/* The first rank writes all files but the pieces of VTU, and decides which exist. */
+static inline bool dg_run_leads(const dg_run *run)
+{
+    return dg_rank(run->source->communicator) == 0;
+}
+
+bool dg_run_has_file(const dg_run *run, const char *ending);
+
+/* ".vtu", or on several ranks ".pvtu". */
+const char *dg_run_vtu_ending(const dg_run *run);
 
 /* Keeps a notice, and passes it on. */
 void dg_run_notify(dg_run *run, const char *notice);

@@ -11,15 +11,21 @@
 
 static const double checkpoint_seconds = 600; /* at most, between checkpoints */
 
+typedef struct frame {
+    double time; /* NaN for one that is missing */
+    bool has_pieces;
+} frame;
+
+/* Only the first rank's frames are complete, but all have as many. */
 typedef struct recorder {
     dg_run *run;
     double last_time, last_checkpoint_seconds;
-    DG_LIST(double) frames; /* their times, by number; NaN for one that is missing */
+    DG_LIST(frame) frames;
 } recorder;
 
-static const char *frame_ending(char text[32], int number)
+static const char *frame_ending(char text[32], int number, bool has_pieces)
 {
-    dg_format(text, 32, "_%04d.vtu", number);
+    dg_format(text, 32, "_%04d.%s", number, has_pieces ? "pvtu" : "vtu");
     return text;
 }
 
@@ -30,11 +36,11 @@ static void write_index(const recorder *r, dg_error *error)
     dg_file_text(&file, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile type=\"Collection\" "
                         "version=\"0.1\">\n<Collection>\n");
     for (int i = 0; i < r->frames.count; i++) {
-        if (isnan(r->frames.items[i]))
+        if (isnan(r->frames.items[i].time))
             continue;
-        dg_file_format(&file, "<DataSet timestep=\"%.15g\" file=\"", r->frames.items[i]);
+        dg_file_format(&file, "<DataSet timestep=\"%.15g\" file=\"", r->frames.items[i].time);
         dg_file_markup(&file, r->run->source->stem);
-        dg_file_format(&file, "%s\"/>\n", frame_ending(ending, i));
+        dg_file_format(&file, "%s\"/>\n", frame_ending(ending, i, r->frames.items[i].has_pieces));
     }
     dg_file_text(&file, "</Collection>\n</VTKFile>\n");
     dg_file_end(&file);
@@ -45,17 +51,19 @@ static void write_frame(recorder *r, const dg_solution *solution, dg_error *erro
     char ending[32];
     if (!r->run->source->writes_vtu)
         return;
-    dg_write_vtu(dg_run_path(r->run, frame_ending(ending, r->frames.count)), solution,
+    const frame next = {solution->time, dg_ranks_of(solution->space)};
+    dg_write_vtu(dg_run_path(r->run, frame_ending(ending, r->frames.count, next.has_pieces)), solution,
                  r->run->source->problem, error);
-    DG_PUSH(r->frames, solution->time, error);
-    write_index(r, error);
+    DG_PUSH(r->frames, next, error);
+    if (dg_run_leads(r->run))
+        write_index(r, error);
 }
 
 static void write_history(const dg_run *run, dg_error *error)
 {
     const dg_case *source = run->source;
     const int width = 1 + source->quantities.count;
-    if (width == 1)
+    if (width == 1 || !dg_run_leads(run))
         return;
     dg_file file = dg_file_begin(dg_run_path(run, ".csv"), error);
     dg_file_text(&file, "t");
@@ -125,25 +133,40 @@ static void read_frames(recorder *r, double t, dg_error *error)
     const dg_bytes bytes = dg_read_file(dg_run_path(r->run, ".pvd"), INT32_MAX, &(dg_error){0});
     for (const char *cursor = bytes.data; cursor && (cursor = strstr(cursor, key));) {
         const double time = dg_parse_double(cursor + strlen(key), &cursor);
-        const char *digits = strstr(cursor, ".vtu\"/>");
+        const char *end = strstr(cursor, "vtu\"/>"), *digits = end;
         while (digits && digits > cursor && digits[-1] != '_')
             digits--;
         const long number = digits && time <= t * (1 + 1e-13) ? strtol(digits, NULL, 10) : -1;
         while (r->frames.count <= number && number < 10000000 && !error->status)
-            DG_PUSH(r->frames, r->frames.count == number ? time : (double)NAN, error);
+            DG_PUSH(r->frames, ((frame){r->frames.count == number ? time : (double)NAN, end[-1] == 'p'}),
+                    error);
     }
     while (!bytes.data && !error->status &&
-           access(dg_run_path(r->run, frame_ending(ending, r->frames.count)), F_OK) == 0)
-        DG_PUSH(r->frames, (double)NAN, error);
+           (access(dg_run_path(r->run, frame_ending(ending, r->frames.count, false)), F_OK) == 0 ||
+            access(dg_run_path(r->run, frame_ending(ending, r->frames.count, true)), F_OK) == 0))
+        DG_PUSH(r->frames, ((frame){.time = (double)NAN}), error);
     free(bytes.data);
+}
+
+static void take_over_files(recorder *r, double t, dg_error *error)
+{
+    if (dg_run_leads(r->run)) {
+        read_history(r->run, t, error);
+        read_frames(r, t, error);
+    }
+    const dg_index count = dg_total(r->run->source->communicator, r->frames.count);
+    while (!error->status && r->frames.count < count)
+        DG_PUSH(r->frames, ((frame){.time = (double)NAN}), error);
+    DG_AGREE(r->run->source->communicator, error);
 }
 
 /* An earlier run's checkpoint does not belong with the files that this one is about to write. */
 static void set_checkpoint_aside(const dg_run *run, dg_error *error)
 {
     const char *path = dg_run_path(run, ".checkpoint"), *old = dg_run_path(run, ".checkpoint.old");
-    if (!error->status && access(path, F_OK) == 0 && rename(path, old) != 0)
+    if (!error->status && dg_run_leads(run) && access(path, F_OK) == 0 && rename(path, old) != 0)
         dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", path, old);
+    DG_AGREE(run->source->communicator, error);
 }
 
 static bool passes_multiple(double from, double to, double interval)
@@ -158,21 +181,24 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     dg_run *run = r->run;
     const dg_case *source = run->source;
     const double start = dg_seconds(), t = solution->time;
-    const bool stops = run->interruption && *run->interruption && t < source->time.end;
+    double events[2] = {run->interruption && *run->interruption,
+                        start > r->last_checkpoint_seconds + checkpoint_seconds};
+    dg_reduce(source->communicator, DG_MAX, DG_COUNT(events),
+              events); /* Signals and clocks differ between ranks. */
+    const bool stops = events[0] > 0 && t<source->time.end, is_overdue = events[1]> 0;
     if (progress->notice)
         dg_run_notify(run, progress->notice);
     if (progress->at_interval || passes_multiple(r->last_time, t, source->history_interval))
         add_history(run, solution, error);
 
     const bool saves =
-        source->writes_checkpoints &&
-        (stops || t == source->time.end || start > r->last_checkpoint_seconds + checkpoint_seconds ||
-         passes_multiple(r->last_time, t, source->checkpoint_interval));
+        source->writes_checkpoints && (stops || t == source->time.end || is_overdue ||
+                                       passes_multiple(r->last_time, t, source->checkpoint_interval));
     if (run->folder && progress->at_interval)
         write_frame(r, solution, error);
     if (run->folder && (progress->at_interval || saves || stops))
         write_history(run, error);
-    if (run->folder && saves) {
+    if (!DG_AGREE(source->communicator, error) && run->folder && saves) {
         dg_write_checkpoint(dg_run_path(run, ".checkpoint"), solution, error);
         r->last_checkpoint_seconds = dg_seconds();
     }
@@ -207,10 +233,8 @@ void dg_run_transient(dg_run *run, dg_linear_solver *solver)
     dg_error *error = run->error;
     recorder r = {run, solution->time, .last_checkpoint_seconds = dg_seconds()};
     run->start_time = solution->time;
-    if (run->has_resumed) {
-        read_history(run, solution->time, error);
-        read_frames(&r, solution->time, error);
-    }
+    if (run->has_resumed)
+        take_over_files(&r, solution->time, error);
     dg_time_options options = source->time;
     options.linear_solver = solver;
     options.on_step = record_step;

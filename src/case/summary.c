@@ -22,8 +22,10 @@ static void add_errors(const dg_run *run, dg_text_table *table)
 void dg_summarise_run(const dg_run *run, dg_text_table *table)
 {
     const dg_case *source = run->source;
-    dg_add_pair(table, "cells", "%d", dg_mesh_cell_count(source->solution->space->mesh));
-    dg_add_pair(table, "unknowns", "%lld", (long long)dg_space_size(source->solution->space));
+    dg_add_pair(table, "cells", "%lld", (long long)dg_mesh_total_cells(source->solution->space->mesh));
+    dg_add_pair(table, "unknowns", "%lld", (long long)dg_space_total_size(source->solution->space));
+    if (!dg_is_alone(source->communicator))
+        dg_add_pair(table, "ranks", "%d", dg_rank_count(source->communicator));
     if (source->is_transient) {
         dg_add_pair(table, "time", "%.9g", source->solution->time);
         dg_add_pair(table, "time steps", "%lld", (long long)run->time_progress.steps);
@@ -53,7 +55,7 @@ void dg_summarise_levels(const dg_run *run, dg_text_table *table)
     for (int i = 0; i < run->levels.count; i++) {
         const dg_level_record *level = &run->levels.items[i];
         dg_add_cell(table, "%d", i);
-        dg_add_cell(table, "%d", level->cells);
+        dg_add_cell(table, "%lld", (long long)level->cells);
         dg_add_cell(table, "%lld", (long long)level->unknowns);
         dg_add_cell(table, "%d", level->newton_steps);
         if (has_goal)

@@ -23,7 +23,8 @@ static double best_time(void (*action)(benchmark *, dg_error *), benchmark *b, d
 {
     const double begin = dg_seconds();
     double best = HUGE_VAL;
-    for (int i = 0; !error->status && (i < 3 || dg_seconds() < begin + 1); i++) {
+    for (int i = 0; !error->status && dg_any(dg_ranks_of(b->state->space), i < 3 || dg_seconds() < begin + 1);
+         i++) {
         const double start = dg_seconds();
         action(b, error);
         best = fmin(best, dg_seconds() - start);
@@ -67,7 +68,7 @@ void command_bench(const invocation *call, dg_error *error)
     if (!source)
         return;
     const dg_space *space = source->solution->space;
-    const double unknowns = (double)dg_space_size(space);
+    const double unknowns = (double)dg_space_total_size(space);
     const bool is_explicit = source->is_transient && source->time.method == DG_EXPLICIT;
     benchmark b = {dg_assembler_create(source->problem, space, error), source->solution,
                    dg_allocate(dg_space_size(space), sizeof(double), error), NULL};

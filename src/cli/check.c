@@ -14,8 +14,8 @@ void command_check(const invocation *call, dg_error *error)
         dg_error_context(error, "near the initial state");
     if (!error->status)
         report_facts(call, 3,
-                     (const fact[]){{"cells", "cells", dg_mesh_cell_count(state->space->mesh), 15},
-                                    {"dofs", "unknowns", (double)dg_space_size(state->space), 15},
+                     (const fact[]){{"cells", "cells", (double)dg_mesh_total_cells(state->space->mesh), 15},
+                                    {"dofs", "unknowns", (double)dg_space_total_size(state->space), 15},
                                     {"jacobian_error", "Jacobian against differences", difference, 2}});
     if (!(difference <= tolerance))
         dg_fail(error, DG_NOT_CONVERGED,

@@ -32,6 +32,7 @@ void show_step(const dg_run *run, const dg_progress *progress);
 void show_time_step(const dg_run *run, double t, const dg_time_progress *progress);
 void show_progress(const char *format, ...) DG_PRINTF(1, 2);
 void clear_progress(void);
+void mute_progress(void); /* and notices, on all ranks but the first */
 
 /* From results.c: the keys that `run` and each row of `converge` share. */
 void json_results(json *out, const dg_run *run);

@@ -37,7 +37,7 @@ static void add_row(const dg_run *run, const study_row *row, dg_text_table *tabl
 {
     dg_add_cell(table, "%.0f", row->degree);
     dg_add_cell(table, "%.0f", row->cells);
-    dg_add_cell(table, "%lld", (long long)dg_space_size(run->source->solution->space));
+    dg_add_cell(table, "%lld", (long long)dg_space_total_size(run->source->solution->space));
     for (int norm = 0; norm < 2 && dg_case_has_exact(run->source); norm++) {
         dg_add_cell(table, "%.4e", row->errors[norm]);
         dg_add_cell(table, isfinite(row->orders[norm]) ? "%.2f" : "-", row->orders[norm]);
@@ -69,7 +69,8 @@ static void run_level(const invocation *call, study *s, dg_case_variant variant,
     dg_run run = {.on_step = show_step, .on_time_step = show_time_step};
     if (!dg_run_case(&run, source, error)) {
         study_row row = {
-            source->fields.items[0].degree, variant.refine, dg_mesh_cell_count(source->solution->space->mesh),
+            source->fields.items[0].degree, variant.refine,
+            (double)dg_mesh_total_cells(source->solution->space->mesh),
             .errors = {run.errors.l2, dg_case_uses_curl(source) ? run.errors.hcurl : run.errors.h1}};
         const dg_mesh *mesh = source->solution->space->mesh;
         row.h = pow(dg_mesh_measure(mesh) / row.cells, 1.0 / mesh->dim);
@@ -82,8 +83,8 @@ static void run_level(const invocation *call, study *s, dg_case_variant variant,
         if (call->json)
             json_row(call->json, &run, &row);
     } else if (source) {
-        dg_error_context(error, "at degree %d on %d cells", source->fields.items[0].degree,
-                         dg_mesh_cell_count(source->solution->space->mesh));
+        dg_error_context(error, "at degree %d on %lld cells", source->fields.items[0].degree,
+                         (long long)dg_mesh_total_cells(source->solution->space->mesh));
     }
     dg_run_free(&run);
     dg_case_destroy(source);
@@ -152,7 +153,7 @@ void command_converge(const invocation *call, dg_error *error)
         json_close(call->json, "]");
     else if (s.rows.count)
         dg_print_table(&s.table, call->text);
-    if (!error->status && base->writes_report)
+    if (!error->status && base->writes_report && dg_rank(base->communicator) == 0)
         write_page(call, base, &s, error);
     dg_text_table_free(&s.table);
     free(s.rows.items);

@@ -1,6 +1,7 @@
 /* The command line: reads it, runs a command, and turns its error into an exit status. */
 #include "cli/cli.h"
 
+#include <ctype.h>
 #include <malloc.h>
 #include <omp.h>
 #include <signal.h>
@@ -26,6 +27,7 @@ static const char usage[] =
     "  --degrees A,B     for converge: the degrees; the case's by default\n"
     "  --levels N        for converge: the number of meshes; 3 by default\n"
     "  --json            print one JSON object\n"
+    "  -ksp_type cg ...  after the case file: options for PETSc, in the build with MPI\n"
     "  --help, --version\n"
     "\n"
     "The exit status is 0 when done, 1 when the solve or the check failed, and 2 for bad input.\n";
@@ -41,15 +43,16 @@ static const struct command {
     const char *operand; /* what it must be; empty if it is optional, and NULL if there is none */
     void (*run)(const invocation *call, dg_error *error);
     unsigned options; /* beside --json */
+    bool is_shared;   /* among the ranks; else the first runs it alone */
 } commands[] = {
-    {"run", "a case file", command_run, ON_CASE | 1 << RESUME},
-    {"converge", "a case file", command_converge, ON_CASE | 1 << DEGREES | 1 << LEVELS},
-    {"check", "a case file", command_check, ON_CASE},
-    {"mesh", "a mesh file", command_mesh, ON_CASE},
-    {"bench", "a case file", command_bench, ON_CASE},
-    {"new", "", command_new, 0},
-    {"list", NULL, command_list, 0},
-    {"schema", NULL, command_schema, 0},
+    {"run", "a case file", command_run, ON_CASE | 1 << RESUME, true},
+    {"converge", "a case file", command_converge, ON_CASE | 1 << DEGREES | 1 << LEVELS, true},
+    {"check", "a case file", command_check, ON_CASE, true},
+    {"mesh", "a mesh file", command_mesh, ON_CASE, false},
+    {"bench", "a case file", command_bench, ON_CASE, true},
+    {"new", "", command_new, 0, false},
+    {"list", NULL, command_list, 0, false},
+    {"schema", NULL, command_schema, 0, false},
 };
 
 static const struct command *find_command(const char *name, dg_error *error)
@@ -110,15 +113,32 @@ static void apply_option(option which, const char *value, invocation *call, cons
         call->degrees[call->degree_count++] = whole_number(which, word, 0, DG_MAX_DEGREE, error);
 }
 
+/* PETSc's options have one dash and an underscore, and may have a value. Returns the last word taken. */
+static char **read_petsc_option(char **arguments, char *setting, size_t size)
+{
+    dg_append(setting, size, "%s%s", setting[0] ? " " : "solver.petsc=", *arguments);
+    const char *next = arguments[1];
+    if (next && (next[0] != '-' || isdigit((unsigned char)next[1]) || next[1] == '.'))
+        dg_append(setting, size, strchr(next, ' ') ? " \"%s\"" : " %s", *++arguments);
+    return arguments;
+}
+
 static void read_arguments(const struct command *command, char **arguments, invocation *call,
                            const char **settings, dg_error *error)
 {
+    static char petsc_setting[8192];
     for (; *arguments && !error->status; arguments++) {
         const char *argument = *arguments;
         if (argument[0] != '-') {
             if (call->operand || !command->operand)
                 dg_fail(error, DG_BAD_INPUT, "%s does not expect '%s'", command->name, argument);
             call->operand = argument;
+            continue;
+        }
+        if (call->operand && command->options && argument[1] != '-' && strchr(argument, '_')) {
+            if (!petsc_setting[0])
+                settings[call->options.setting_count++] = petsc_setting;
+            arguments = read_petsc_option(arguments, petsc_setting, sizeof petsc_setting);
             continue;
         }
         const size_t length = strcspn(argument, "=");
@@ -144,7 +164,7 @@ static bool is_given(char **arguments, const char *flag)
     return *arguments;
 }
 
-static void dispatch(int argc, char **argv, dg_file *out, dg_error *error)
+static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out, dg_error *error)
 {
     json object = {.file = out};
     const char **settings = dg_allocate(argc, sizeof *settings, error);
@@ -158,8 +178,10 @@ static void dispatch(int argc, char **argv, dg_file *out, dg_error *error)
         read_arguments(command, argv + 2, &call, settings, error);
     if (as_json)
         json_open(&object, NULL, "{");
-    if (command && !error->status)
+    call.options.communicator = command && command->is_shared ? ranks : NULL;
+    if (!DG_AGREE(ranks, error) && (command->is_shared || dg_rank(ranks) == 0))
         command->run(&call, error);
+    DG_AGREE(ranks, error);
     if (as_json && error->status)
         json_text(&object, "error", error->message);
     if (as_json)
@@ -183,26 +205,43 @@ static void keep_memory(void)
 #endif
 }
 
+/* The plain build knows nothing of ranks, so under mpirun each copy would write the same files. */
+static void warn_of_copies(const dg_communicator *ranks)
+{
+    const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+    if (!ranks && rank && strcmp(rank, "1") == 0)
+        (void)fputs(
+            "dgfem: note: this is the build without MPI, so each process works alone; see 'make MPI=1'\n",
+            stderr);
+}
+
 int main(int argc, char **argv)
 {
-    if (argc < 2) {
-        (void)fputs(usage, stderr);
-        return 2;
-    }
     (void)signal(SIGXFSZ, SIG_IGN); /* A file that grows past its limit is a failed write like any other. */
     keep_memory();
     dg_error error = {0}, output_error = {0};
+    dg_communicator *ranks = dg_world(&error);
+    const bool leads = dg_rank(ranks) == 0;
+    warn_of_copies(ranks);
+    if (!leads) { /* A file takes nothing after a failure. */
+        mute_progress();
+        output_error.status = DG_INTERRUPTED;
+    }
+    if (argc < 2) {
+        (void)fputs(leads ? usage : "", stderr);
+        return 2;
+    }
     dg_file out = dg_file_of_stream(stdout, "standard output", &output_error);
     if (is_given(argv, "--help") || is_given(argv, "-h") || strcmp(argv[1], "help") == 0)
         dg_file_text(&out, usage);
     else if (is_given(argv, "--version"))
         dg_file_text(&out, "dgfem " DG_VERSION "\n");
     else
-        dispatch(argc, argv, &out, &error);
+        dispatch(argc, argv, ranks, &out, &error);
     dg_file_end(&out);
-    if (!error.status)
+    if (leads && !error.status)
         error = output_error;
-    if (error.status)
+    if (leads && error.status)
         (void)fprintf(stderr, "dgfem: %s\n", error.message);
     return !error.status ? 0 : error.status == DG_BAD_INPUT ? 2 : 1;
 }

@@ -2,9 +2,16 @@
 
 #include <unistd.h>
 
+static bool is_muted;
+
+void mute_progress(void)
+{
+    is_muted = true;
+}
+
 void show_progress(const char *format, ...)
 {
-    if (!isatty(STDERR_FILENO))
+    if (is_muted || !isatty(STDERR_FILENO))
         return;
     char line[80];
     va_list arguments;
@@ -22,7 +29,7 @@ void clear_progress(void)
 void show_step(const dg_run *run, const dg_progress *progress)
 {
 
-    if (progress->notice) {
+    if (progress->notice && !is_muted) {
         clear_progress();
         (void)fprintf(stderr, "dgfem: note: %s\n", progress->notice);
         return;

@@ -41,7 +41,7 @@ static void json_levels(json *out, const dg_run *run)
     for (const dg_level_record *level = run->levels.items; level < run->levels.items + run->levels.count;
          level++) {
         json_open(out, NULL, "{");
-        json_number(out, "cells", level->cells);
+        json_number(out, "cells", (double)level->cells);
         json_number(out, "dofs", (double)level->unknowns);
         json_number(out, "newton_steps", level->newton_steps);
         json_values(out, run->source, level->values);
@@ -56,8 +56,9 @@ void json_results(json *out, const dg_run *run)
 {
     const dg_case *source = run->source;
     json_flag(out, "converged", run->converged);
-    json_number(out, "cells", dg_mesh_cell_count(source->solution->space->mesh));
-    json_number(out, "dofs", (double)dg_space_size(source->solution->space));
+    json_number(out, "cells", (double)dg_mesh_total_cells(source->solution->space->mesh));
+    json_number(out, "dofs", (double)dg_space_total_size(source->solution->space));
+    json_number(out, "ranks", dg_rank_count(source->communicator));
     json_number(out, "newton_steps", run->progress.newton_steps);
     json_number(out, "linear_iterations", run->progress.linear_iterations);
     json_number(out, "solve_s", run->solve_seconds);

@@ -13,9 +13,14 @@ static void *checked(void *memory, double bytes, dg_error *error)
     return memory;
 }
 
+double dg_machine_memory(void)
+{
+    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+}
+
 double dg_memory_limit(void)
 {
-    const double machine = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double machine = dg_machine_memory();
     struct rlimit cap;
     return getrlimit(RLIMIT_AS, &cap) == 0 && (double)cap.rlim_cur < machine ? (double)cap.rlim_cur : machine;
 }

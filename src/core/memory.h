@@ -28,6 +28,7 @@ void *dg_allocate_large(dg_index count, size_t size, dg_error *error);
 /* The bytes that this process can hope for: the machine's memory, or its limit on address space if that is
  * less. */
 double dg_memory_limit(void);
+double dg_machine_memory(void);
 
 /* A growing array. Zero it to start, and free `items` to end. */
 #define DG_LIST(type) \

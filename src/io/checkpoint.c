@@ -2,7 +2,6 @@
 #include "io/checkpoint.h"
 
 #include "core/space/space.h"
-#include "dgfem/io.h"
 
 #include <math.h>
 #include <string.h>
@@ -204,10 +203,8 @@ static void exchange_field(stream *s, dg_field *field, bool *has_variables, dg_a
         numbers(s, &field->variables.constant, 1, sizeof(double));
 }
 
-dg_status dg_write_checkpoint(const char *path, const dg_solution *solution, dg_error *error)
+dg_status dg_write_whole_checkpoint(const char *path, const dg_solution *solution, dg_error *error)
 {
-    if (DG_NEED(path && solution, error))
-        return error->status;
     const dg_space *space = solution->space;
     dg_file file = dg_file_begin(path, error);
     stream s = {&file, .error = error};
@@ -304,17 +301,4 @@ dg_solution *dg_parse_checkpoint(dg_bytes bytes, int field_count, const dg_field
         return solution;
     dg_solution_destroy(solution);
     return NULL;
-}
-
-dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields, dg_error *error)
-{
-    if (DG_NEED(path, error))
-        return NULL;
-    const dg_bytes bytes = dg_read_file(path, (size_t)1 << 40, error);
-    if (!bytes.data)
-        return NULL;
-    dg_solution *solution = dg_parse_checkpoint(bytes, field_count, fields, error);
-    dg_error_context(error, "%s", path);
-    free(bytes.data);
-    return solution;
 }

@@ -4,7 +4,10 @@
 #include "dgfem/solution.h"
 #include "io/file.h"
 
-/* dg_read_checkpoint, from memory. */
+/* For a solution on one rank. */
+dg_status dg_write_whole_checkpoint(const char *path, const dg_solution *solution, dg_error *error);
+
+/* dg_read_checkpoint, from memory and on one rank. */
 dg_solution *dg_parse_checkpoint(dg_bytes bytes, int field_count, const dg_field *fields, dg_error *error);
 
 #endif

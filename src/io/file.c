@@ -89,13 +89,18 @@ dg_file dg_file_of_stream(FILE *stream, const char *name, dg_error *error)
     return (dg_file){stream, name, NULL, error};
 }
 
+void dg_file_flush(dg_file *file)
+{
+    /* Without the sync, a crash could leave the new name on a file that has no data yet. */
+    if (!file->error->status && (fflush(file->stream) != 0 ||
+                                 (file->temporary && fsync(fileno(file->stream)) != 0 && errno != EINVAL)))
+        fail_with_errno(file->error, DG_WRITE_FAILED, "write", file->path);
+}
+
 dg_status dg_file_end(dg_file *file)
 {
     dg_error *error = file->error;
-    /* Without the sync, a crash could leave the new name on a file that has no data yet. */
-    if (!error->status && (fflush(file->stream) != 0 ||
-                           (file->temporary && fsync(fileno(file->stream)) != 0 && errno != EINVAL)))
-        fail_with_errno(error, DG_WRITE_FAILED, "write", file->path);
+    dg_file_flush(file);
     if (file->stream && file->temporary) {
         if (fclose(file->stream) != 0 || (!error->status && rename(file->temporary, file->path) != 0))
             fail_with_errno(error, DG_WRITE_FAILED, "write", file->path);

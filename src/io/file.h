@@ -29,6 +29,9 @@ typedef struct dg_file {
 dg_file dg_file_begin(const char *path, dg_error *error);
 dg_file dg_file_of_stream(FILE *stream, const char *name, dg_error *error);
 
+/* Makes sure that all so far is on the disk. */
+void dg_file_flush(dg_file *file);
+
 /* Puts the file in place if the error is still clear, and else removes it. */
 dg_status dg_file_end(dg_file *file);
 

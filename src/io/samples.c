@@ -1,5 +1,7 @@
 #include "io/samples.h"
 
+#include "core/ranks/post.h"
+
 #include <string.h>
 
 typedef struct sampler {
@@ -74,6 +76,31 @@ static void sample_batch(dg_visit *visit, void *context)
         dg_formulation_outputs(task->formulation, &at, &outputs.base);
 }
 
+/* An operator may act on none of a rank's cells, but every rank must list the same quantities, in one order.
+ */
+static void list_for_all_ranks(const sampler *task, dg_communicator *ranks, dg_error *error)
+{
+    dg_samples *samples = task->samples;
+    dg_post post = {ranks, .error = error};
+    for (int i = 0; i < samples->quantities.count; i++) {
+        dg_post_put(&post, DG_EVERY_RANK, &samples->quantities.items[i].shape, sizeof(dg_shape));
+        dg_post_put_text(&post, DG_EVERY_RANK, samples->quantities.items[i].name);
+    }
+    dg_post_deliver(&post);
+    for (int rank = 0, listed = 0; rank < dg_rank_count(ranks); rank++)
+        for (const dg_shape *shape; (shape = dg_post_take(&post, rank, sizeof *shape));) {
+            const dg_sampled quantity = find_or_create(task, dg_post_take_text(&post, rank), *shape, error);
+            dg_sampled *items = samples->quantities.items;
+            for (int i = listed; i < samples->quantities.count; i++)
+                if (items[i].name == quantity.name) {
+                    items[i] = items[listed];
+                    items[listed++] = quantity;
+                    break;
+                }
+        }
+    dg_post_free(&post);
+}
+
 dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degree, dg_error *error)
 {
     const dg_mesh *mesh = solution->space->mesh;
@@ -92,6 +119,7 @@ dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degre
         dg_sweep_create(solution->space, &(dg_sweep_plan){.cells = true, .lattice_degree = degree}, error);
     dg_sweep_run(sweep, sample_batch, &task, error);
     dg_sweep_destroy(sweep);
+    list_for_all_ranks(&task, mesh->communicator, error);
     return samples;
 }
 

@@ -1,6 +1,7 @@
 /* VTK's XML format for unstructured grids. Version 1.0 is the newest that all readers take. */
 #include "dgfem/io.h"
 
+#include "core/text.h"
 #include "io/file.h"
 #include "io/samples.h"
 #include "io/vtk_order.h"
@@ -37,12 +38,16 @@ static void end_array(writer *w)
 }
 
 /* Vectors and matrices in space are padded to 3D, which readers need to draw them. */
+static int padded_size(const dg_mesh *mesh, dg_shape shape)
+{
+    const bool spatial =
+        shape.rank && shape.rows == mesh->dim && (shape.rank == 1 || shape.columns == shape.rows);
+    return !spatial ? dg_shape_size(shape) : shape.rank == 1 ? 3 : 9;
+}
+
 static void write_quantity(writer *w, const dg_sampled *quantity)
 {
-    const dg_shape shape = quantity->shape;
-    const bool spatial =
-        shape.rank && shape.rows == w->mesh->dim && (shape.rank == 1 || shape.columns == shape.rows);
-    const int size = dg_shape_size(shape), padded = !spatial ? size : shape.rank == 1 ? 3 : 9;
+    const int size = dg_shape_size(quantity->shape), padded = padded_size(w->mesh, quantity->shape);
     begin_array(w, "Float64", quantity->name, padded,
                 (uint64_t)w->points * (uint64_t)padded * sizeof(double));
     if (padded == size)
@@ -97,16 +102,20 @@ static void write_cells(writer *w)
     end_array(w);
 }
 
+static void begin_grid(dg_file *file, const char *type)
+{
+    dg_file_format(file,
+                   "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+                   "<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n<%s>\n",
+                   type, __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", type);
+}
+
 static void write_grid(writer *w)
 {
     const dg_mesh *mesh = w->mesh;
-    dg_file_format(
-        &w->file,
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-        "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n"
-        "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%d\">\n<Points>\n",
-        __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", (long long)w->points,
-        mesh->cell_count);
+    begin_grid(&w->file, "UnstructuredGrid");
+    dg_file_format(&w->file, "<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%d\">\n<Points>\n",
+                   (long long)w->points, mesh->cell_count);
     write_quantity(w, &w->samples->x);
     dg_file_text(&w->file, "</Points>\n<Cells>\n");
     write_cells(w);
@@ -121,6 +130,69 @@ static void write_grid(writer *w)
     dg_file_text(&w->file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
 }
 
+static void declare_quantity(dg_file *file, const dg_mesh *mesh, const dg_sampled *quantity)
+{
+    dg_file_text(file, "<PDataArray type=\"Float64\" Name=\"");
+    dg_file_markup(file, quantity->name);
+    dg_file_format(file, "\" NumberOfComponents=\"%d\"/>\n", padded_size(mesh, quantity->shape));
+}
+
+static void write_index(const writer *w, const char *path, const char *folder, int pieces, dg_error *error)
+{
+    dg_file file = dg_file_begin(path, error);
+    begin_grid(&file, "PUnstructuredGrid");
+    dg_file_text(&file, "<PPoints>\n");
+    declare_quantity(&file, w->mesh, &w->samples->x);
+    dg_file_text(&file, "</PPoints>\n<PPointData>\n");
+    for (int i = 0; i < w->samples->quantities.count; i++)
+        declare_quantity(&file, w->mesh, &w->samples->quantities.items[i]);
+    dg_file_text(&file,
+                 "</PPointData>\n<PCellData>\n<PDataArray type=\"Int32\" Name=\"region\"/>\n</PCellData>\n");
+    for (int i = 0; i < pieces; i++) {
+        dg_file_text(&file, "<Piece Source=\"");
+        dg_file_markup(&file, strrchr(folder, '/') ? strrchr(folder, '/') + 1 : folder);
+        dg_file_format(&file, "/%d.vtu\"/>\n", i);
+    }
+    dg_file_text(&file, "</PUnstructuredGrid>\n</VTKFile>\n");
+    dg_file_end(&file);
+}
+
+/* The path with this ending in place of .vtu or .pvtu. */
+static const char *with_ending(dg_arena *memory, const char *path, const char *ending, dg_error *error)
+{
+    const char *dot = strrchr(path, '.');
+    const size_t length =
+        dot && (!strcmp(dot, ".vtu") || !strcmp(dot, ".pvtu")) ? (size_t)(dot - path) : strlen(path);
+    const size_t size = length + strlen(ending) + 1;
+    char *text = dg_arena_allocate(memory, (dg_index)size, 1, error);
+    if (text)
+        dg_format(text, size, "%.*s%s", (int)length, path, ending);
+    return text ? text : "";
+}
+
+/* A rank without cells writes none. No piece replaces an earlier one until all are written. */
+static void write_pieces(writer *w, const char *path, dg_arena *memory, dg_error *error)
+{
+    dg_communicator *ranks = w->mesh->communicator;
+    const bool has_cells = w->mesh->cell_count;
+    const int count = (int)dg_total(ranks, has_cells);
+    char ending[32];
+    dg_format(ending, sizeof ending, "_pieces/%d.vtu", (int)dg_count_before(ranks, has_cells, error));
+    const char *folder = with_ending(memory, path, "_pieces", error);
+    dg_make_folder(folder, error);
+    w->file = (dg_file){.error = error};
+    if (has_cells) {
+        w->file = dg_file_begin(with_ending(memory, path, ending, error), error);
+        write_grid(w);
+        dg_file_flush(&w->file);
+    }
+    DG_AGREE(ranks, error);
+    if (has_cells)
+        dg_file_end(&w->file);
+    if (dg_rank(ranks) == 0)
+        write_index(w, with_ending(memory, path, ".pvtu", error), folder, count, error);
+}
+
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error)
 {
     if (DG_NEED(path && solution, error))
@@ -128,12 +200,15 @@ dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem
     const dg_mesh *mesh = solution->space->mesh;
     dg_samples samples =
         dg_sample(solution, problem, dg_larger(solution->space->degree, mesh->degree), error);
-    if (!error->status) {
-        writer w = {dg_file_begin(path, error), .mesh = mesh, .samples = &samples,
-                    .points = samples.offsets[mesh->cell_count]};
+    writer w = {
+        .mesh = mesh, .samples = &samples, .points = samples.offsets ? samples.offsets[mesh->cell_count] : 0};
+    if (!error->status && mesh->communicator) {
+        write_pieces(&w, path, &samples.memory, error);
+    } else if (!error->status) {
+        w.file = dg_file_begin(path, error);
         write_grid(&w);
         dg_file_end(&w.file);
     }
     dg_samples_free(&samples);
-    return error->status;
+    return DG_AGREE(mesh->communicator, error);
 }

@@ -2,20 +2,24 @@
 #ifndef DG_SOLVERS_SUNDIALS_H
 #define DG_SOLVERS_SUNDIALS_H
 
-#include "dgfem/error.h"
+#include "core/space/space.h"
 
 #include <nvector/nvector_serial.h>
 #include <sundials/sundials_linearsolver.h>
 
 SUNContext dg_sundials_context(dg_error *error);
 
-/* A zeroed serial vector whose operations, like those of its clones, are vectorised and threaded. */
-N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error);
+/* A zeroed vector for the space. Its operations, like those of its clones, are vectorised and threaded. */
+N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error);
 
+/* This rank's entries. */
 static inline double *dg_vector_data(N_Vector vector)
 {
-    return NV_DATA_S(vector);
+    return N_VGetArrayPointer(vector);
 }
+
+/* From src/mpi: one vector of the parts on all ranks. It takes ownership of the part. NULL on failure. */
+N_Vector dg_vector_join(N_Vector part, const dg_communicator *communicator);
 
 /* SUNDIALS sees a direct solver and a matrix. Both only stand for the caller's own, which these two use. They
  * return 0, or 1 for a failure that a retry may mend, or -1. */

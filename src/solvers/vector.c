@@ -1,4 +1,5 @@
-/* SUNDIALS' serial vector, with the operations that its solvers spend time in replaced. */
+/* SUNDIALS' serial vector, with the operations that its solvers spend time in replaced. On several ranks it
+ * is the local part of SUNDIALS' MPI+X vector. */
 #include "core/kernels/kernels.h"
 #include "core/memory.h"
 #include "solvers/sundials.h"
@@ -118,6 +119,15 @@ static void invert(N_Vector x, N_Vector z)
         out[i] = 1 / in[i];
 }
 
+/* SUNDIALS' own reads an entry even if there is none. */
+static double least(N_Vector x)
+{
+    double result = HUGE_VAL;
+    for (dg_index i = 0; i < NV_LENGTH_S(x); i++)
+        result = NV_DATA_S(x)[i] < result ? NV_DATA_S(x)[i] : result;
+    return result;
+}
+
 static N_Vector with_memory(N_Vector empty)
 {
     if (!empty)
@@ -153,7 +163,7 @@ void dg_sundials_require(bool succeeded, dg_error *error)
     clone_failed = false;
 }
 
-N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
+static N_Vector create_part(dg_index size, SUNContext context, dg_error *error)
 {
     if (size != (sunindextype)size)
         dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of SUNDIALS can count",
@@ -175,6 +185,19 @@ N_Vector dg_vector_create(dg_index size, SUNContext context, dg_error *error)
     ops->nvwl2norm = weighted_norm;
     ops->nvwrmsnorm = weighted_mean_norm;
     ops->nvinv = invert;
+    ops->nvmin = ops->nvminlocal = least;
     fill(0, vector);
+    return vector;
+}
+
+N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error)
+{
+    N_Vector vector = create_part(dg_space_size(space), context, error);
+    if (DG_AGREE(dg_ranks_of(space), error)) {
+        N_VDestroy(vector);
+        return NULL;
+    }
+    vector = dg_ranks_of(space) ? dg_vector_join(vector, dg_ranks_of(space)) : vector;
+    dg_sundials_require(vector, error);
     return vector;
 }

@@ -11,7 +11,7 @@ static const char version_1[] = "test/io/data/version1.checkpoint";
 TEST(a_file_of_version_1_opens_whole)
 {
     dg_error error = {0};
-    dg_solution *u = dg_read_checkpoint(version_1, 0, NULL, &error);
+    dg_solution *u = dg_read_checkpoint(version_1, 0, NULL, NULL, &error);
     assert_ok(&error);
     const dg_space *space = dg_solution_space(u);
     assert_near(dg_solution_time(u), 0.25, 0);
@@ -45,8 +45,8 @@ TEST(an_adapted_solution_comes_back_bit_for_bit_or_at_another_degree)
             "value='u^2'/>",
             dg_references[type].name);
         dg_write_checkpoint(path, c->solution, &error);
-        dg_solution *same = dg_read_checkpoint(path, 0, NULL, &error),
-                    *higher = dg_read_checkpoint(path, 1, &(dg_field){.degree = 3}, &error);
+        dg_solution *same = dg_read_checkpoint(path, 0, NULL, NULL, &error),
+                    *higher = dg_read_checkpoint(path, 1, &(dg_field){.degree = 3}, NULL, &error);
         assert_ok(&error);
         assert_true(dg_spaces_match(same->space, c->solution->space));
         assert_memory_equal(same->values, c->solution->values,

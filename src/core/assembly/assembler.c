@@ -22,7 +22,8 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
         assembler->sweep->allows_projection = problem->formulation->needs & DG_NEEDS_PROJECTION;
     if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIFTING)
         assembler->sweep->mass = assembler->mass = dg_mass_create(space, error);
-    if (!error->status)
+    assembler->halo = dg_halo_create(space->mesh, space->offsets, 0, error);
+    if (!DG_AGREE(dg_ranks_of(space), error))
         return assembler;
     dg_assembler_destroy(assembler);
     return NULL;
@@ -34,6 +35,7 @@ void dg_assembler_destroy(dg_assembler *assembler)
         return;
     dg_sweep_destroy(assembler->sweep);
     dg_mass_destroy(assembler->mass);
+    dg_halo_destroy(assembler->halo);
     dg_conditions_free(&assembler->conditions);
     dg_space_destroy(assembler->space);
     free(assembler);
@@ -44,6 +46,20 @@ void dg_assembler_refresh(dg_assembler *assembler)
     assembler->sweep->epoch++;
 }
 
+dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
+                                      dg_error *error)
+{
+    if (!DG_AGREE(dg_ranks_of(assembler->space), error))
+        dg_halo_update(assembler->halo, u);
+    return (dg_trace_request){u,
+                              dg_halo_values(assembler->halo),
+                              t,
+                              assembler->load,
+                              assembler->part,
+                              .gradients = assembler->formulation->needs & DG_NEEDS_GRADIENT,
+                              .degree_shift = assembler->degree_shift};
+}
+
 dg_status dg_check_finite(const dg_space *space, const double *vector, const char *what, dg_error *error)
 {
     const dg_index size = error->status ? 0 : dg_space_size(space);
@@ -51,17 +67,16 @@ dg_status dg_check_finite(const dg_space *space, const double *vector, const cha
 #pragma omp parallel for simd simdlen(16) reduction(+ : poison) if (parallel : size > 100000)
     for (dg_index i = 0; i < size; i++)
         poison += 0 * vector[i];
-    for (int cell = 0; poison != 0 && cell < space->mesh->cell_count; cell++)
+    for (int cell = 0; poison != 0 && !error->status && cell < space->mesh->cell_count; cell++)
         for (dg_index i = space->offsets[cell]; i < space->offsets[cell + 1]; i++)
             if (!isfinite(vector[i])) {
                 double x[3];
                 dg_point_text place;
                 dg_mesh_cell_centre(space->mesh, cell, x);
-                return dg_fail(error, DG_BAD_STATE, "%s is %s in the cell at %s", what,
-                               isnan(vector[i]) ? "NaN" : "infinite",
-                               dg_format_point(&place, space->mesh->dim, x));
+                dg_fail(error, DG_BAD_STATE, "%s is %s in the cell at %s", what,
+                        isnan(vector[i]) ? "NaN" : "infinite", dg_format_point(&place, space->mesh->dim, x));
             }
-    return error->status;
+    return DG_AGREE(dg_ranks_of(space), error);
 }
 
 typedef struct residual_task {
@@ -90,6 +105,6 @@ dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *
         return error->status;
     memset(residual, 0, (size_t)dg_space_size(assembler->space) * sizeof *residual);
     dg_sweep_run(assembler->sweep, add_residual,
-                 &(residual_task){assembler, dg_assembler_request(assembler, t, u), residual}, error);
+                 &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), residual}, error);
     return dg_check_finite(assembler->space, residual, "the residual", error);
 }

@@ -11,6 +11,7 @@ struct dg_assembler {
     dg_space *space;
     dg_conditions conditions;
     dg_sweep *sweep;
+    dg_halo *halo;
     dg_mass *mass; /* only for liftings */
 
     /* Solvers may set these. */
@@ -20,18 +21,12 @@ struct dg_assembler {
     const double *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, but for multipliers */
 };
 
-/* The state that the assembler's operators need. */
-static inline dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u)
-{
-    return (dg_trace_request){.u = u,
-                              .t = t,
-                              .load = assembler->load,
-                              .gradients = assembler->formulation->needs & DG_NEEDS_GRADIENT,
-                              .part = assembler->part,
-                              .degree_shift = assembler->degree_shift};
-}
+/* The state that the assembler's operators need, with the values of the ghosts, for which the ranks meet. */
+dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
+                                      dg_error *error);
 
-/* Fails with DG_BAD_STATE, and says where, unless the vector is finite. `what` is as in "the residual". */
+/* Fails with DG_BAD_STATE, and says where, unless the vector is finite. `what` is as in "the residual".
+ * It meets even after a failure. */
 dg_status dg_check_finite(const dg_space *space, const double *vector, const char *what, dg_error *error);
 
 #endif

@@ -60,6 +60,8 @@ static double difference_at(checker *c, double step, dg_error *error)
                 size += fmax(fabs(slope), fabs(c->product[i]));
             }
         }
+        difference = dg_reduced(dg_ranks_of(space), DG_SUM, difference);
+        size = dg_reduced(dg_ranks_of(space), DG_SUM, size);
         worst = difference <= worst * size ? worst : difference / size;
     }
     return worst;

@@ -296,10 +296,12 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
 {
     if (DG_NEED(assembler && u && jacobian, error))
         return error->status;
-    if (!dg_spaces_match(jacobian->space, assembler->space))
+    if (!dg_spaces_match(jacobian->space, assembler->space) ||
+        ((dg_ranks_of(jacobian->space) || dg_ranks_of(assembler->space)) &&
+         jacobian->space->mesh != assembler->space->mesh))
         return dg_fail(error, DG_BAD_INPUT, "the matrix belongs to another space than the assembler");
-    jacobian_task task = {assembler, dg_assembler_request(assembler, t, u), jacobian,
-                          dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error)};
+    jacobian_task task = {assembler, dg_assembler_request(assembler, t, u, error), .matrix = jacobian};
+    task.written = dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error);
     task.request.seeding = DG_SEED_POINTS;
     jacobian->is_saddle_point = false;
     for (int field = 0; field < assembler->space->field_count; field++)

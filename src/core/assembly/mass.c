@@ -50,7 +50,7 @@ static dg_index lay_out(dg_mass *mass, bool *curved)
 {
     const dg_space *space = mass->space;
     dg_index count = 0;
-    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+    for (int cell = 0; cell < dg_cells_and_ghosts(space->mesh); cell++) {
         curved[cell] = !space->mesh->cells[cell].affine;
         for (int field = 0; curved[cell] && field < space->field_count; field++) {
             const dg_index size = dg_basis_size(space->mesh->cells[cell].type, space->fields[field].degree);
@@ -70,12 +70,13 @@ dg_mass *dg_mass_create(const dg_space *space, dg_error *error)
     const dg_mesh *mesh = space->mesh;
     mass->space = space;
     mass->inverses =
-        dg_allocate((dg_index)mesh->cell_count * space->field_count, sizeof *mass->inverses, error);
-    bool *curved = dg_allocate(mesh->cell_count, sizeof *curved, error);
+        dg_allocate((dg_index)dg_cells_and_ghosts(mesh) * space->field_count, sizeof *mass->inverses, error);
+    bool *curved = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *curved, error);
     if (curved)
         mass->values = dg_allocate(lay_out(mass, curved), sizeof *mass->values, error);
     if (mass->values && lay_out(mass, curved)) {
         const dg_sweep_plan plan = {.cells = true,
+                                    .ghosts = true, /* for liftings */
                                     .cell_mask = curved,
                                     .quadrature_degree = 2 * space->degree + mesh->dim * mesh->degree - 1};
         dg_sweep *sweep = dg_sweep_create(space, &plan, error);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_error *error)
+dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index *offsets, dg_error *error)
 {
     dg_matrix *matrix = dg_allocate(1, sizeof *matrix, error);
     if (!matrix) {
@@ -11,7 +11,7 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_erro
     }
     const int blocks = graph.starts[graph.count];
     matrix->graph = graph;
-    matrix->offsets = dg_duplicate(offsets, graph.count + 1, sizeof *offsets, error);
+    matrix->offsets = dg_duplicate(offsets, graph.count + ghost_count + 1, sizeof *offsets, error);
     matrix->positions = dg_allocate(blocks + 1, sizeof *matrix->positions, error);
     for (int row = 0; matrix->positions && row < graph.count; row++)
         for (int b = graph.starts[row]; b < graph.starts[row + 1]; b++)
@@ -30,20 +30,40 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_erro
     return matrix;
 }
 
+dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error *error)
+{
+    const dg_mesh *mesh = space->mesh;
+    if (DG_AGREE(mesh->communicator, error))
+        return error->status;
+    matrix->space = dg_space_retain(space);
+    matrix->graph.count = mesh->cell_count;
+    if (mesh->communicator) {
+        matrix->halo = dg_halo_create(mesh, space->offsets, 0, error);
+        matrix->firsts = dg_number_by_rank(mesh, space->offsets, error);
+        matrix->pattern = (uint64_t)dg_total(mesh->communicator,
+                                             (dg_index)(matrix->pattern >> 24) ^ dg_rank(mesh->communicator));
+    }
+    return error->status;
+}
+
 dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error)
 {
     if (DG_NEED(space, error))
         return NULL;
-    dg_matrix *matrix = dg_matrix_from_graph(dg_mesh_graph(space->mesh, error), space->offsets, error);
-    if (matrix)
-        matrix->space = dg_space_retain(space);
-    return matrix;
+    dg_matrix *matrix = dg_matrix_from_graph(dg_mesh_graph(space->mesh, error), space->mesh->ghost_count,
+                                             space->offsets, error);
+    if (!dg_matrix_set_space(matrix, space, error))
+        return matrix;
+    dg_matrix_destroy(matrix);
+    return NULL;
 }
 
 void dg_matrix_destroy(dg_matrix *matrix)
 {
     if (!matrix)
         return;
+    dg_halo_destroy(matrix->halo);
+    free(matrix->firsts);
     dg_space_destroy(matrix->space);
     dg_graph_free(&matrix->graph);
     free(matrix->offsets);
@@ -75,36 +95,17 @@ dg_block dg_matrix_block(const dg_matrix *matrix, int block)
 {
     const int row = last_up_to(matrix->graph.starts, matrix->graph.count, block),
               column = matrix->graph.neighbours[block];
-    return (dg_block){{matrix->offsets[row], dg_node_size(matrix, row)},
-                      {matrix->offsets[column], dg_node_size(matrix, column)},
+    const dg_index *firsts = matrix->firsts ? matrix->firsts : matrix->offsets;
+    return (dg_block){{firsts[row], dg_node_size(matrix, row)},
+                      {firsts[column], dg_node_size(matrix, column)},
                       dg_block_values(matrix, block)};
 }
 
 int dg_matrix_find(const dg_matrix *matrix, int row, int column)
 {
-    const int first = matrix->graph.starts[row];
-    const int block =
-        first + last_up_to(matrix->graph.neighbours + first, matrix->graph.starts[row + 1] - first, column);
-    return matrix->graph.neighbours[block] == column ? block : -1;
-}
-
-void dg_matrix_transpose(dg_matrix *matrix)
-{
-    const dg_graph *graph = &matrix->graph;
-#pragma omp parallel for schedule(dynamic, 64)
-    for (int row = 0; row < graph->count; row++)
-        for (int b = graph->starts[row]; b < graph->starts[row + 1] && graph->neighbours[b] <= row; b++) {
-            const int column = graph->neighbours[b];
-            const ptrdiff_t rows = dg_node_size(matrix, row), columns = dg_node_size(matrix, column);
-            double *own = dg_block_values(matrix, b),
-                   *mirror = dg_block_values(matrix, dg_matrix_find(matrix, column, row));
-            for (ptrdiff_t j = 0; j < columns; j++)
-                for (ptrdiff_t i = column == row ? j + 1 : 0; i < rows; i++) {
-                    const double kept = own[j * rows + i];
-                    own[j * rows + i] = mirror[i * columns + j];
-                    mirror[i * columns + j] = kept;
-                }
-        }
+    const int first = matrix->graph.starts[row], count = matrix->graph.starts[row + 1] - first;
+    const int block = first + last_up_to(matrix->graph.neighbours + first, count, column);
+    return count && matrix->graph.neighbours[block] == column ? block : -1;
 }
 
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
@@ -112,18 +113,27 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
 {
     const dg_graph *graph = &matrix->graph;
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
+    if (matrix->halo)
+        dg_halo_update(matrix->halo, x);
 #pragma omp parallel for schedule(static) if (matrix->positions[graph->starts[graph->count]] > 200000)
     for (int row = 0; row < graph->count; row++) {
-        const int first = graph->starts[row];
-        const dg_block_row blocks = {dg_node_size(matrix, row), graph->starts[row + 1] - first,
-                                     graph->neighbours + first, matrix->offsets,
-                                     dg_block_values(matrix, first)};
-        kernels->apply(&blocks, x, scale, start ? start + matrix->offsets[row] : NULL,
-                       y + matrix->offsets[row]);
+        const int first = graph->starts[row], end = dg_first_ghost_block(matrix, row),
+                  size = dg_node_size(matrix, row);
+        double *out = y + matrix->offsets[row];
+        kernels->apply(&(dg_block_row){size, end - first, graph->neighbours + first, matrix->offsets,
+                                       dg_block_values(matrix, first)},
+                       x, scale, start ? start + matrix->offsets[row] : NULL, out);
+        for (int b = end; b < graph->starts[row + 1]; b++) {
+            const dg_index *run = matrix->offsets + graph->neighbours[b];
+            kernels->apply(&(dg_block_row){size, 1, (const int[]){0}, (const dg_index[]){0, run[1] - run[0]},
+                                           dg_block_values(matrix, b)},
+                           dg_halo_values(matrix->halo) + (run[0] - dg_matrix_size(matrix)), scale, out, out);
+        }
     }
 }
 
 void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y)
 {
-    dg_matrix_multiply(matrix, x, 1, NULL, y);
+    if (!DG_AGREE(matrix->space ? dg_ranks_of(matrix->space) : NULL, &(dg_error){0}))
+        dg_matrix_multiply(matrix, x, 1, NULL, y);
 }

@@ -3,6 +3,7 @@
 
 #include "core/kernels/kernels.h"
 #include "core/mesh/graph.h"
+#include "core/mesh/halo.h"
 #include "core/space/space.h"
 #include "dgfem/matrix.h"
 
@@ -10,28 +11,44 @@
 struct dg_matrix {
     dg_space *space; /* whose cells are the nodes; NULL for a coarse matrix */
     dg_graph graph;
-    dg_index *offsets;   /* [nodes + 1]: the first unknown of each */
+    dg_index *offsets;   /* [nodes + ghosts + 1]: the first unknown of each */
+    dg_index *firsts;    /* by node and ghost: the same among the unknowns of all ranks; NULL on one */
+    dg_halo *halo;       /* NULL on one rank */
     dg_index *positions; /* [blocks + 1]: the first value of each */
     double *values;
     bool is_saddle_point; /* some field is a multiplier, with next to nothing on the diagonal */
-    uint64_t pattern;     /* a hash of all but the values */
+    uint64_t pattern;     /* a hash of all but the values, the same on all ranks */
 };
 
-/* Takes ownership of the graph, and copies the offsets. */
-dg_matrix *dg_matrix_from_graph(dg_graph graph, const dg_index *offsets, dg_error *error);
+/* Takes ownership of the graph, and copies the offsets, which go on over any ghosts. */
+dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index *offsets, dg_error *error);
+
+/* Makes the nodes the cells of a space, whose ghosts need no rows. It meets even after a failure. */
+dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error *error);
 
 /* The block that couples two nodes, or -1. */
 int dg_matrix_find(const dg_matrix *matrix, int row, int column);
 
-void dg_matrix_transpose(dg_matrix *matrix);
+/* From transpose.c. */
+dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error);
 
-/* y = start + scale A x. `start` may be NULL for zero, or y itself. */
+/* y = start + scale A x. `start` may be NULL for zero, or y itself. All ranks must have met since any could
+ * have failed. */
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
                         double *y);
 
 static inline int dg_node_size(const dg_matrix *matrix, int node)
 {
     return (int)(matrix->offsets[node + 1] - matrix->offsets[node]);
+}
+
+/* The blocks in the columns of ghosts come last in a row. */
+static inline int dg_first_ghost_block(const dg_matrix *matrix, int row)
+{
+    int block = matrix->graph.starts[row + 1];
+    while (block > matrix->graph.starts[row] && matrix->graph.neighbours[block - 1] >= matrix->graph.count)
+        block--;
+    return block;
 }
 
 static inline double *dg_block_values(const dg_matrix *matrix, int block)

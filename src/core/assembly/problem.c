@@ -114,7 +114,7 @@ bool *dg_select_members(const dg_space *space, bool faces, const dg_selection *s
         dg_sweep_run(centres, test_centres, &(selector){&selection->where, chosen}, error);
         dg_sweep_destroy(centres);
     }
-    if (!error->status)
+    if (!DG_AGREE(mesh->communicator, error))
         return chosen;
     free(chosen);
     return NULL;
@@ -177,6 +177,7 @@ dg_conditions dg_problem_bind(dg_problem *problem, const dg_space *space, dg_err
         free(chosen[i]);
     free(chosen);
     free(list);
+    DG_AGREE(mesh->communicator, error);
     return conditions;
 }
 

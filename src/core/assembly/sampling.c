@@ -34,6 +34,7 @@ static void run(sampling *task, dg_sweep_plan plan, dg_visitor *visitor, dg_erro
     dg_sweep *sweep = dg_sweep_create(task->solution->space, &plan, error);
     dg_sweep_run(sweep, visitor, task, error);
     dg_sweep_destroy(sweep);
+    DG_AGREE(dg_ranks_of(task->solution->space), error);
 }
 
 static void project_batch(dg_visit *visit, void *context)
@@ -99,18 +100,22 @@ dg_status dg_solution_probe(const dg_solution *solution, int field, dg_function 
         return error->status;
     const dg_mesh *mesh = solution->space->mesh;
     double point[3] = {0};
-    const int cell = dg_mesh_locate(mesh, x, point);
+    int cell = -1;
     dg_point_text place;
-    if (cell < 0)
+    if (!dg_mesh_locate(mesh, x, &cell, point) && !DG_AGREE(mesh->communicator, error))
         return dg_fail(error, DG_BAD_INPUT, "the point %s is outside the mesh",
                        dg_format_point(&place, mesh->dim, x));
     bool *mask = dg_allocate(mesh->cell_count, sizeof *mask, error);
-    if (mask)
+    if (mask && cell >= 0)
         mask[cell] = true;
+    for (int i = 0; cell < 0 && i < count; i++)
+        values[i] = 0;
     run(&(sampling){solution, field, &function, count, values},
         (dg_sweep_plan){.cell_mask = mask, .point = point}, probe_batch, error);
     free(mask);
-    return error->status;
+    if (!error->status)
+        dg_reduce(mesh->communicator, DG_SUM, count, values);
+    return DG_AGREE(mesh->communicator, error);
 }
 
 /* Adds the squares of the error, of its gradient and of its curl to the worker's three sums. */
@@ -146,6 +151,8 @@ dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function 
         for (int i = 0; task.out && i < 3 * workers; i++)
             sums[i % 3] += task.out[i];
         free(task.out);
+        dg_reduce(dg_ranks_of(solution->space), DG_SUM, 3, sums);
+        DG_AGREE(dg_ranks_of(solution->space), error);
     }
     if (error->status)
         sums[0] = (double)NAN;

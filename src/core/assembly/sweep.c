@@ -170,7 +170,7 @@ static void add_face(scheduler *s, int number)
  * `first_faces` and `next_faces` link the faces of which a cell is the later side. */
 static void schedule(scheduler *s, const int *first_faces, const int *next_faces)
 {
-    for (int cell = 0; cell < s->mesh->cell_count && !s->error->status; cell++) {
+    for (int cell = 0; cell < dg_cells_and_ghosts(s->mesh) && !s->error->status; cell++) {
         if (s->plan->cells && s->owners[cell] == s->worker->number &&
             (!s->plan->cell_mask || s->plan->cell_mask[cell])) {
             batch_key key = {.kind = DG_CELLS};
@@ -191,13 +191,15 @@ static void schedule(scheduler *s, const int *first_faces, const int *next_faces
 }
 
 /* Equal parts of an advancing front, so that few faces lie between parts. */
-static int *partition(const dg_mesh *mesh, int parts, bool cuts_matter, dg_error *error)
+static int *partition(const dg_mesh *mesh, int parts, const dg_sweep_plan *plan, dg_error *error)
 {
-    dg_graph graph = parts > 1 && cuts_matter ? dg_mesh_graph(mesh, error) : (dg_graph){0};
+    dg_graph graph = parts > 1 && plan->interior_faces ? dg_mesh_graph(mesh, error) : (dg_graph){0};
     int *order = graph.count ? dg_graph_front_order(&graph, error) : NULL;
-    int *owners = dg_allocate(mesh->cell_count, sizeof *owners, error);
+    int *owners = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *owners, error);
     for (int i = 0; owners && i < mesh->cell_count; i++)
         owners[order ? order[i] : i] = (int)((dg_index)i * parts / mesh->cell_count);
+    for (int i = mesh->cell_count; owners && i < dg_cells_and_ghosts(mesh); i++)
+        owners[i] = plan->ghosts ? 0 : -1;
     dg_graph_free(&graph);
     free(order);
     return owners;
@@ -206,9 +208,8 @@ static int *partition(const dg_mesh *mesh, int parts, bool cuts_matter, dg_error
 static void fill_workers(dg_sweep *sweep, const dg_sweep_plan *plan, dg_error *error)
 {
     const dg_mesh *mesh = sweep->space->mesh;
-    scheduler s = {sweep, plan, mesh, partition(mesh, sweep->worker_count, plan->interior_faces, error),
-                   .error = error};
-    int *first_faces = dg_allocate(mesh->cell_count, sizeof(int), error);
+    scheduler s = {sweep, plan, mesh, partition(mesh, sweep->worker_count, plan, error), .error = error};
+    int *first_faces = dg_allocate(dg_cells_and_ghosts(mesh), sizeof(int), error);
     int *next_faces = dg_allocate(mesh->faces.count, sizeof(int), error);
     for (int i = mesh->faces.count - 1;
          next_faces && (plan->interior_faces || plan->boundary_faces) && i >= 0; i--) {

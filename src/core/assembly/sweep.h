@@ -2,7 +2,7 @@
  * they can lie side by side in the lanes of a vector.
  *
  * Each thread owns a part of the cells, and writes only to those. A face between two parts is visited by
- * both. */
+ * both. Ghosts belong to no thread, so the same holds between ranks. */
 #ifndef DG_CORE_ASSEMBLY_SWEEP_H
 #define DG_CORE_ASSEMBLY_SWEEP_H
 
@@ -61,6 +61,7 @@ typedef struct dg_worker {
 
 typedef struct dg_sweep_plan {
     bool cells, interior_faces, boundary_faces;
+    bool ghosts;            /* are visited as cells */
     const bool *cell_mask;  /* the cells to visit, or NULL for all */
     const int *face_groups; /* by face: boundary groups share no batch, and -1 is left out */
 

@@ -8,15 +8,18 @@ static const dg_space *space_of(const dg_visit *visit)
 }
 
 /* The unknowns of the cells of one side, as [unknown][width]. */
-static double *gather(const dg_visit *visit, const dg_side *side, const double *u)
+static double *gather(const dg_visit *visit, const dg_side *side, const dg_trace_request *request)
 {
     const dg_space *space = space_of(visit);
     const int width = visit->batch->layout.width, size = dg_space_cell_size(space, side->cells[0]);
+    const dg_index own = dg_space_size(space);
     double *coefficients = dg_workspace_doubles(visit->workspace, (dg_index)size * width);
     for (int first = 0; coefficients && first < width; first += DG_SLICE) {
         const double *cells[DG_SLICE];
-        for (int i = 0; i < DG_SLICE; i++)
-            cells[i] = u + space->offsets[side->cells[first + i]];
+        for (int i = 0; i < DG_SLICE; i++) {
+            const dg_index offset = space->offsets[side->cells[first + i]];
+            cells[i] = offset < own ? request->u + offset : request->ghosts + (offset - own);
+        }
         visit->batch->worker->kernels->gather(size, cells, coefficients + first, width);
     }
     return coefficients;
@@ -63,7 +66,7 @@ static dg_state *load_side(const dg_visit *visit, int number, const dg_trace_req
     const dg_space *space = space_of(visit);
     const dg_side *side = &visit->batch->sides[number];
     const int dim = space->mesh->dim, parts = request->gradients ? 1 + dim : 1;
-    const double *coefficients = gather(visit, side, request->u);
+    const double *coefficients = gather(visit, side, request);
     dg_state *states = dg_workspace_take(workspace, space->field_count, sizeof *states);
     for (int field = 0; coefficients && states && field < space->field_count; field++) {
         const int size = space->fields[field].size;

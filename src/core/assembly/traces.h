@@ -15,7 +15,7 @@ typedef enum dg_seeding {
 } dg_seeding;
 
 typedef struct dg_trace_request {
-    const double *u;
+    const double *u, *ghosts; /* Only interior faces read the second. */
     double t, load;
     dg_part part;
     bool gradients;

@@ -1,3 +1,4 @@
+/* Each rank takes a brick of the box, and makes only that and one layer of cubes around it. */
 #include "core/mesh/mesh.h"
 
 #include <math.h>
@@ -40,41 +41,121 @@ static dg_status check_box(const dg_box *box, int counts[3], dg_error *error)
             dg_fail(error, DG_BAD_INPUT, "a box of %ss has no %c axis to be periodic in",
                     dg_references[box->cell].name, "xyz"[k]);
     }
-    if (total > DG_MAX_CELLS)
-        dg_fail(error, DG_BAD_INPUT, "the mesh would have %.3g cells, and the limit is %d", total,
-                DG_MAX_CELLS);
+    if (total > (double)DG_MAX_CELLS * dg_rank_count(box->communicator))
+        dg_fail(error, DG_BAD_INPUT, "the mesh would have %.3g cells, and the limit is %d%s", total,
+                DG_MAX_CELLS, dg_is_alone(box->communicator) ? "" : " on each rank");
     return error->status;
 }
 
-static dg_mesh *create_cells(const dg_box *box, const int counts[3], dg_error *error)
+/* The cubes from `lower` up to `upper`, which belong to `rank_count` ranks from `rank` on. */
+typedef struct brick {
+    int lower[3], upper[3];
+    int rank, rank_count;
+} brick;
+
+/* Halves the box across its longest side until one rank is left: that given, or with -1 the cube's. */
+static brick find_brick(const int counts[3], int rank_count, int rank, const int cube[3])
+{
+    brick b = {{0, 0, 0}, {counts[0], counts[1], counts[2]}, 0, rank_count};
+    while (b.rank_count > 1) {
+        int axis = 2;
+        for (int k = 1; k >= 0; k--)
+            axis = b.upper[k] - b.lower[k] > b.upper[axis] - b.lower[axis] ? k : axis;
+        const int half = b.rank_count / 2;
+        const int cut =
+            b.lower[axis] + (int)lround((double)(b.upper[axis] - b.lower[axis]) * half / b.rank_count);
+        const bool below = rank >= 0 ? rank < b.rank + half : cube[axis] < cut;
+        *(below ? &b.upper[axis] : &b.lower[axis]) = cut;
+        b.rank += below ? 0 : half;
+        b.rank_count = below ? half : b.rank_count - half;
+    }
+    return b;
+}
+
+/* The layers of cubes along one axis that a rank makes: a run of them, but for a gap where its margin wraps
+ * around. Its planes of nodes have the same gap, one narrower. */
+typedef struct layers {
+    int first, count;
+    int before_gap, gap;
+} layers;
+
+static layers layers_around(int lower, int upper, int all, bool periodic)
+{
+    const int first = dg_larger(lower - 1, 0), end = dg_smaller(upper + 1, all), count = end - first;
+    if (!periodic || (lower > 0 && upper < all) || count == all)
+        return (layers){first, count, count, 0};
+    return (layers){0, count + 1, lower == 0 ? count : 1, all - count - 1};
+}
+
+static int layer_at(const layers *l, int i)
+{
+    return l->first + i + (i < l->before_gap ? 0 : l->gap);
+}
+
+static int plane_at(const layers *l, int i)
+{
+    return l->first + i + (i <= l->before_gap || !l->gap ? 0 : l->gap - 1);
+}
+
+/* The position along each axis of one of the cubes that a rank makes. */
+static void split_position(const layers along[3], int cube, int position[3])
+{
+    for (int k = 0; k < 3; cube /= along[k++].count)
+        position[k] = cube % along[k].count;
+}
+
+static dg_mesh *create_cells(const dg_box *box, const int counts[3], const layers along[3], dg_error *error)
 {
     const struct filling *filling = &fillings[box->cell];
     const int dim = dg_references[box->cell].dim, corners = dg_references[box->cell].corner_count;
-    const int strides[4] = {1, counts[0] + 1, (counts[0] + 1) * (counts[1] + 1),
-                            (counts[0] + 1) * (counts[1] + 1) * (counts[2] + 1)};
-    const int cubes = counts[0] * counts[1] * counts[2];
+    const dg_index cubes = (dg_index)along[0].count * along[1].count * along[2].count;
+    if (cubes * filling->count > DG_MAX_CELLS) {
+        dg_fail(error, DG_BAD_INPUT, "a rank would have more than %d cells, with their neighbours",
+                DG_MAX_CELLS);
+        return NULL;
+    }
+    int strides[4] = {1};
+    for (int k = 0; k < 3; k++)
+        strides[k + 1] = strides[k] * (along[k].count + 1 + (along[k].gap > 0));
     double *coordinates = dg_allocate((dg_index)strides[dim] * dim, sizeof *coordinates, error);
-    int *nodes = dg_allocate((dg_index)cubes * filling->count * corners, sizeof *nodes, error), *next = nodes;
-
-    for (ptrdiff_t node = 0; nodes && node < strides[dim]; node++)
+    int *nodes = dg_allocate(cubes * filling->count * corners, sizeof *nodes, error), *next = nodes;
+    for (int node = 0; nodes && node < strides[dim]; node++)
         for (int k = 0; k < dim; k++) {
-            const double fraction = (double)(node / strides[k] % (counts[k] + 1)) / counts[k];
-            coordinates[node * dim + k] = (1 - fraction) * box->lower[k] + fraction * box->upper[k];
+            const double fraction =
+                (double)plane_at(&along[k], node % strides[k + 1] / strides[k]) / counts[k];
+            coordinates[(ptrdiff_t)node * dim + k] =
+                (1 - fraction) * box->lower[k] + fraction * box->upper[k];
         }
     for (int cube = 0; nodes && cube < cubes; cube++) {
-        const int lowest = cube % counts[0] + cube / counts[0] % counts[1] * strides[1] +
-                           cube / counts[0] / counts[1] * strides[2];
+        int position[3], lowest = 0;
+        split_position(along, cube, position);
+        for (int k = 0; k < 3; k++)
+            lowest += (position[k] + (along[k].gap && position[k] >= along[k].before_gap)) * strides[k];
         for (int i = 0; i < filling->count * corners; i++) {
             const int bits = filling->corners[i / corners][i % corners];
             *next++ = lowest + (bits & 1) + (bits >> 1 & 1) * strides[1] + (bits >> 2) * strides[2];
         }
     }
-    const dg_elements cells = {.type = box->cell, .count = cubes * filling->count, .nodes = nodes};
+    const dg_elements cells = {.type = box->cell, .count = (int)cubes * filling->count, .nodes = nodes};
     dg_mesh *mesh = dg_mesh_create(
-        &(dg_mesh_arrays){dim, strides[dim], coordinates, 1, &cells, 2 * dim, side_names}, error);
+        &(dg_mesh_arrays){dim, strides[dim], coordinates, 1, &cells, 2 * dim, .names = side_names}, error);
     free(coordinates);
     free(nodes);
     return mesh;
+}
+
+static void label_cells(const dg_box *box, const int counts[3], const layers along[3], dg_mesh *mesh)
+{
+    const int each = fillings[box->cell].count;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int cube[3];
+        split_position(along, cell / each, cube);
+        for (int k = 0; k < 3; k++)
+            cube[k] = layer_at(&along[k], cube[k]);
+        mesh->cells[cell].id =
+            (((dg_index)cube[2] * counts[1] + cube[1]) * counts[0] + cube[0]) * each + cell % each;
+        mesh->cells[cell].owner = find_brick(counts, dg_rank_count(box->communicator), -1, cube).rank;
+    }
 }
 
 /* The tag of the side of the box that is nearest to the face. */
@@ -97,15 +178,21 @@ static int side_of(const dg_box *box, const dg_mesh *mesh, const dg_mesh_face *f
 
 dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
 {
-    if (DG_NEED(box, error))
-        return NULL;
     int counts[3] = {0};
-    dg_mesh *mesh = check_box(box, counts, error) ? NULL : create_cells(box, counts, error);
+    if (DG_NEED(box, error) || check_box(box, counts, error))
+        return NULL;
+    const brick own = find_brick(counts, dg_rank_count(box->communicator), dg_rank(box->communicator), NULL);
+    layers along[3];
+    for (int k = 0; k < 3; k++)
+        along[k] = layers_around(own.lower[k], own.upper[k], counts[k], box->periodic[k]);
+    dg_mesh *mesh = create_cells(box, counts, along, error);
     for (int i = 0; mesh && i < mesh->faces.count; i++)
         if (dg_on_boundary(&mesh->faces.items[i]))
             mesh->faces.items[i].tag = side_of(box, mesh, &mesh->faces.items[i]);
+    if (mesh)
+        dg_mesh_take_census(mesh, error);
     for (int k = 0; k < 3; k++) {
-        if (!box->periodic[k])
+        if (!box->periodic[k] || along[k].count + along[k].gap < counts[k])
             continue;
         double translation[3] = {0};
         translation[k] = box->upper[k] - box->lower[k];
@@ -113,5 +200,13 @@ dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
         dg_mesh_destroy(mesh);
         mesh = joined;
     }
-    return mesh;
+    if (error->status) {
+        dg_mesh_destroy(mesh);
+        mesh = NULL;
+    }
+    if (dg_is_alone(box->communicator))
+        return mesh;
+    if (mesh)
+        label_cells(box, counts, along, mesh);
+    return dg_mesh_rebalance(dg_mesh_piece(mesh, box->communicator, error), error);
 }

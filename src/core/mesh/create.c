@@ -182,10 +182,8 @@ static void tag_faces(builder *b, const dg_elements *block, dg_error *error)
     }
 }
 
-dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error)
+static dg_mesh *create_whole(const dg_mesh_arrays *arrays, dg_error *error)
 {
-    if (DG_NEED(arrays, error))
-        return NULL;
     if (arrays->dim < 1 || arrays->dim > 3 || !arrays->coordinates)
         dg_fail(error, DG_BAD_INPUT, "a mesh needs coordinates and a dimension of 1, 2 or 3");
     dg_index cell_count = 0;
@@ -219,4 +217,12 @@ dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error)
     free(b.local_faces.items);
     dg_set_free(&b.corners);
     return mesh;
+}
+
+dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error)
+{
+    if (DG_NEED(arrays, error))
+        return NULL;
+    dg_mesh *whole = dg_rank(arrays->communicator) == 0 ? create_whole(arrays, error) : NULL;
+    return dg_mesh_share_out(whole, arrays->communicator, error);
 }

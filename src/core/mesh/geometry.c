@@ -78,6 +78,8 @@ void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3])
             }
         }
     }
+    dg_reduce(mesh->communicator, DG_MIN, 3, lower);
+    dg_reduce(mesh->communicator, DG_MAX, 3, upper);
 }
 
 /* No basis function exceeds the square root of the sum of all their squares, and that is below 2 size. */
@@ -119,21 +121,27 @@ static double invert_map(const dg_mesh *mesh, int cell, const double *x, double 
     return HUGE_VAL;
 }
 
-int dg_mesh_locate(const dg_mesh *mesh, const double *x, double point[3])
+/* Of the cells that come nearest to holding it, the one with the least id. */
+bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3])
 {
-    int best = -1;
+    const double inside = 1e-12;
     double least = 1e-3; /* A point on a curved wall may lie just outside the cells that approximate it. */
-    for (int cell = 0; cell < mesh->cell_count && least > 1e-12; cell++) {
+    *cell = -1;
+    for (int i = 0; i < mesh->cell_count && least > inside; i++) {
         double candidate[3];
-        const double excess = may_hold(mesh, cell, x) ? invert_map(mesh, cell, x, candidate) : HUGE_VAL;
+        const double excess = may_hold(mesh, i, x) ? invert_map(mesh, i, x, candidate) : HUGE_VAL;
         if (excess < least) {
-            least = excess;
-            best = cell;
+            least = fmax(excess, inside);
+            *cell = i;
             for (int k = 0; k < 3; k++)
                 point[k] = candidate[k];
         }
     }
-    return best;
+    const bool is_nearest = least == dg_reduced(mesh->communicator, DG_MIN, least) && *cell >= 0;
+    const double id = is_nearest ? (double)mesh->cells[*cell].id : HUGE_VAL;
+    const double first = dg_reduced(mesh->communicator, DG_MIN, id);
+    *cell = is_nearest && id == first ? *cell : -1;
+    return isfinite(first);
 }
 
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error)
@@ -146,7 +154,7 @@ dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, voi
             continue;
         double *from_lattice = dg_basis_from_lattice(type, degree, error), nodes[3 * DG_MAX_BASIS];
         dg_rule *lattice = dg_lattice_rule(type, degree, error);
-        for (int cell = 0; lattice && cell < mesh->cell_count; cell++) {
+        for (int cell = 0; lattice && cell < dg_cells_and_ghosts(mesh); cell++) {
             if (mesh->cells[cell].type != type)
                 continue;
             for (int i = 0; i < lattice->count; i++) {

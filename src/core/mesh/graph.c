@@ -24,15 +24,17 @@ dg_graph dg_mesh_graph(const dg_mesh *mesh, dg_error *error)
     const dg_mesh_face *faces = mesh->faces.items, *end = faces + mesh->faces.count;
     for (const dg_mesh_face *face = faces; face < end; face++)
         for (int side = 0; side < 2 && !dg_on_boundary(face); side++)
-            graph.starts[face->cells[side] + 1]++;
+            if (face->cells[side] < graph.count)
+                graph.starts[face->cells[side] + 1]++;
     for (int cell = 0; cell < graph.count; cell++) {
         graph.starts[cell + 1] += graph.starts[cell] + 1;
         insert(graph.neighbours + graph.starts[cell], &counts[cell], cell);
     }
     for (const dg_mesh_face *face = faces; face < end; face++)
         for (int side = 0; side < 2 && !dg_on_boundary(face); side++)
-            insert(graph.neighbours + graph.starts[face->cells[side]], &counts[face->cells[side]],
-                   face->cells[1 - side]);
+            if (face->cells[side] < graph.count)
+                insert(graph.neighbours + graph.starts[face->cells[side]], &counts[face->cells[side]],
+                       face->cells[1 - side]);
 
     int used = 0; /* Cells that meet twice, across a periodic face, left gaps. */
     for (int cell = 0; cell < graph.count; cell++) {
@@ -60,7 +62,7 @@ static int flood(const dg_graph *graph, int seed, char visit, char *visits, int 
     order[count] = seed;
     for (int next = count++; next < count; next++)
         for (int i = graph->starts[order[next]]; i < graph->starts[order[next] + 1]; i++)
-            if (visits[graph->neighbours[i]] != visit) {
+            if (graph->neighbours[i] < graph->count && visits[graph->neighbours[i]] != visit) {
                 visits[graph->neighbours[i]] = visit;
                 order[count++] = graph->neighbours[i];
             }

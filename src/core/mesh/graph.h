@@ -5,7 +5,7 @@
 #include "core/mesh/mesh.h"
 
 /* The neighbours of node i are neighbours[starts[i]] up to neighbours[starts[i + 1]], rising, itself
- * included. */
+ * included. Those from `count` on are ghosts, which have no rows. */
 typedef struct dg_graph {
     int count;
     int *starts, *neighbours;

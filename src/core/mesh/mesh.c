@@ -31,7 +31,7 @@ dg_mesh *dg_mesh_allocate(int dim, int degree, dg_index cell_count, const dg_mes
 
 void dg_mesh_allocate_geometry(dg_mesh *mesh, dg_error *error)
 {
-    for (int i = 0; i < mesh->cell_count; i++) {
+    for (int i = 0; i < dg_cells_and_ghosts(mesh); i++) {
         mesh->cells[i].geometry = mesh->geometry_size;
         mesh->geometry_size += (dg_index)mesh->dim * dg_basis_size(mesh->cells[i].type, mesh->degree);
     }
@@ -40,10 +40,14 @@ void dg_mesh_allocate_geometry(dg_mesh *mesh, dg_error *error)
 
 dg_mesh *dg_mesh_copy(const dg_mesh *mesh, int degree, dg_error *error)
 {
-    dg_mesh *copy = error->status ? NULL : dg_mesh_allocate(mesh->dim, degree, mesh->cell_count, mesh, error);
+    dg_mesh *copy =
+        error->status ? NULL : dg_mesh_allocate(mesh->dim, degree, dg_cells_and_ghosts(mesh), mesh, error);
     if (!copy)
         return NULL;
-    memcpy(copy->cells, mesh->cells, (size_t)mesh->cell_count * sizeof *mesh->cells);
+    memcpy(copy->cells, mesh->cells, (size_t)copy->cell_count * sizeof *mesh->cells);
+    copy->communicator = mesh->communicator;
+    copy->cell_count = mesh->cell_count;
+    copy->ghost_count = mesh->ghost_count;
     dg_mesh_allocate_geometry(copy, error);
     if (copy->geometry && degree == mesh->degree)
         memcpy(copy->geometry, mesh->geometry, (size_t)mesh->geometry_size * sizeof *mesh->geometry);
@@ -74,6 +78,7 @@ void dg_mesh_destroy(dg_mesh *mesh)
     free(mesh->faces.items);
     free(mesh->names.items);
     dg_set_free(&mesh->placements);
+    dg_set_free(&mesh->tags);
     dg_arena_free(&mesh->texts);
     free(mesh);
 }
@@ -88,12 +93,14 @@ int dg_mesh_cell_count(const dg_mesh *mesh)
     return mesh->cell_count;
 }
 
+dg_index dg_mesh_total_cells(const dg_mesh *mesh)
+{
+    return mesh->total_cells;
+}
+
 double dg_mesh_measure(const dg_mesh *mesh)
 {
-    double measure = 0;
-    for (int i = 0; i < mesh->cell_count; i++)
-        measure += mesh->cells[i].measure;
-    return measure;
+    return mesh->measure;
 }
 
 int dg_mesh_add_placement(dg_mesh *mesh, dg_placement placement, dg_error *error)
@@ -146,49 +153,36 @@ bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *lis
     return false;
 }
 
-/* Collects the tags of the cells, or of the boundary faces. */
-static void collect_tags(const dg_mesh *mesh, bool of_faces, dg_set *tags, dg_error *error)
-{
-    for (int i = 0; of_faces && i < mesh->faces.count; i++)
-        if (dg_on_boundary(&mesh->faces.items[i]))
-            dg_set_add(tags, &mesh->faces.items[i].tag, sizeof(int), error);
-    for (int i = 0; !of_faces && i < mesh->cell_count; i++)
-        if (!i || mesh->cells[i].tag != mesh->cells[i - 1].tag)
-            dg_set_add(tags, &mesh->cells[i].tag, sizeof(int), error);
-}
-
-static void check_word(const dg_mesh *mesh, bool of_faces, const dg_set *tags, dg_word word, dg_error *error)
+static void check_word(const dg_mesh *mesh, bool of_faces, dg_word word, dg_error *error)
 {
     char typed[128], number[16];
     dg_format(typed, sizeof typed, "%.*s", word.length, word.start);
     dg_suggestion suggestion = {.unknown = typed};
-    for (int i = 0; i < tags->members.count; i++) {
-        const int tag = *(const int *)tags->members.items[i].key;
-        if (word_means(mesh, of_faces, tag, word))
+    bool is_interior = false;
+    for (int i = 0; i < mesh->tags.members.count; i++) {
+        const dg_used_tag *used = mesh->tags.members.items[i].key;
+        is_interior |= of_faces && used->kind == DG_INTERIOR_TAG && word_means(mesh, true, used->tag, word);
+        if (used->kind != (of_faces ? DG_BOUNDARY_TAG : DG_REGION_TAG))
+            continue;
+        if (word_means(mesh, of_faces, used->tag, word))
             return;
-        const char *name = dg_mesh_tag_name(mesh, of_faces, tag);
-        dg_format(number, sizeof number, "%d", tag);
+        const char *name = dg_mesh_tag_name(mesh, of_faces, used->tag);
+        dg_format(number, sizeof number, "%d", used->tag);
         dg_suggestion_offer(&suggestion, name ? name : number);
     }
-    for (int i = 0; of_faces && i < mesh->faces.count; i++)
-        if (mesh->faces.items[i].tag && word_means(mesh, true, mesh->faces.items[i].tag, word)) {
-            dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are interior or periodic, not on the boundary",
-                    typed);
-            return;
-        }
+    if (is_interior)
+        dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are interior or periodic, not on the boundary",
+                typed);
     dg_fail(error, DG_BAD_INPUT, "the mesh has no %s '%s'%s", of_faces ? "boundary" : "region", typed,
             dg_suggestion_text(&suggestion));
 }
 
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error)
 {
-    dg_set tags = {0};
-    collect_tags(mesh, of_faces, &tags, error);
     int count = 0;
     for (dg_word word; !error->status && dg_next_item(&list, &word); count++)
-        check_word(mesh, of_faces, &tags, word, error);
+        check_word(mesh, of_faces, word, error);
     if (!count)
         dg_fail(error, DG_BAD_INPUT, "the list of %s is empty", of_faces ? "boundaries" : "regions");
-    dg_set_free(&tags);
     return error->status;
 }

@@ -1,9 +1,14 @@
 /* A mesh is cells, each with its own polynomial map, and faces that say where they lie in the cells on their
- * two sides. There are no shared vertices, so periodic and hanging faces are faces like any other. */
+ * two sides. There are no shared vertices, so periodic and hanging faces are faces like any other.
+ *
+ * A rank holds its own cells, their faces, and as ghosts the cells across those faces. The own cells come
+ * first, by rising id, and then the ghosts, by owner and id. So a loop up to cell_count meets each cell of
+ * the whole mesh once. */
 #ifndef DG_CORE_MESH_MESH_H
 #define DG_CORE_MESH_MESH_H
 
 #include "core/mesh/basis.h"
+#include "core/ranks/ranks.h"
 #include "core/set.h"
 
 #include <stdatomic.h>
@@ -11,8 +16,11 @@
 typedef struct dg_cell {
     dg_cell_type type;
     int tag;
-    int level;         /* of refinement */
-    int parent, child; /* in the mesh this one was refined from: the cell, and which child or -1 for itself */
+    int level;       /* of refinement */
+    int child;       /* which one of its parent, or -1 if that was not split */
+    dg_index parent; /* the id in the mesh that this one was refined from */
+    dg_index id;     /* the number that it would have on one rank */
+    int owner;
     bool affine;
     bool mirrored; /* the determinant of its map is negative */
     double measure;
@@ -27,11 +35,18 @@ typedef struct dg_mesh_face {
     bool periodic;
 } dg_mesh_face;
 
+typedef enum dg_tag_kind { DG_REGION_TAG, DG_BOUNDARY_TAG, DG_INTERIOR_TAG } dg_tag_kind;
+
+typedef struct dg_used_tag {
+    int kind, tag;
+} dg_used_tag;
+
 struct dg_mesh {
     atomic_int references;
+    dg_communicator *communicator; /* NULL unless there are several ranks */
     int dim;
     int degree; /* of the geometry */
-    int cell_count;
+    int cell_count, ghost_count;
     dg_cell *cells;
     dg_index geometry_size;
     double *geometry;
@@ -39,8 +54,24 @@ struct dg_mesh {
     dg_set placements;
     DG_LIST(dg_tag_name) names;
     dg_arena texts;
+
+    /* Of the whole mesh. */
+    dg_index total_cells, type_counts[DG_CELL_TYPES];
+    double measure;
+    dg_cell_type usual_type;
+    dg_set tags;                              /* of dg_used_tag */
     uint64_t fingerprint, parent_fingerprint; /* tell which mesh this one was refined from */
 };
+
+static inline int dg_cells_and_ghosts(const dg_mesh *mesh)
+{
+    return mesh->cell_count + mesh->ghost_count;
+}
+
+static inline size_t dg_cell_geometry_bytes(const dg_mesh *mesh, int cell)
+{
+    return (size_t)mesh->dim * (size_t)dg_basis_size(mesh->cells[cell].type, mesh->degree) * sizeof(double);
+}
 
 /* A mesh with zeroed cells and the names of `like`, which may be NULL. */
 dg_mesh *dg_mesh_allocate(int dim, int degree, dg_index cell_count, const dg_mesh *like, dg_error *error);
@@ -54,6 +85,23 @@ dg_mesh *dg_mesh_copy(const dg_mesh *mesh, int degree, dg_error *error);
 /* Measures and checks the cells, and returns the mesh; or destroys it on any failure, this one's or earlier.
  * Messages call the cells by their labels if there are any. */
 dg_mesh *dg_mesh_finish(dg_mesh *mesh, const int64_t *labels, dg_error *error);
+
+/* Sets the members that are of the whole mesh, as dg_mesh_finish does. */
+void dg_mesh_take_census(dg_mesh *mesh, dg_error *error);
+
+/* These three take ownership of the mesh, which is NULL after a failure.
+ *
+ * This rank's piece of a mesh without ghosts, whose cells have their ids and owners. */
+dg_mesh *dg_mesh_piece(dg_mesh *cover, dg_communicator *communicator, dg_error *error);
+
+/* This rank's piece of the first rank's mesh. The others give NULL. */
+dg_mesh *dg_mesh_share_out(dg_mesh *whole, dg_communicator *communicator, dg_error *error);
+
+/* The same mesh, with about as many cells on each rank. */
+dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error);
+
+/* The whole mesh on the first rank, as if it were alone, and NULL on the others. */
+dg_mesh *dg_mesh_collect(const dg_mesh *mesh, dg_error *error);
 
 dg_mesh *dg_mesh_retain(const dg_mesh *mesh);
 void dg_mesh_add_name(dg_mesh *mesh, dg_tag_name name, dg_error *error);
@@ -75,8 +123,9 @@ bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *lis
 /* Fails unless every item of the list names some boundary faces, or some cells. */
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error);
 
-/* Marks coarser neighbours too, until no two would be more than a level apart. */
-void dg_mesh_balance(const dg_mesh *mesh, bool *split);
+/* Marks coarser neighbours too, until no two would be more than a level apart. The array has room
+ * for the ghosts, and gets their marks. */
+dg_status dg_mesh_balance(const dg_mesh *mesh, bool *split, dg_error *error);
 
 /* The first name of the tag, or NULL. */
 const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag);
@@ -91,8 +140,8 @@ void dg_face_corner(const dg_mesh *mesh, const dg_mesh_face *face, int corner, d
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3]);
 
-/* A cell that holds x, and the reference point there; or -1. */
-int dg_mesh_locate(const dg_mesh *mesh, const double *x, double point[3]);
+/* Whether the mesh holds x. One rank gets a cell and the reference point there, and the others -1. */
+bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3]);
 
 /* Sets a cell's geometry from its nodes [dim][basis], which it overwrites. `from_lattice` is from
  * dg_basis_from_lattice. */

@@ -21,6 +21,7 @@ typedef struct builder {
     int *parents; /* by point: a forest, in which the roots are nodes */
     int *hook_of; /* by root: a hook plus one */
     DG_LIST(hook) hooks;
+    DG_LIST(dg_contact) contacts;
     dg_error *error;
 } builder;
 
@@ -60,6 +61,11 @@ static void visit_face(builder *b, int number, bool hooking)
             roots[side] = match < 0 ? -1 : root_of(b, face->cells[side] * stride + match);
         }
         const int low = dg_smaller(roots[0], roots[1]), high = dg_larger(roots[0], roots[1]);
+        if (dg_larger(face->cells[0], face->cells[1]) >= b->mesh->cell_count) {
+            if (hooking && low >= 0)
+                DG_PUSH(b->contacts, ((dg_contact){low, high}), b->error);
+            continue;
+        }
         if (!hooking && low >= 0)
             b->parents[high] = low;
         if (hooking && low < 0 && high >= 0 && DG_PUSH(b->hooks, ((hook){number, roots[1] < 0, i}), b->error))
@@ -131,7 +137,7 @@ static void build(builder *b)
     for (int i = 0; i < mesh->placements.members.count; i++)
         if (b->lattices[dg_mesh_placement(mesh, i)->into])
             match_points(b, i);
-    for (int i = 0; i < mesh->cell_count * stride; i++)
+    for (int i = 0; i < dg_cells_and_ghosts(mesh) * stride; i++)
         b->parents[i] = i;
     for (int hooking = 0; hooking < 2; hooking++)
         for (int i = 0; i < mesh->faces.count; i++)
@@ -146,9 +152,8 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
 {
     dg_nodes nodes = {.degree = degree};
     builder b = {mesh, &nodes, .error = error};
-    for (int cell = 0; !error->status && cell < mesh->cell_count; cell++) {
-        const dg_cell_type type = mesh->cells[cell].type;
-        if (b.from_lattice[type])
+    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+        if (!mesh->type_counts[type])
             continue;
         b.from_lattice[type] = dg_basis_from_lattice(type, degree, error);
         b.lattices[type] = dg_lattice_rule(type, degree, error);
@@ -156,7 +161,7 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
     }
     for (dg_cell_type type = DG_POINT; dg_references[type].dim < mesh->dim; type++)
         b.lattices[type] = dg_lattice_rule(type, degree, error);
-    const dg_index count = (dg_index)mesh->cell_count * nodes.stride;
+    const dg_index count = (dg_index)dg_cells_and_ghosts(mesh) * nodes.stride;
     if (count > INT_MAX)
         dg_fail(error, DG_OUT_OF_MEMORY, "the mesh has too many nodes for one process");
     b.matches = dg_allocate((dg_index)mesh->placements.members.count * nodes.stride, sizeof(int), error);
@@ -173,6 +178,9 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
     free(b.parents);
     free(b.hook_of);
     free(b.hooks.items);
+    if (mesh->communicator)
+        dg_join_nodes(mesh, &nodes, b.contacts.count, b.contacts.items, error);
+    free(b.contacts.items);
     return nodes;
 }
 
@@ -181,5 +189,6 @@ void dg_nodes_free(dg_nodes *nodes)
     free(nodes->places.items);
     free(nodes->points);
     free(nodes->shares.items);
+    free(nodes->labels.items);
     *nodes = (dg_nodes){0};
 }

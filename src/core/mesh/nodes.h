@@ -21,10 +21,24 @@ typedef struct dg_nodes {
         int first, count;
     } * points;
     DG_LIST(dg_share) shares;
+    /* By node: the same on every rank that has it. The bits above DG_LABEL_BITS are the rank that owns
+     * it. Empty on one rank. */
+    DG_LIST(dg_index) labels;
 } dg_nodes;
 
-/* Free the result whether or not it fails. */
+enum { DG_LABEL_BITS = 31 };
+
+/* Those of the cells and the ghosts. Free the result whether or not it fails. */
 dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error);
 void dg_nodes_free(dg_nodes *nodes);
+
+/* A point of an own cell, and one of a ghost at the same place. */
+typedef struct dg_contact {
+    dg_lattice_point own, ghost;
+} dg_contact;
+
+/* From shared_nodes.c, for dg_mesh_nodes: labels the nodes of the own cells, and adds those of the ghosts. */
+void dg_join_nodes(const dg_mesh *mesh, dg_nodes *nodes, int contact_count, const dg_contact *contacts,
+                   dg_error *error);
 
 #endif

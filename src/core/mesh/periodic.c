@@ -111,10 +111,8 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
     }
 }
 
-dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
+static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_error *error)
 {
-    if (DG_NEED(mesh && translation, error))
-        return NULL;
     dg_mesh *joined = dg_mesh_copy(mesh, mesh->degree, error);
     if (!joined)
         return NULL;
@@ -144,4 +142,14 @@ dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_err
         if (joined->faces.items[i].cells[0] >= 0)
             joined->faces.items[joined->faces.count++] = joined->faces.items[i];
     return dg_mesh_finish(joined, NULL, error);
+}
+
+dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
+{
+    if (DG_NEED(mesh && translation, error))
+        return NULL;
+    dg_mesh *whole = dg_mesh_collect(mesh, error),
+            *joined = whole ? join_whole(whole, translation, error) : NULL;
+    dg_mesh_destroy(whole);
+    return dg_mesh_share_out(joined, mesh->communicator, error);
 }

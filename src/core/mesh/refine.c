@@ -1,6 +1,7 @@
 /* Refinement works in reference coordinates alone: a child's map is its parent's, restricted, and each face
  * is handed to the children that hold it. A face beside a cell that is not split is left hanging. */
-#include "core/mesh/mesh.h"
+#include "core/mesh/halo.h"
+#include "core/ranks/post.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,6 +19,7 @@ typedef struct refinement {
     dg_mesh *fine;
     const bool *split;
     int *first_child;
+    double *first_ids; /* of the children; NULL on one rank */
     splitting splittings[DG_CELL_TYPES];
 } refinement;
 
@@ -66,19 +68,26 @@ static void add_cells(refinement *r, dg_error *error)
 {
     const dg_mesh *coarse = r->coarse;
     dg_mesh *fine = r->fine;
-    for (int parent = 0; parent < coarse->cell_count; parent++) {
+    for (int parent = 0; parent < dg_cells_and_ghosts(coarse); parent++) {
         const dg_cell *old = &coarse->cells[parent];
-        for (int cell = r->first_child[parent]; cell < r->first_child[parent + 1]; cell++)
-            fine->cells[cell] = (dg_cell){old->type, old->tag, old->level + r->split[parent], parent,
-                                          .child = r->split[parent] ? cell - r->first_child[parent] : -1};
+        for (int k = 0; k < r->first_child[parent + 1] - r->first_child[parent]; k++)
+            fine->cells[r->first_child[parent] + k] =
+                (dg_cell){old->type,
+                          old->tag,
+                          old->level + r->split[parent],
+                          r->split[parent] ? k : -1,
+                          old->id,
+                          r->first_ids ? (dg_index)r->first_ids[parent] + k : 0,
+                          .owner = old->owner};
         if (r->split[parent] && !r->splittings[old->type].face_count)
             prepare_splitting(r, old->type, error);
     }
     dg_mesh_allocate_geometry(fine, error);
-    for (int i = 0; !error->status && i < fine->cell_count; i++) {
+    for (int i = 0, parent = 0; !error->status && i < fine->cell_count; i++) {
+        parent += i == r->first_child[parent + 1];
         const dg_cell *cell = &fine->cells[i];
         const splitting *s = &r->splittings[cell->type];
-        const double *from = coarse->geometry + coarse->cells[cell->parent].geometry;
+        const double *from = coarse->geometry + coarse->cells[parent].geometry;
         const int size = dg_basis_size(cell->type, fine->degree);
         if (cell->child < 0)
             memcpy(fine->geometry + cell->geometry, from, (size_t)size * (size_t)fine->dim * sizeof *from);
@@ -120,35 +129,75 @@ static void add_face(refinement *r, const dg_mesh_face *old, dg_error *error)
     }
 }
 
-void dg_mesh_balance(const dg_mesh *mesh, bool *split)
+/* Returns whether it marked a cell of this rank. */
+static bool spread_marks(const dg_mesh *mesh, bool *split)
 {
-    for (bool changed = true; changed;) {
-        changed = false;
-        for (int i = 0; i < mesh->faces.count; i++)
-            for (int side = 0; side < 2 && !dg_on_boundary(&mesh->faces.items[i]); side++) {
-                const int own = mesh->faces.items[i].cells[side],
-                          other = mesh->faces.items[i].cells[1 - side];
-                if (split[own] && !split[other] && mesh->cells[other].level < mesh->cells[own].level)
-                    changed = split[other] = true;
-            }
-    }
+    bool changed = false;
+    for (int i = 0; i < mesh->faces.count; i++)
+        for (int side = 0; side < 2 && !dg_on_boundary(&mesh->faces.items[i]); side++) {
+            const int fine = mesh->faces.items[i].cells[side], other = mesh->faces.items[i].cells[1 - side];
+            if (split[fine] && !split[other] && other < mesh->cell_count &&
+                mesh->cells[other].level < mesh->cells[fine].level)
+                changed = split[other] = true;
+        }
+    return changed;
 }
 
-dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error)
+dg_status dg_mesh_balance(const dg_mesh *mesh, bool *split, dg_error *error)
 {
-    if (DG_NEED(mesh, error))
-        return NULL;
-    bool *split = dg_allocate(mesh->cell_count, sizeof *split, error);
+    double *marks = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *marks, error);
+    do {
+        for (int cell = 0; marks && cell < mesh->cell_count; cell++)
+            marks[cell] = split[cell];
+        if (dg_fill_ghosts(mesh, 1, marks, error))
+            break;
+        for (int cell = mesh->cell_count; cell < dg_cells_and_ghosts(mesh); cell++)
+            split[cell] = marks[cell] != 0;
+    } while (dg_any(mesh->communicator, spread_marks(mesh, split)));
+    free(marks);
+    return error->status;
+}
+
+/* The id of the first child of each cell and ghost. Children come in the order of their parents' ids, so
+ * each rank counts them for one run of those. */
+static double *number_children(const dg_mesh *mesh, const int *first_child, dg_error *error)
+{
+    dg_communicator *ranks = mesh->communicator;
+    const dg_index share = mesh->total_cells / ranks->count, excess = mesh->total_cells % ranks->count;
+    const dg_index start = share * ranks->rank + dg_smaller(ranks->rank, (int)excess);
+    const int run = (int)share + (ranks->rank < excess), local = dg_cells_and_ghosts(mesh);
+    dg_index *ids = dg_allocate((dg_index)local + run, sizeof *ids, error), sum = 0;
+    double *sizes = dg_allocate(mesh->cell_count, sizeof *sizes, error);
+    for (int i = 0; sizes && i < local + run; i++)
+        ids[i] = i < local ? mesh->cells[i].id : start + i - local;
+    for (int cell = 0; sizes && cell < mesh->cell_count; cell++)
+        sizes[cell] = first_child[cell + 1] - first_child[cell];
+    const dg_index *run_ids = ids ? ids + local : NULL;
+    double *counts =
+        dg_look_up(ranks, &(dg_entries){mesh->cell_count, ids, .values = sizes}, run, run_ids, error);
+    for (int i = 0; counts && i < run; i++)
+        sum += (dg_index)counts[i];
+    sum += dg_count_before(ranks, sum, error);
+    for (int i = run - 1; counts && i >= 0; i--)
+        counts[i] = (double)(sum -= (dg_index)counts[i]);
+    double *firsts = dg_look_up(ranks, &(dg_entries){run, run_ids, .values = counts}, local, ids, error);
+    free(ids);
+    free(sizes);
+    free(counts);
+    return firsts;
+}
+
+/* The children of the cells and of the ghosts, as a mesh that is yet to be finished. */
+static dg_mesh *split_cells(const dg_mesh *mesh, const bool *split, dg_error *error)
+{
+    const int count = dg_cells_and_ghosts(mesh);
     refinement r = {
-        .coarse = mesh, .split = split, .first_child = dg_allocate(mesh->cell_count + 1, sizeof(int), error)};
-    if (r.first_child) {
-        for (int i = 0; i < mesh->cell_count; i++)
-            split[i] = !marked || marked[i];
-        dg_mesh_balance(mesh, split);
-        for (int i = 0; i < mesh->cell_count; i++)
-            r.first_child[i + 1] = r.first_child[i] + (split[i] ? 1 << mesh->dim : 1);
-        r.fine = dg_mesh_allocate(mesh->dim, mesh->degree, r.first_child[mesh->cell_count], mesh, error);
-    }
+        .coarse = mesh, .split = split, .first_child = dg_allocate(count + 1, sizeof(int), error)};
+    for (int i = 0; r.first_child && i < count; i++)
+        r.first_child[i + 1] = r.first_child[i] + (split[i] ? 1 << mesh->dim : 1);
+    r.first_ids = mesh->communicator ? number_children(mesh, r.first_child, error) : NULL;
+    if (!error->status)
+        r.fine = dg_mesh_allocate(mesh->dim, mesh->degree, r.first_child[count], mesh, error);
     if (r.fine) {
         r.fine->parent_fingerprint = mesh->fingerprint;
         add_cells(&r, error);
@@ -158,7 +207,22 @@ dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error
     for (int type = 0; type < DG_CELL_TYPES; type++)
         for (int child = 0; child < DG_MAX_CHILDREN; child++)
             free(r.splittings[type].to_child[child]);
-    free(split);
     free(r.first_child);
-    return dg_mesh_finish(r.fine, NULL, error);
+    free(r.first_ids);
+    return r.fine;
+}
+
+dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error)
+{
+    if (DG_NEED(mesh, error))
+        return NULL;
+    bool *split = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *split, error);
+    for (int i = 0; split && i < mesh->cell_count; i++)
+        split[i] = !marked || marked[i];
+    dg_mesh_balance(mesh, split, error);
+    dg_mesh *fine = split_cells(mesh, split, error);
+    free(split);
+    if (!mesh->communicator)
+        return dg_mesh_finish(fine, NULL, error);
+    return dg_mesh_rebalance(dg_mesh_piece(fine, mesh->communicator, error), error);
 }

@@ -90,7 +90,8 @@ static void refuse(const dg_mesh *mesh, int cell, const int64_t *labels, const c
     dg_point_text place;
     dg_mesh_cell_centre(mesh, cell, x);
     dg_fail(error, DG_BAD_INPUT, "%s %lld near %s %s", dg_references[mesh->cells[cell].type].name,
-            labels ? (long long)labels[cell] : cell, dg_format_point(&place, mesh->dim, x), fault);
+            labels ? (long long)labels[cell] : (long long)mesh->cells[cell].id,
+            dg_format_point(&place, mesh->dim, x), fault);
 }
 
 /* Either orientation is fine for a cell, but two neighbours must lie on opposite sides of their face. */
@@ -112,7 +113,9 @@ static void check_sides(const dg_mesh *mesh, const int64_t *labels, dg_error *er
 dg_mesh *dg_mesh_finish(dg_mesh *mesh, const int64_t *labels, dg_error *error)
 {
     probe probes[DG_CELL_TYPES] = {{0}};
-    for (int i = 0; !error->status && i < mesh->cell_count; i++) {
+    for (int i = 0; !error->status && !mesh->communicator && i < mesh->cell_count; i++)
+        mesh->cells[i].id = i;
+    for (int i = 0; !error->status && i < dg_cells_and_ghosts(mesh); i++) {
         dg_cell *cell = &mesh->cells[i];
         if (!probes[cell->type].table)
             prepare(&probes[cell->type], mesh, cell->type, error);
@@ -127,11 +130,10 @@ dg_mesh *dg_mesh_finish(dg_mesh *mesh, const int64_t *labels, dg_error *error)
     }
     if (!error->status)
         check_sides(mesh, labels, error);
-    if (error->status) {
-        dg_mesh_destroy(mesh);
-        return NULL;
-    }
-    mesh->fingerprint =
-        dg_hash(mesh->geometry, (size_t)mesh->geometry_size * sizeof(double)) + (uint64_t)mesh->faces.count;
-    return mesh;
+    if (mesh && !DG_AGREE(mesh->communicator, error))
+        dg_mesh_take_census(mesh, error);
+    if (!error->status)
+        return mesh;
+    dg_mesh_destroy(mesh);
+    return NULL;
 }

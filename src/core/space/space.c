@@ -34,7 +34,8 @@ static void number_unknowns(dg_space *space, dg_error *error)
     const dg_mesh *mesh = space->mesh;
     space->components =
         dg_arena_allocate(&space->memory, space->component_count, sizeof *space->components, error);
-    space->offsets = dg_arena_allocate(&space->memory, mesh->cell_count + 1, sizeof *space->offsets, error);
+    space->offsets =
+        dg_arena_allocate(&space->memory, dg_cells_and_ghosts(mesh) + 1, sizeof *space->offsets, error);
     if (!space->offsets)
         return;
     int cell_sizes[DG_CELL_TYPES] = {0};
@@ -47,8 +48,10 @@ static void number_unknowns(dg_space *space, dg_error *error)
                 cell_sizes[type] += component->sizes[type] = dg_basis_size(type, space->fields[field].degree);
             }
         }
-    for (int cell = 0; cell < mesh->cell_count; cell++)
+    for (int cell = 0; cell < dg_cells_and_ghosts(mesh); cell++)
         space->offsets[cell + 1] = space->offsets[cell] + cell_sizes[mesh->cells[cell].type];
+    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+        space->total_size += mesh->type_counts[type] * cell_sizes[type];
 }
 
 dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error)
@@ -116,6 +119,11 @@ int dg_space_field_count(const dg_space *space)
 dg_index dg_space_size(const dg_space *space)
 {
     return space->offsets[space->mesh->cell_count];
+}
+
+dg_index dg_space_total_size(const dg_space *space)
+{
+    return space->total_size;
 }
 
 dg_range dg_space_unknowns(const dg_space *space, int cell, int field)

@@ -18,7 +18,8 @@ struct dg_space {
     int *first_components; /* [field_count + 1] */
     dg_component *components;
     int degree;        /* the highest */
-    dg_index *offsets; /* [cells + 1] */
+    dg_index *offsets; /* [cells + ghosts + 1]; a vector ends where the ghosts start */
+    dg_index total_size;
     dg_arena memory;
 };
 
@@ -36,8 +37,20 @@ dg_space *dg_space_like(const dg_space *space, const dg_mesh *mesh, int raise, d
 /* Fails unless the space has this field. */
 dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error);
 
-/* Whether vectors of one space are vectors of the other. */
+/* Whether they have the same mesh, however it is shared out, and the same unknowns on each cell. */
 bool dg_spaces_match(const dg_space *a, const dg_space *b);
+
+/* Sets the values and the time from a solution in the same space that the first rank holds alone. The other
+ * ranks give NULL. It meets even after a failure. */
+dg_status dg_solution_share_out(dg_solution *solution, const dg_solution *whole, dg_error *error);
+
+/* The whole solution on the first rank, as if it were alone, and NULL on the others. */
+dg_solution *dg_solution_collect(const dg_solution *solution, dg_error *error);
+
+static inline dg_communicator *dg_ranks_of(const dg_space *space)
+{
+    return space->mesh->communicator;
+}
 
 static inline int dg_space_cell_size(const dg_space *space, int cell)
 {

@@ -148,7 +148,7 @@ static dg_mesh *build(builder *b)
     }
     const double *coordinates = flatten(b);
     return dg_mesh_create(&(dg_mesh_arrays){b->dim, file->coordinates.count / 3, coordinates, b->blocks.count,
-                                            b->blocks.items, b->names.count, b->names.items},
+                                            b->blocks.items, b->names.count, .names = b->names.items},
                           b->error);
 }
 
@@ -226,12 +226,13 @@ dg_mesh *dg_parse_gmsh(const char *path, dg_bytes bytes, bool periodic, dg_error
     return mesh;
 }
 
-dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_error *error)
+dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_communicator *communicator, dg_error *error)
 {
     if (DG_NEED(path, error))
         return NULL;
-    const dg_bytes bytes = dg_read_file(path, (size_t)8 << 30, error);
+    const dg_bytes bytes =
+        dg_rank(communicator) == 0 ? dg_read_file(path, (size_t)8 << 30, error) : (dg_bytes){0};
     dg_mesh *mesh = bytes.data ? dg_parse_gmsh(path, bytes, periodic, error) : NULL;
     free(bytes.data);
-    return mesh;
+    return dg_mesh_share_out(mesh, communicator, error);
 }

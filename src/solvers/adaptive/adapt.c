@@ -1,76 +1,8 @@
 #include "dgfem/adapt.h"
 
-#include "core/space/space.h"
+#include "solvers/adaptive/marking.h"
 
 #include <math.h>
-#include <string.h>
-
-typedef struct ranked {
-    double indicator;
-    int cell;
-} ranked;
-
-static int by_falling_indicator(const void *left, const void *right)
-{
-    const ranked *a = left, *b = right;
-    return a->indicator != b->indicator ? (a->indicator < b->indicator) - (a->indicator > b->indicator)
-                                        : a->cell - b->cell;
-}
-
-static int count_to_mark(const dg_adapt_options *options, const ranked *cells, int count)
-{
-    if (options->marking == DG_FIXED_FRACTION || options->fraction == 1)
-        return dg_larger((int)ceil(options->fraction * count - 1e-9), 1);
-    double total = 0, held = 0;
-    for (int i = 0; i < count; i++)
-        total += cells[i].indicator;
-    int marked = 0;
-    do
-        held += cells[marked++].indicator;
-    while (marked < count && held < options->fraction * total);
-    return marked;
-}
-
-/* Marks the first `count` cells and those that must follow, and returns the unknowns after refining them. */
-static dg_index mark(const dg_space *space, const ranked *cells, int count, bool *marked)
-{
-    const dg_mesh *mesh = space->mesh;
-    memset(marked, 0, (size_t)mesh->cell_count);
-    for (int i = 0; i < count; i++)
-        marked[cells[i].cell] = true;
-    dg_mesh_balance(mesh, marked);
-    dg_index unknowns = 0;
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        unknowns += (dg_index)dg_space_cell_size(space, cell) << (marked[cell] ? mesh->dim : 0);
-    return unknowns;
-}
-
-/* The next mesh, or NULL if the limit on unknowns leaves no room for one worth solving. */
-static dg_mesh *refined_mesh(const dg_space *space, const dg_adapt_options *options, const double *indicators,
-                             dg_error *error)
-{
-    const int count = space->mesh->cell_count;
-    ranked *cells = dg_allocate(count, sizeof *cells, error);
-    bool *marked = dg_allocate(count, sizeof *marked, error);
-    dg_mesh *mesh = NULL;
-    if (marked) {
-        for (int cell = 0; cell < count; cell++)
-            cells[cell] = (ranked){indicators[cell], cell};
-        qsort(cells, (size_t)count, sizeof *cells, by_falling_indicator);
-        const int wanted = count_to_mark(options, cells, count);
-        int fitting = options->max_unknowns ? 0 : wanted;
-        for (int excess = wanted + 1; excess - fitting > 1;) {
-            const int middle = excess > wanted ? wanted : fitting + (excess - fitting) / 2;
-            *(mark(space, cells, middle, marked) <= options->max_unknowns ? &fitting : &excess) = middle;
-        }
-        mark(space, cells, fitting, marked);
-        if (fitting == wanted || (options->fraction < 1 && fitting > wanted / 5))
-            mesh = dg_mesh_refine(space->mesh, marked, error);
-    }
-    free(cells);
-    free(marked);
-    return mesh;
-}
 
 static void keep_only_means(dg_solution *solution)
 {
@@ -111,6 +43,7 @@ static void judge_level(dg_problem *problem, const dg_adapt_options *options, dg
         solver->notice = NULL;
     if (options->on_level && !error->status)
         options->on_level(level, options->data, error);
+    DG_AGREE(dg_ranks_of(level->solution->space), error);
     if (!error->status)
         *error = failure;
 }
@@ -160,11 +93,13 @@ dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_o
         judge_level(problem, &complete, &level, indicators, error);
         if (error->status != DG_BAD_INPUT)
             dg_error_context(error, "on level %d, with %lld unknowns", number,
-                             (long long)dg_space_size(u->space));
+                             (long long)dg_space_total_size(u->space));
         const bool is_done = number + 1 == complete.levels ||
                              (complete.tolerance > 0 && fabs(level.estimate) <= complete.tolerance);
         if (!error->status)
-            u = is_done ? NULL : carried_over(u, refined_mesh(u->space, &complete, indicators, error), error);
+            u = is_done
+                    ? NULL
+                    : carried_over(u, dg_refine_by_indicators(u->space, &complete, indicators, error), error);
         free(indicators);
     }
     if (u != *solution)

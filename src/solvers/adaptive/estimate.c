@@ -15,12 +15,13 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     dg_matrix *jacobian = dg_matrix_create(u->space, error);
     double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
     dg_scales scales = dg_scales_create(u->space, error);
-    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error)) {
-        dg_matrix_transpose(jacobian);
+    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error) &&
+        !dg_matrix_transpose(jacobian, error)) {
         /* A row of the transpose, times the size of its unknown, has the units of the goal. */
         dg_scales_start(&scales, u->values);
         dg_scales_spread(&scales, weights);
-        if (!solver->vtable->setup(solver, jacobian, false, error))
+        solver->vtable->setup(solver, jacobian, false, error);
+        if (!DG_AGREE(dg_ranks_of(u->space), error))
             solver->vtable->solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
     }
     dg_check_finite(u->space, z, "the adjoint", error);
@@ -52,7 +53,7 @@ static double weigh_residual(const dg_space *space, const double *residual, cons
         if (indicators)
             indicators[cell] = fabs(share);
     }
-    return estimate;
+    return dg_reduced(dg_ranks_of(space), DG_SUM, estimate);
 }
 
 static double estimate_goal(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
@@ -124,7 +125,9 @@ static double estimate_jumps(dg_problem *problem, const dg_solution *solution, d
     }
     dg_assembler *assembler = dg_assembler_create(problem, space, error);
     if (assembler) {
-        jump_task task = {assembler, dg_request_for(solution), weights, weights + space->field_count};
+        jump_task task = {assembler, dg_assembler_request(assembler, solution->time, solution->values, error),
+                          weights, weights + space->field_count};
+        task.request.gradients = true; /* and with them the jumps */
         dg_sweep_run(assembler->sweep, add_jumps, &task, error);
         for (int cell = 0; cell < space->mesh->cell_count; cell++)
             sum += task.squares[cell];
@@ -133,7 +136,7 @@ static double estimate_jumps(dg_problem *problem, const dg_solution *solution, d
     }
     dg_assembler_destroy(assembler);
     free(weights);
-    return sqrt(sum);
+    return sqrt(dg_reduced(dg_ranks_of(space), DG_SUM, sum));
 }
 
 double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
@@ -143,5 +146,6 @@ double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const d
         return (double)NAN;
     const double estimate = goal ? estimate_goal(goal, problem, solution, solver, indicators, error)
                                  : estimate_jumps(problem, solution, indicators, error);
+    DG_AGREE(dg_ranks_of(solution->space), error);
     return dg_error_context(error, "while estimating the error") ? (double)NAN : estimate;
 }

@@ -156,7 +156,7 @@ static dg_matrix *invert_diagonal(const dg_matrix *matrix, dg_error *error)
         graph.starts[node + 1] = (graph.neighbours[node] = node) + 1;
         widest = dg_larger(widest, dg_padded(dg_node_size(matrix, node)));
     }
-    dg_matrix *inverse = dg_matrix_from_graph(graph, matrix->offsets, error);
+    dg_matrix *inverse = dg_matrix_from_graph(graph, 0, matrix->offsets, error);
     double *block = dg_allocate((dg_index)widest * widest, sizeof *block, error);
     int *pivots = dg_allocate(widest, sizeof *pivots, error);
     for (int node = 0; pivots && node < count; node++) {

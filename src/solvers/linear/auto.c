@@ -1,7 +1,8 @@
-/* Picks a solver by size, and turns to the direct one when the iterative one stalls. */
+/* The public solvers. Each picks an engine that suits the ranks of the matrix. The automatic one also picks
+ * by size, and turns to the direct engine when the iterative one stalls. */
 #include "core/assembly/matrix.h"
 #include "core/text.h"
-#include "dgfem/linear_solver.h"
+#include "solvers/linear/engines.h"
 
 #include <math.h>
 
@@ -9,8 +10,12 @@
  * take too long, and more memory than the machine is likely to have. */
 static const double cheap = 3e8, hopeless = 3e13;
 
+typedef enum policy { AUTOMATIC, DIRECT, ITERATIVE } policy;
+
 typedef struct chooser {
     dg_linear_solver base;
+    policy policy;
+    bool is_shared;                       /* the engines are for several ranks */
     dg_linear_solver *direct, *iterative; /* made when needed */
     const dg_matrix *matrix;
     bool has_stalled; /* on this pattern */
@@ -22,7 +27,8 @@ typedef struct chooser {
 static double factorisation_cost(const dg_matrix *matrix)
 {
     const int dim = matrix->space->mesh->dim;
-    const double nodes = matrix->graph.count, size = (double)dg_matrix_size(matrix) / nodes;
+    const double nodes = (double)matrix->space->mesh->total_cells,
+                 size = (double)dg_space_total_size(matrix->space) / nodes;
     return dim == 1 ? 0 : 10 * pow(size * pow(nodes, (dim - 1.0) / dim), 3);
 }
 
@@ -31,7 +37,7 @@ static dg_status setup_direct(chooser *self, dg_error *error)
     dg_linear_solver_destroy(self->iterative);
     self->iterative = NULL;
     if (!self->direct)
-        self->direct = dg_umfpack_create(error);
+        self->direct = self->is_shared ? dg_petsc_engine(true, NULL, error) : dg_umfpack_engine(error);
     return self->direct ? self->direct->vtable->setup(self->direct, self->matrix, false, error)
                         : error->status;
 }
@@ -39,31 +45,45 @@ static dg_status setup_direct(chooser *self, dg_error *error)
 /* Handles the failure of the iterative solver. */
 static dg_status fall_back(chooser *self, const dg_error *failure, dg_error *error)
 {
-    if (failure->status != DG_NOT_CONVERGED)
+    const char *name = self->is_shared ? "MUMPS" : "UMFPACK";
+    if (failure->status != DG_NOT_CONVERGED || self->policy == ITERATIVE)
         return dg_fail(error, failure->status, "%s", failure->message);
     if (factorisation_cost(self->matrix) > hopeless)
-        return dg_fail(error, failure->status, "%s, and the system is too large for UMFPACK",
-                       failure->message);
-    dg_format(self->notice, sizeof self->notice, "%s; turning to UMFPACK", failure->message);
+        return dg_fail(error, failure->status, "%s, and the system is too large for %s", failure->message,
+                       name);
+    dg_format(self->notice, sizeof self->notice, "%s; turning to %s", failure->message, name);
     self->base.notice = self->notice;
     self->has_stalled = true;
     return setup_direct(self, error);
 }
 
+static void destroy(dg_linear_solver *base)
+{
+    chooser *self = (chooser *)base;
+    dg_linear_solver_destroy(self->direct);
+    dg_linear_solver_destroy(self->iterative);
+    self->direct = self->iterative = NULL;
+}
+
 static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
 {
     chooser *self = (chooser *)base;
+    if (self->is_shared != (dg_ranks_of(matrix->space) != NULL))
+        destroy(base);
+    self->is_shared = dg_ranks_of(matrix->space);
     self->matrix = matrix;
     self->has_stalled &= self->pattern == matrix->pattern;
     self->pattern = matrix->pattern;
-    if (self->has_stalled || factorisation_cost(matrix) < (matrix->is_saddle_point ? hopeless : cheap))
+    const bool is_small = factorisation_cost(matrix) < (matrix->is_saddle_point ? hopeless : cheap);
+    if (self->policy == DIRECT || (self->policy == AUTOMATIC && (self->has_stalled || is_small)))
         return setup_direct(self, error);
 
     dg_linear_solver_destroy(self->direct);
     self->direct = NULL;
     dg_error failure = *error;
     if (!self->iterative)
-        self->iterative = dg_gmres_create(&failure);
+        self->iterative =
+            self->is_shared ? dg_petsc_engine(false, NULL, &failure) : dg_gmres_engine(&failure);
     if (self->iterative)
         self->iterative->vtable->setup(self->iterative, matrix, similar, &failure);
     return failure.status ? fall_back(self, &failure, error) : DG_OK;
@@ -80,17 +100,37 @@ static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, d
         if (!failure.status || fall_back(self, &failure, error))
             return error->status;
     }
-    return self->direct->vtable->solve(self->direct, system, error);
+    self->direct->iterations = 0; /* PETSc's options may have made it iterative. */
+    self->direct->vtable->solve(self->direct, system, error);
+    base->iterations += self->direct->iterations;
+    return error->status;
 }
 
-static void destroy(dg_linear_solver *base)
+static dg_linear_solver *create(policy choice, dg_error *error)
 {
-    dg_linear_solver_destroy(((chooser *)base)->direct);
-    dg_linear_solver_destroy(((chooser *)base)->iterative);
+    static const dg_linear_solver_vtable vtable = {.setup = setup, .solve = solve, .destroy = destroy};
+    chooser *self = dg_linear_solver_subclass(sizeof *self, &vtable, error);
+    if (self)
+        self->policy = choice;
+    return (dg_linear_solver *)self;
 }
 
 dg_linear_solver *dg_auto_solver_create(dg_error *error)
 {
-    static const dg_linear_solver_vtable vtable = {.setup = setup, .solve = solve, .destroy = destroy};
-    return dg_linear_solver_subclass(sizeof(chooser), &vtable, error);
+    return create(AUTOMATIC, error);
+}
+
+dg_linear_solver *dg_umfpack_create(dg_error *error)
+{
+    return create(DIRECT, error);
+}
+
+dg_linear_solver *dg_gmres_create(dg_error *error)
+{
+    return create(ITERATIVE, error);
+}
+
+dg_linear_solver *dg_petsc_create(const char *options, dg_error *error)
+{
+    return dg_petsc_engine(false, options, error);
 }

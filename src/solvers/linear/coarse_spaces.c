@@ -2,6 +2,7 @@
 #include "solvers/linear/coarsening.h"
 
 #include "core/mesh/quadrature.h"
+#include "core/ranks/post.h"
 
 #include <math.h>
 
@@ -23,7 +24,7 @@ dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, d
         }
         links[type].count = t.weights.count - links[type].first;
     }
-    for (int cell = 0; !error->status && cell < space->mesh->cell_count; cell++) {
+    for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(space->mesh); cell++) {
         dg_link link = links[space->mesh->cells[cell].type];
         link.node = cell;
         dg_transfer_add_node(&t, dg_space_cell_size(low, cell), error);
@@ -47,7 +48,7 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
     dg_transfer t = {0};
     const int on_nodes = count_marked(coarse, false), on_cells = count_marked(coarse, true),
               nodes = coarse->nodes.places.count;
-    for (int i = 0; i < nodes + (on_cells ? coarse->space->mesh->cell_count : 0); i++)
+    for (int i = 0; i < nodes + (on_cells ? dg_cells_and_ghosts(coarse->space->mesh) : 0); i++)
         dg_transfer_add_node(&t, i < nodes ? on_nodes : on_cells, error);
     return t;
 }
@@ -132,7 +133,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
     const bool any_broken = count_marked(coarse, true);
     shaper s = {coarse, with_nodes_of(coarse, error), .error = error};
     shape function;
-    for (int cell = 0; !error->status && cell < mesh->cell_count; cell++) {
+    for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(mesh); cell++) {
         const dg_cell_type type = mesh->cells[cell].type;
         const int size = dg_basis_size(type, nodes->degree);
         dg_transfer_next_row(&s.transfer, error);
@@ -247,7 +248,7 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
 {
     const dg_space *space = coarse->space;
     const int nodes = coarse->nodes.places.count,
-              cells = count_marked(coarse, true) ? space->mesh->cell_count : 0;
+              cells = count_marked(coarse, true) ? dg_cells_and_ghosts(space->mesh) : 0;
     dg_modes modes = {.count = space->component_count};
     for (int field = 0; field < space->field_count; field++)
         modes.count += rotations_of(space, field);
@@ -264,4 +265,46 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
     }
     free_lattices(lattices);
     return modes;
+}
+
+/* A key for a node that is the same on every rank that has it. */
+static dg_index key_of(const dg_coarse_space *coarse, int node, bool *is_own)
+{
+    const dg_mesh *mesh = coarse->space->mesh;
+    const int cell = node - coarse->nodes.places.count;
+    const dg_index key = cell >= 0                    ? -1 - mesh->cells[cell].id
+                         : coarse->nodes.labels.count ? coarse->nodes.labels.items[node]
+                                                      : node;
+    *is_own = cell >= 0 ? cell < mesh->cell_count : key >> DG_LABEL_BITS == dg_rank(mesh->communicator);
+    return key;
+}
+
+dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error)
+{
+    dg_communicator *ranks = dg_ranks_of(coarse->space);
+    dg_transfer sizes = with_nodes_of(coarse, error);
+    const int count = dg_larger(sizes.offsets.count - 1, 0);
+    dg_index *keys = dg_allocate(2 * (dg_index)count, sizeof *keys, error),
+             *own_keys = keys ? keys + count : NULL;
+    double *own_firsts = dg_allocate(count, sizeof *own_firsts, error);
+    int own_count = 0;
+    *own_size = 0;
+    for (int node = 0; own_firsts && node < count; node++) {
+        bool is_own = false;
+        own_keys[own_count] = keys[node] = key_of(coarse, node, &is_own);
+        own_firsts[own_count] = (double)*own_size;
+        own_count += is_own;
+        *own_size += is_own ? dg_coarse_size(&sizes, node) : 0;
+    }
+    const dg_index before = dg_count_before(ranks, *own_size, error);
+    for (int i = 0; i < own_count; i++)
+        own_firsts[i] += (double)before;
+    double *firsts =
+        dg_look_up(ranks, &(dg_entries){own_count, own_keys, .values = own_firsts}, count, keys, error);
+    for (int node = 0; firsts && node < count; node++)
+        keys[node] = (dg_index)firsts[node];
+    free(firsts);
+    free(own_firsts);
+    dg_transfer_free(&sizes);
+    return keys;
 }

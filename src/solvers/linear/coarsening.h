@@ -31,8 +31,10 @@ dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_sp
 /* To the space, from the same fields at lower degrees. */
 dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, dg_error *error);
 
-/* Those of a coarse space of degree 1. */
 dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error);
+
+/* The first unknown of each node, when those that each rank owns follow each other. The caller frees it. */
+dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error);
 
 /* ---- aggregation.c ---- */
 

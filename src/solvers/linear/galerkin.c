@@ -9,17 +9,17 @@ static int compare_ints(const void *a, const void *b)
     return *(const int *)a - *(const int *)b;
 }
 
-/* The fine nodes that each coarse one reaches. */
-static dg_graph supports_of(const dg_transfer *transfer, dg_error *error)
+/* The fine nodes, of the first `rows`, that each coarse one reaches. */
+static dg_graph supports_of(const dg_transfer *transfer, int rows, dg_error *error)
 {
-    const int count = transfer->offsets.count - 1;
+    const int count = dg_larger(transfer->offsets.count - 1, 0);
     dg_graph graph = {count, dg_allocate(count + 2, sizeof(int), error),
                       dg_allocate(transfer->links.count, sizeof(int), error)};
-    for (int i = 0; graph.neighbours && i < transfer->links.count; i++)
+    for (int i = 0; graph.neighbours && i < transfer->starts.items[rows]; i++)
         graph.starts[transfer->links.items[i].node + 2]++;
     for (int node = 0; graph.neighbours && node < count; node++)
         graph.starts[node + 2] += graph.starts[node + 1];
-    for (int row = 0; graph.neighbours && row < transfer->starts.count - 1; row++)
+    for (int row = 0; graph.neighbours && row < rows; row++)
         EACH_LINK (link, transfer, row)
             graph.neighbours[graph.starts[link->node + 1]++] = row;
     return graph;
@@ -27,7 +27,7 @@ static dg_graph supports_of(const dg_transfer *transfer, dg_error *error)
 
 static dg_graph coarse_graph(const dg_image *image, const dg_transfer *transfer, dg_error *error)
 {
-    dg_graph supports = supports_of(transfer, error);
+    dg_graph supports = supports_of(transfer, image->starts.count - 1, error);
     int *starts = dg_allocate(supports.count + 1, sizeof *starts, error);
     int *seen = dg_allocate(supports.count, sizeof *seen, error);
     DG_LIST(int) neighbours = {0};
@@ -87,16 +87,19 @@ static dg_matrix *without_empty_blocks(const dg_matrix *full, dg_error *error)
                       dg_allocate(blocks, sizeof(int), error)};
     bool *kept = dg_allocate(blocks, sizeof *kept, error);
     for (int row = 0; kept && row < old->count; row++) {
-        const double negligible = 1e-12 * dg_block_magnitude(full, dg_matrix_find(full, row, row));
-        for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
-            if (old->neighbours[b] == row || !(dg_block_magnitude(full, b) <= negligible))
-                kept[b] = kept[dg_matrix_find(full, old->neighbours[b], row)] = true;
+        const int diagonal = dg_matrix_find(full, row, row); /* The row of a ghost is empty. */
+        const double negligible = diagonal < 0 ? 0 : 1e-12 * dg_block_magnitude(full, diagonal);
+        for (int b = old->starts[row]; b < old->starts[row + 1]; b++) {
+            const int mirror = dg_matrix_find(full, old->neighbours[b], row);
+            if (b == diagonal || mirror < 0 || !(dg_block_magnitude(full, b) <= negligible))
+                kept[b] = kept[mirror < 0 ? b : mirror] = true;
+        }
     }
     for (int row = 0, count = 0; kept && row < old->count; graph.starts[++row] = count)
         for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
             if (kept[b])
                 graph.neighbours[count++] = old->neighbours[b];
-    dg_matrix *matrix = dg_matrix_from_graph(graph, full->offsets, error);
+    dg_matrix *matrix = dg_matrix_from_graph(graph, 0, full->offsets, error);
     for (int b = 0, next = 0; matrix && b < blocks; b++)
         if (kept[b])
             memcpy(dg_block_values(matrix, next++), dg_block_values(full, b),
@@ -136,7 +139,8 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
         return NULL;
     lay_out_image(matrix, transfer, image, error);
     dg_matrix *full =
-        dg_matrix_from_graph(coarse_graph(image, transfer, error), transfer->offsets.items, error);
+        dg_matrix_from_graph(coarse_graph(image, transfer, error), 0,
+                             transfer->offsets.count ? transfer->offsets.items : &(dg_index){0}, error);
     if (!full)
         return NULL;
     memset(full->values, 0, (size_t)full->positions[dg_matrix_block_count(full)] * sizeof(double));

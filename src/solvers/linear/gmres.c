@@ -1,13 +1,11 @@
 /* SUNDIALS' GMRES, preconditioned on the right by multigrid. */
-#include "dgfem/linear_solver.h"
+#include "solvers/linear/engines.h"
 #include "solvers/linear/multigrid.h"
 #include "solvers/sundials.h"
 
 #include <math.h>
 #include <string.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
-
-enum { MAX_ITERATIONS = 1200 };
 
 typedef struct gmres {
     dg_linear_solver base;
@@ -44,17 +42,16 @@ static void drop_vectors(gmres *self)
     }
 }
 
-static void create_vectors(gmres *self, dg_index size, dg_error *error)
+static void create_vectors(gmres *self, const dg_space *space, dg_error *error)
 {
     drop_vectors(self);
     N_Vector *const vectors[] = {&self->b, &self->x, &self->weights, &self->update};
     for (int i = 0; i < DG_COUNT(vectors); i++)
-        *vectors[i] = dg_vector_create(size, self->context, error);
+        *vectors[i] = dg_vector_create(space, self->context, error);
     if (error->status)
         return;
-    /* Restarts stall flows at high Reynolds numbers, so they come as late as 2 GB of vectors allow. Those
-     * that are never reached take no pages. */
-    self->restart = (int)fmax(40, fmin(200, fmin(2e9, dg_memory_limit() / 8) / (8.0 * (double)size)));
+    self->restart =
+        dg_restart_length(dg_space_size(space), dg_memory_limit() / 8); /* Unused ones take no pages. */
     SUNLinearSolver krylov = self->krylov =
         SUNLinSol_SPGMR(self->b, SUN_PREC_RIGHT, self->restart, self->context);
     dg_sundials_require(krylov && !SUNLinSolSetATimes(krylov, self, multiply) &&
@@ -77,7 +74,7 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
 {
     gmres *self = (gmres *)base;
     if (!self->krylov || N_VGetLength(self->b) != dg_matrix_size(matrix))
-        create_vectors(self, dg_matrix_size(matrix), error);
+        create_vectors(self, matrix->space, error);
     self->is_stale = similar && self->is_ready && self->matrix == matrix;
     self->matrix = matrix;
     return self->is_stale || error->status ? error->status : renew(self, error);
@@ -113,7 +110,8 @@ static dg_status iterate(gmres *self, const dg_linear_system *system, dg_error *
         const double before = norm;
         norm = run_cycle(self, system, goal);
         /* Give up as soon as the last cycle's rate would not reach the goal in the cycles that are left. */
-        if (!(norm * pow(norm / before, self->is_stale ? 0 : MAX_ITERATIONS / self->restart - cycle) <= goal))
+        if (!(norm * pow(norm / before, self->is_stale ? 0 : DG_MAX_ITERATIONS / self->restart - cycle) <=
+              goal))
             return dg_fail(error, DG_NOT_CONVERGED,
                            "GMRES stalled at %.1e of the residual after %d iterations",
                            fmin(norm, before) / first, cycle * self->restart);
@@ -144,14 +142,14 @@ static void destroy(dg_linear_solver *base)
     SUNContext_Free(&self->context);
 }
 
-dg_linear_solver *dg_gmres_create(dg_error *error)
+dg_linear_solver *dg_gmres_engine(dg_error *error)
 {
     static const dg_linear_solver_vtable vtable = {.setup = setup, .solve = solve, .destroy = destroy};
     gmres *self = dg_linear_solver_subclass(sizeof *self, &vtable, error);
     if (!self)
         return NULL;
     self->context = dg_sundials_context(error);
-    self->multigrid = dg_multigrid_create(error);
+    self->multigrid = dg_multigrid_create(NULL, error);
     if (!error->status)
         return &self->base;
     dg_linear_solver_destroy(&self->base);

@@ -11,7 +11,11 @@ typedef struct triangle {
 
 struct dg_ilu {
     bool modified;
-    int count, widest;
+    int count, widest;                /* The count includes the ghosts. */
+    const dg_matrix *matrix, *margin; /* during a factorisation */
+    dg_halo *halo;
+    dg_index own_size;
+    double *extended; /* a vector with the ghosts */
     int *order, *ranks;
     dg_index *offsets;
     triangle lower; /* L, and after each row's blocks its D^-1 */
@@ -21,66 +25,91 @@ struct dg_ilu {
     const dg_kernels *kernels;
 };
 
-static void lay_out(const dg_ilu *ilu, const dg_matrix *matrix, bool upper, triangle *t)
+/* The matrix that has this row. */
+static const dg_matrix *holder_of(const dg_ilu *ilu, int row)
 {
-    const dg_graph *graph = &matrix->graph;
+    return row < ilu->matrix->graph.count ? ilu->matrix : ilu->margin;
+}
+
+static const double *block_at(const dg_ilu *ilu, int row, int column)
+{
+    return dg_block_values(holder_of(ilu, row), dg_matrix_find(holder_of(ilu, row), row, column));
+}
+
+static int size_of(const dg_ilu *ilu, int node)
+{
+    return (int)(ilu->offsets[node + 1] - ilu->offsets[node]);
+}
+
+static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
+{
     for (int k = 0; k < ilu->count; k++) {
         const int node = ilu->order[upper ? ilu->count - 1 - k : k];
-        dg_index columns = upper ? 0 : dg_node_size(matrix, node);
+        const dg_graph *graph = &holder_of(ilu, node)->graph;
+        dg_index columns = upper ? 0 : size_of(ilu, node);
         t->starts[k + 1] = t->starts[k];
         for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
             const int other = graph->neighbours[b];
             if (other != node && (ilu->ranks[other] > ilu->ranks[node]) == upper) {
                 t->nodes[t->starts[k + 1]++] = other;
-                columns += dg_node_size(matrix, other);
+                columns += size_of(ilu, other);
             }
         }
-        t->positions[k + 1] = t->positions[k] + columns * dg_node_size(matrix, node);
+        t->positions[k + 1] = t->positions[k] + columns * size_of(ilu, node);
     }
 }
 
-static void arrange(dg_ilu *ilu, const dg_matrix *matrix)
+/* Ghosts come first: those upstream must, and for those downstream it does not matter. */
+static void arrange(dg_ilu *ilu, dg_error *error)
 {
+    const int own = ilu->matrix->graph.count, ghosts = ilu->count - own;
+    for (int k = 0; k < ilu->count; k++)
+        ilu->order[k] = k < ghosts ? own + k : k - ghosts;
+    if (ilu->modified)
+        dg_order_by_fill(ilu->matrix, ilu->order + ghosts, error);
+    if (error->status)
+        return;
     for (int k = 0; k < ilu->count; k++)
         ilu->ranks[ilu->order[k]] = k;
-    lay_out(ilu, matrix, false, &ilu->lower);
-    lay_out(ilu, matrix, true, &ilu->upper);
+    lay_out(ilu, false, &ilu->lower);
+    lay_out(ilu, true, &ilu->upper);
     ilu->upper.values = ilu->lower.values + ilu->lower.positions[ilu->count];
 }
 
-static triangle create_triangle(const dg_graph *graph, dg_error *error)
+static triangle create_triangle(int count, dg_index blocks, dg_error *error)
 {
-    return (triangle){dg_allocate(graph->count + 1, sizeof(int), error),
-                      dg_allocate(graph->starts[graph->count] / 2, sizeof(int), error),
-                      .positions = dg_allocate(graph->count + 1, sizeof(dg_index), error)};
+    return (triangle){dg_allocate(count + 1, sizeof(int), error), dg_allocate(blocks / 2, sizeof(int), error),
+                      .positions = dg_allocate(count + 1, sizeof(dg_index), error)};
 }
 
-dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool modified, dg_error *error)
+static void allocate(dg_ilu *ilu, dg_error *error)
 {
-    dg_ilu *ilu = dg_allocate(1, sizeof *ilu, error);
-    if (!ilu)
-        return NULL;
-    const int count = matrix->graph.count;
-    *ilu = (dg_ilu){modified, count, .kernels = dg_best_kernels()};
-    ilu->order = dg_allocate(count, sizeof(int), error);
-    ilu->ranks = dg_allocate(count, sizeof(int), error);
-    ilu->offsets = dg_duplicate(matrix->offsets, count + 1, sizeof(dg_index), error);
-    for (int k = 0; ilu->offsets && k < count; k++) {
-        ilu->order[k] = k;
-        ilu->widest = dg_larger(ilu->widest, dg_padded(dg_node_size(matrix, k)));
+    dg_index blocks = 0, size = 0;
+    for (int i = 0; i < 1 + (ilu->margin != NULL); i++) {
+        const dg_matrix *part = i ? ilu->margin : ilu->matrix;
+        blocks += dg_matrix_block_count(part);
+        size += part->positions[dg_matrix_block_count(part)];
+        ilu->count = part->graph.count;
     }
+    ilu->order = dg_allocate(ilu->count, sizeof(int), error);
+    ilu->ranks = dg_allocate(ilu->count, sizeof(int), error);
+    ilu->offsets = dg_duplicate(ilu->matrix->offsets, ilu->count + 1, sizeof(dg_index), error);
+    for (int k = 0; ilu->offsets && k < ilu->count; k++)
+        ilu->widest = dg_larger(ilu->widest, dg_padded(size_of(ilu, k)));
+    ilu->own_size = dg_matrix_size(ilu->matrix);
+    ilu->extended = dg_allocate(ilu->margin ? dg_matrix_size(ilu->margin) : 0, sizeof(double), error);
     ilu->work = dg_allocate_large((dg_index)4 * ilu->widest * ilu->widest, sizeof(double), error);
     ilu->pivots = dg_allocate(ilu->widest, sizeof(int), error);
-    ilu->lower = create_triangle(&matrix->graph, error);
-    ilu->upper = create_triangle(&matrix->graph, error);
-    const dg_index size = matrix->positions[dg_matrix_block_count(matrix)];
+    ilu->lower = create_triangle(ilu->count, blocks, error);
+    ilu->upper = create_triangle(ilu->count, blocks, error);
     ilu->lower.values = dg_allocate_large(size + DG_BLOCK_PADDING, sizeof(float), error);
-    if (!ilu->lower.values) {
-        dg_ilu_destroy(ilu);
-        return NULL;
-    }
-    memset(ilu->lower.values + size, 0, DG_BLOCK_PADDING * sizeof(float));
-    return ilu;
+    if (ilu->lower.values)
+        memset(ilu->lower.values + size, 0, DG_BLOCK_PADDING * sizeof(float));
+}
+
+dg_ilu *dg_ilu_create(bool modified, dg_error *error)
+{
+    return dg_duplicate(&(dg_ilu){modified, .kernels = dg_best_kernels()}, 1, sizeof(dg_ilu), error);
 }
 
 static void free_triangle(triangle *t)
@@ -102,12 +131,8 @@ void dg_ilu_destroy(dg_ilu *ilu)
     free(ilu->offsets);
     free(ilu->work);
     free(ilu->pivots);
+    free(ilu->extended);
     free(ilu);
-}
-
-static int size_of(const dg_ilu *ilu, int node)
-{
-    return (int)(ilu->offsets[node + 1] - ilu->offsets[node]);
 }
 
 static const float *upper_block(const dg_ilu *ilu, int row, int column)
@@ -127,7 +152,7 @@ static void multiply(const dg_ilu *ilu, int rows, int inner, int columns, const 
                                   out);
 }
 
-static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
+static bool factorise_row(dg_ilu *ilu, int k)
 {
     const dg_block_kernels *blocks = ilu->kernels->blocks;
     const int node = ilu->order[k], size = size_of(ilu, node), back = ilu->count - 1 - k;
@@ -137,7 +162,7 @@ static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
     float *out = ilu->lower.values + ilu->lower.positions[k];
     for (int b = ilu->lower.starts[k]; b < ilu->lower.starts[k + 1]; b++) {
         const int other = ilu->lower.nodes[b], inner = size_of(ilu, other);
-        blocks->pad(size, inner, dg_block_values(matrix, dg_matrix_find(matrix, node, other)), left);
+        blocks->pad(size, inner, block_at(ilu, node, other), left);
         blocks->round_padded(size, inner, left, out);
         out += (ptrdiff_t)size * inner;
         if (ilu->modified) {
@@ -145,7 +170,7 @@ static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
             multiply(ilu, size, inner, size, left, right, dg_padded(inner), b > ilu->lower.starts[k], fill);
         }
     }
-    blocks->pad(size, size, dg_block_values(matrix, dg_matrix_find(matrix, node, node)), diagonal);
+    blocks->pad(size, size, block_at(ilu, node, node), diagonal);
     if (ilu->modified && ilu->lower.starts[k + 1] > ilu->lower.starts[k])
         ilu->kernels->lanes->combine(size * dg_padded(size), 1, diagonal, -1, fill, diagonal);
     if (!blocks->invert(size, diagonal, ilu->pivots))
@@ -155,8 +180,7 @@ static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
     out = ilu->upper.values + ilu->upper.positions[back];
     for (int b = ilu->upper.starts[back]; b < ilu->upper.starts[back + 1]; b++) {
         const int other = ilu->upper.nodes[b], columns = size_of(ilu, other);
-        multiply(ilu, size, size, columns, diagonal,
-                 dg_block_values(matrix, dg_matrix_find(matrix, node, other)), size, false, right);
+        multiply(ilu, size, size, columns, diagonal, block_at(ilu, node, other), size, false, right);
         blocks->round_padded(size, columns, right, out);
         out += (ptrdiff_t)size * columns;
     }
@@ -165,14 +189,21 @@ static bool factorise_row(dg_ilu *ilu, const dg_matrix *matrix, int k)
 
 dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error)
 {
-    if (!error->status && ilu->modified)
-        dg_order_by_fill(matrix, ilu->order, error);
+    dg_matrix *margin = matrix->halo ? dg_fetch_margin(matrix, error) : NULL;
+    if (!error->status) {
+        ilu->matrix = matrix;
+        ilu->margin = margin;
+        ilu->halo = matrix->halo;
+        if (!ilu->order)
+            allocate(ilu, error);
+    }
     if (!error->status)
-        arrange(ilu, matrix);
+        arrange(ilu, error);
     for (int k = 0; !error->status && k < ilu->count; k++)
-        if (!factorise_row(ilu, matrix, k))
+        if (!factorise_row(ilu, k))
             dg_fail(error, DG_NOT_CONVERGED, "the incomplete factorisation met a singular block");
-    return error->status;
+    dg_matrix_destroy(margin);
+    return DG_AGREE(matrix->halo ? dg_ranks_of(matrix->space) : NULL, error);
 }
 
 static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node)
@@ -181,7 +212,7 @@ static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node
                           ilu->offsets, t->values + t->positions[k]};
 }
 
-void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
+static void substitute(const dg_ilu *ilu, const double *b, double *x)
 {
     const dg_block_kernels *kernels = ilu->kernels->blocks;
     for (int k = 0; k < ilu->count; k++) {
@@ -198,4 +229,19 @@ void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
         const dg_block_row upper = row_of(ilu, &ilu->upper, k, node);
         kernels->apply_single(&upper, x, -1, x + ilu->offsets[node], x + ilu->offsets[node]);
     }
+}
+
+void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
+{
+    if (!ilu->halo) {
+        substitute(ilu, b, x);
+        return;
+    }
+    const size_t own = (size_t)ilu->own_size;
+    dg_halo_update(ilu->halo, b);
+    memcpy(ilu->extended, b, own * sizeof *b);
+    memcpy(ilu->extended + own, dg_halo_values(ilu->halo),
+           ((size_t)ilu->offsets[ilu->count] - own) * sizeof *b);
+    substitute(ilu, ilu->extended, ilu->extended);
+    memcpy(x, ilu->extended, own * sizeof *x);
 }

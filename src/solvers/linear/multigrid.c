@@ -1,7 +1,6 @@
 #include "solvers/linear/multigrid.h"
 
-#include "dgfem/linear_solver.h"
-#include "solvers/linear/coarsening.h"
+#include "solvers/linear/engines.h"
 #include "solvers/linear/ilu.h"
 
 #include <math.h>
@@ -28,7 +27,9 @@ typedef struct level {
 struct dg_multigrid {
     int count;
     level levels[MAX_LEVELS];
-    dg_linear_solver *direct; /* for the last level */
+    /* One of these is for the last level. */
+    dg_linear_solver *direct;
+    dg_coarse_solver *coarse_solver;
 
     /* The choices for one pattern. */
     uint64_t pattern;
@@ -37,11 +38,11 @@ struct dg_multigrid {
     bool keeps_degree;
 };
 
-dg_multigrid *dg_multigrid_create(dg_error *error)
+dg_multigrid *dg_multigrid_create(dg_coarse_solver *coarse_solver, dg_error *error)
 {
     dg_multigrid *multigrid = dg_allocate(1, sizeof *multigrid, error);
-    if (multigrid)
-        multigrid->direct = dg_umfpack_create(error);
+    if (multigrid && !(multigrid->coarse_solver = coarse_solver))
+        multigrid->direct = dg_umfpack_engine(error);
     return multigrid;
 }
 
@@ -76,7 +77,7 @@ void dg_multigrid_destroy(dg_multigrid *multigrid)
 
 static void add_level(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error *error)
 {
-    const dg_index size = matrix ? dg_matrix_size(matrix) : 0;
+    const dg_index size = matrix ? dg_matrix_size(matrix) : 0; /* On a coarse level it counts the ghosts. */
     const bool is_coarse = multigrid->count++;
     level *l = last_level(multigrid);
     *l = (level){matrix, .smooths_first = true,
@@ -103,31 +104,62 @@ static void mark_broken(dg_multigrid *multigrid, int component)
     multigrid->broken[component] = true;
 }
 
-/* Marks the components of a continuous level in which convection, the antisymmetric part, outweighs the
- * diagonal at more than a few nodes. Returns whether it found any. */
-static bool find_convection(dg_multigrid *multigrid, const dg_matrix *matrix, int nodes)
+/* The nodes of a continuous level whose rows and columns have all their parts on this rank. */
+static bool *find_inner_nodes(const dg_mesh *mesh, const dg_nodes *nodes, const dg_graph *graph,
+                              dg_error *error)
 {
-    const int before = multigrid->broken_count, size = multigrid->components - before;
-    for (int c = 0, unknown = 0; c < multigrid->components; c++) {
+    bool *is_outer = dg_allocate(graph->count, sizeof *is_outer, error);
+    bool *is_inner = dg_allocate(nodes->places.count, sizeof *is_inner, error);
+    for (int point = mesh->cell_count * nodes->stride;
+         is_inner && point < dg_cells_and_ghosts(mesh) * nodes->stride; point++)
+        for (int i = 0; i < nodes->points[point].count; i++)
+            is_outer[nodes->shares.items[nodes->points[point].first + i].node] = true;
+    for (int node = 0; is_inner && node < nodes->places.count; node++) {
+        is_inner[node] = !is_outer[node];
+        for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++)
+            is_inner[node] &= !is_outer[graph->neighbours[b]];
+    }
+    free(is_outer);
+    return is_inner;
+}
+
+/* Whether convection, the antisymmetric part, outweighs the diagonal in one entry of a node's blocks. */
+static bool is_carried(const dg_matrix *matrix, int node_count, int node, int entry)
+{
+    double margin = 0;
+    for (int b = matrix->graph.starts[node];
+         b < matrix->graph.starts[node + 1] && matrix->graph.neighbours[b] < node_count; b++) {
+        const int other = matrix->graph.neighbours[b];
+        const double own = dg_block_values(matrix, b)[entry];
+        margin +=
+            other == node
+                ? fabs(own)
+                : -0.25 * fabs(own - dg_block_values(matrix, dg_matrix_find(matrix, other, node))[entry]);
+    }
+    return !(margin > 0);
+}
+
+/* Marks the components of a continuous level that are carried at more than a few nodes. Returns whether it
+ * found any. */
+static bool find_convection(dg_multigrid *multigrid, const dg_coarse_space *linear, dg_error *error)
+{
+    const dg_matrix *matrix = last_level(multigrid)->matrix;
+    const dg_mesh *mesh = linear->space->mesh;
+    const int before = multigrid->broken_count, size = multigrid->components - before,
+              nodes = linear->nodes.places.count;
+    bool *is_inner = matrix ? find_inner_nodes(mesh, &linear->nodes, &matrix->graph, error) : NULL;
+    DG_AGREE(mesh->communicator, error);
+    for (int c = 0, unknown = 0; !error->status && c < multigrid->components; c++) {
         if (multigrid->broken[c])
             continue;
-        const int entry = unknown++ * (size + 1);
-        int carried = 0;
-        for (int i = 0; i < nodes; i++) {
-            double margin = 0;
-            for (int b = matrix->graph.starts[i];
-                 b < matrix->graph.starts[i + 1] && matrix->graph.neighbours[b] < nodes; b++) {
-                const int j = matrix->graph.neighbours[b];
-                const double own = dg_block_values(matrix, b)[entry];
-                margin +=
-                    j == i ? fabs(own)
-                           : -0.25 * fabs(own - dg_block_values(matrix, dg_matrix_find(matrix, j, i))[entry]);
-            }
-            carried += !(margin > 0);
-        }
-        if (carried > nodes / 20)
+        dg_index excess = 0;
+        for (int node = 0; node < nodes; node++)
+            excess += is_inner[node] ? 20 * is_carried(matrix, nodes, node, unknown * (size + 1)) - 1 : 0;
+        unknown++;
+        if (dg_total(mesh->communicator, excess) > 0)
             mark_broken(multigrid, c);
     }
+    free(is_inner);
     return multigrid->broken_count > before;
 }
 
@@ -139,15 +171,14 @@ static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg
     dg_space *low = dg_space_create(space->mesh, space->field_count, fields, error);
     free(fields);
     coarsen(multigrid, dg_transfer_from_lower(space, low, error), error);
-    if (error->status)
-        dg_space_destroy(low);
-    else
-        last_level(multigrid)->own_matrix->space = low;
+    if (low)
+        dg_matrix_set_space(last_level(multigrid)->own_matrix, low, error);
+    dg_space_destroy(low);
 }
 
-/* The levels that come from the mesh. Returns false if they must be made again, with more
- * components broken. */
-static bool add_mesh_levels(dg_multigrid *multigrid, dg_modes *modes, dg_error *error)
+/* The levels that come from the mesh, of which the last is then the problem. Returns false if they must be
+ * made again, with more components broken. */
+static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
 {
     const dg_space *space = multigrid->levels[0].matrix->space;
     const bool all_broken = multigrid->broken_count == multigrid->components;
@@ -157,19 +188,26 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_modes *modes, dg_error *
         return true;
     dg_coarse_space linear = {last_level(multigrid)->matrix->space, multigrid->broken,
                               all_broken ? (dg_nodes){0} : dg_mesh_nodes(space->mesh, 1, error)};
-    if (multigrid->keeps_degree && multigrid->degree > 1 && !multigrid->broken_count) {
-        dg_coarse_space high = {space, multigrid->broken,
-                                dg_mesh_nodes(space->mesh, multigrid->degree, error)};
+    dg_coarse_space high = {space, .broken = multigrid->broken};
+    const bool has_high = multigrid->keeps_degree && multigrid->degree > 1 && !multigrid->broken_count;
+    if (has_high) {
+        high.nodes = dg_mesh_nodes(space->mesh, multigrid->degree, error);
         coarsen(multigrid, dg_transfer_to_cells(&high, error), error);
-        coarsen(multigrid, dg_transfer_to_nodes(&high, &linear, error), error);
-        dg_nodes_free(&high.nodes);
-    } else {
-        coarsen(multigrid, dg_transfer_to_cells(&linear, error), error);
     }
-    const bool stands = error->status ||
-                        !find_convection(multigrid, last_level(multigrid)->matrix, linear.nodes.places.count);
-    if (stands)
-        *modes = dg_modes_of(&linear, error);
+    coarsen(multigrid,
+            has_high ? dg_transfer_to_nodes(&high, &linear, error) : dg_transfer_to_cells(&linear, error),
+            error);
+    const bool stands = !find_convection(multigrid, &linear, error);
+    const dg_coarse_space *last = has_high && multigrid->coarse_solver ? &high : &linear;
+    if (stands && !error->status) {
+        drop_levels(multigrid, multigrid->count - (last == &high));
+        *problem =
+            (dg_coarse_problem){space, last_level(multigrid)->matrix, .modes = dg_modes_of(last, error),
+                                .broken_count = multigrid->broken_count};
+        if (multigrid->coarse_solver)
+            problem->firsts = dg_number_coarse_space(last, &problem->own_size, error);
+    }
+    dg_nodes_free(&high.nodes);
     dg_nodes_free(&linear.nodes);
     multigrid->levels[0].smooths_first = multigrid->broken_count > 0;
     return stands;
@@ -181,7 +219,7 @@ static void choose_afresh(dg_multigrid *multigrid, const dg_space *space)
     multigrid->components = space->component_count;
     multigrid->broken_count = 0;
     multigrid->degree = MAX_CONTINUOUS_DEGREE;
-    multigrid->keeps_degree = space->mesh->cells[0].type == DG_TETRAHEDRON;
+    multigrid->keeps_degree = space->mesh->usual_type == DG_TETRAHEDRON;
     memset(multigrid->broken, 0, sizeof multigrid->broken);
     for (int c = 0; c < space->component_count; c++) {
         const int degree = space->fields[space->components[c].field].degree;
@@ -203,6 +241,21 @@ bool dg_multigrid_escalate(dg_multigrid *multigrid)
     return is_flow;
 }
 
+static void add_aggregated_levels(dg_multigrid *multigrid, dg_modes *modes, dg_error *error)
+{
+    const bool plane_flow =
+        multigrid->levels[0].matrix->space->mesh->dim < 3 && multigrid->broken_count == multigrid->components;
+    for (dg_index before = INT64_MAX; !error->status && multigrid->count < MAX_LEVELS;) {
+        const dg_matrix *coarse = last_level(multigrid)->matrix;
+        const dg_index size = dg_matrix_size(coarse);
+        if (size <= (plane_flow ? DIRECT_FOR_PLANE_FLOW : DIRECT) || size > before - before / 5)
+            break;
+        before = size;
+        coarsen(multigrid, dg_transfer_from_aggregates(coarse, !multigrid->broken_count, modes, error),
+                error);
+    }
+}
+
 dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error *error)
 {
     /* The finest smoother is most of the memory, so it is kept. */
@@ -213,38 +266,47 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
     }
     multigrid->pattern = matrix->pattern;
     multigrid->levels[0].matrix = matrix;
-    dg_modes modes = {0};
+    dg_coarse_problem problem = {0};
     do
         drop_levels(multigrid, 1);
-    while (!add_mesh_levels(multigrid, &modes, error));
-
-    const bool plane_flow = matrix->space->mesh->dim < 3 && multigrid->broken_count == multigrid->components;
-    for (dg_index before = INT64_MAX; !error->status && multigrid->count < MAX_LEVELS;) {
-        const dg_matrix *coarse = last_level(multigrid)->matrix;
-        const dg_index size = dg_matrix_size(coarse);
-        if (size <= (plane_flow ? DIRECT_FOR_PLANE_FLOW : DIRECT) || size > before - before / 5)
-            break;
-        before = size;
-        coarsen(multigrid, dg_transfer_from_aggregates(coarse, !multigrid->broken_count, &modes, error),
-                error);
-    }
-    free(modes.values);
-
+    while (!add_mesh_levels(multigrid, &problem, error));
+    if (multigrid->direct)
+        add_aggregated_levels(multigrid, &problem.modes, error);
     for (level *l = multigrid->levels; !error->status && l < last_level(multigrid); l++) {
         if (!l->smoother)
-            l->smoother = dg_ilu_create(l->matrix, l->matrix->space, error);
-        dg_ilu_factorise(l->smoother, l->matrix, error);
+            l->smoother = dg_ilu_create(l->matrix->space, error);
+        if (dg_ilu_factorise(l->smoother, l->matrix, error)) {
+            dg_ilu_destroy(l->smoother);
+            l->smoother = NULL;
+        }
     }
-    return error->status ? error->status
-                         : multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix,
-                                                            false, error);
+    if (!DG_AGREE(dg_ranks_of(matrix->space), error) && multigrid->direct)
+        multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix, false, error);
+    else if (!error->status)
+        multigrid->coarse_solver->setup(multigrid->coarse_solver, &problem, error);
+    free(problem.modes.values);
+    free(problem.firsts);
+    return error->status;
+}
+
+/* The image has columns for the ghosts of a coarse level on the cells. */
+static void fill_ghosts(const dg_matrix *matrix, double *x)
+{
+    const dg_index own = dg_matrix_size(matrix);
+    dg_halo_update(matrix->halo, x);
+    memcpy(x + own, dg_halo_values(matrix->halo),
+           (size_t)(matrix->offsets[dg_cells_and_ghosts(matrix->space->mesh)] - own) * sizeof *x);
 }
 
 static void cycle(const dg_multigrid *multigrid, int number, const double *b, double *x)
 {
     const level *l = &multigrid->levels[number], *coarse = l + 1;
     if (number == multigrid->count - 1) {
-        multigrid->direct->vtable->solve(multigrid->direct, &(dg_linear_system){b, .x = x}, &(dg_error){0});
+        if (multigrid->direct)
+            multigrid->direct->vtable->solve(multigrid->direct, &(dg_linear_system){b, .x = x},
+                                             &(dg_error){0});
+        else
+            multigrid->coarse_solver->solve(multigrid->coarse_solver, b, x);
         return;
     }
     if (l->smooths_first) {
@@ -254,6 +316,8 @@ static void cycle(const dg_multigrid *multigrid, int number, const double *b, do
     }
     dg_restrict(&l->transfer, l->matrix, b, coarse->b);
     cycle(multigrid, number + 1, coarse->b, coarse->x);
+    if (coarse->matrix->halo)
+        fill_ghosts(coarse->matrix, coarse->x);
     dg_subtract_image(&l->image, &l->transfer, l->matrix, coarse->x, b, l->residual);
     dg_ilu_solve(l->smoother, l->residual, l->smooths_first ? l->residual : x);
     if (l->smooths_first)

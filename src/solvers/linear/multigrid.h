@@ -2,15 +2,33 @@
  *
  * Components that diffuse go to continuous functions, on which the penalties vanish: those of the space's
  * degree where that is needed, then those of degree 1. Components that are carried along go to a constant on
- * each cell, since on continuous functions they would lose their upwinding. Aggregation does the rest. */
+ * each cell, since on continuous functions they would lose their upwinding. Aggregation does the
+ * rest, or else a coarse solver. On several ranks each smooths its own cells, and only the coarse solver
+ * couples them all. */
 #ifndef DG_SOLVERS_LINEAR_MULTIGRID_H
 #define DG_SOLVERS_LINEAR_MULTIGRID_H
 
-#include "core/assembly/matrix.h"
+#include "solvers/linear/coarsening.h"
 
 typedef struct dg_multigrid dg_multigrid;
 
-dg_multigrid *dg_multigrid_create(dg_error *error);
+/* The first level that is not on the cells. Its matrix and its right-hand side are sums over the ranks. */
+typedef struct dg_coarse_problem {
+    const dg_space *space; /* that it came from */
+    const dg_matrix *matrix;
+    dg_index *firsts; /* by node, as from dg_number_coarse_space */
+    dg_index own_size;
+    dg_modes modes;
+    int broken_count; /* of the components */
+} dg_coarse_problem;
+
+typedef struct dg_coarse_solver {
+    dg_status (*setup)(struct dg_coarse_solver *self, const dg_coarse_problem *problem, dg_error *error);
+    void (*solve)(struct dg_coarse_solver *self, const double *b, double *x);
+} dg_coarse_solver;
+
+/* Borrows the coarse solver, which may be NULL on one rank. */
+dg_multigrid *dg_multigrid_create(dg_coarse_solver *coarse_solver, dg_error *error);
 void dg_multigrid_destroy(dg_multigrid *multigrid);
 
 /* Borrows the matrix, whose values may then change a little without another call. */

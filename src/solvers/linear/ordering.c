@@ -71,7 +71,7 @@ static void update(ordering *o, int node, dg_error *error)
     double inward = 0, outward = 0, kept = 0;
     for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
         const int other = graph->neighbours[b];
-        if (other == node || o->fills[other] < 0)
+        if (other == node || other >= graph->count || o->fills[other] < 0)
             continue;
         const double to = (double)o->strengths[b],
                      from = (double)o->strengths[dg_matrix_find(o->matrix, other, node)];
@@ -103,7 +103,7 @@ void dg_order_by_fill(const dg_matrix *matrix, int *order, dg_error *error)
         if (next.fill != o.fills[next.node])
             continue;
         o.fills[order[count++] = next.node] = -1;
-        for (int b = graph->starts[next.node]; b < graph->starts[next.node + 1]; b++)
+        for (int b = graph->starts[next.node]; b < dg_first_ghost_block(matrix, next.node); b++)
             if (o.fills[graph->neighbours[b]] >= 0)
                 update(&o, graph->neighbours[b], error);
     }

@@ -84,7 +84,8 @@ void dg_image_free(dg_image *image);
 void dg_subtract_image(const dg_image *image, const dg_transfer *transfer, const dg_matrix *matrix,
                        const double *coarse, const double *start, double *out);
 
-/* P^T A P, without the blocks that cancel to rounding. It also sets the image. */
+/* P^T A P, without the blocks that cancel to rounding. It also sets the image. On several ranks it
+ * is the part that comes from this rank's rows of A, and the parts add up. */
 dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image,
                        dg_error *error);
 

@@ -1,7 +1,7 @@
 /* UMFPACK, through its 64-bit interface. The analysis is kept while the matrix keeps its pattern. */
 #include "core/assembly/matrix.h"
 #include "core/lapack.h"
-#include "dgfem/linear_solver.h"
+#include "solvers/linear/engines.h"
 
 #include <metis.h>
 #include <omp.h>
@@ -83,9 +83,7 @@ static sparse_index *dissect(const dg_matrix *matrix, dg_error *error)
 static dg_status check(sparse_index status, dg_error *error)
 {
     if (status == UMFPACK_WARNING_singular_matrix)
-        return dg_fail(
-            error, DG_NOT_CONVERGED,
-            "the Jacobian is singular (try another initial state, and check the boundary conditions)");
+        return dg_fail(error, DG_NOT_CONVERGED, DG_SINGULAR_MESSAGE);
     if (status == UMFPACK_ERROR_out_of_memory)
         return dg_fail(error, DG_OUT_OF_MEMORY, "out of memory while factorising the Jacobian");
     return status < 0 ? dg_fail(error, DG_NOT_CONVERGED, "UMFPACK failed with status %ld", (long)status)
@@ -146,7 +144,7 @@ static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, d
                  error);
 }
 
-dg_linear_solver *dg_umfpack_create(dg_error *error)
+dg_linear_solver *dg_umfpack_engine(dg_error *error)
 {
     static const dg_linear_solver_vtable vtable = {.setup = setup, .solve = solve, .destroy = destroy};
     umfpack *self = dg_linear_solver_subclass(sizeof *self, &vtable, error);

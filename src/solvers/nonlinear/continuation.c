@@ -4,8 +4,8 @@
 /* Each step starts on the secant through the last two solutions. */
 dg_status dg_step_load(dg_newton *newton, dg_error *error)
 {
-    N_Vector reached = dg_vector_create(N_VGetLength(newton->u), newton->context, error),
-             slope = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
+    N_Vector reached = dg_vector_create(newton->assembler->space, newton->context, error),
+             slope = dg_vector_create(newton->assembler->space, newton->context, error);
     if (slope)
         N_VScale(1, newton->u, reached);
     for (double load = 0, increment = 0.25; load < 1 && !error->status;) {
@@ -95,7 +95,7 @@ static bool try_newton(dg_newton *newton, N_Vector saved, dg_error *error)
 dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
 {
     const int cells = newton->assembler->space->mesh->cell_count;
-    N_Vector saved = dg_vector_create(N_VGetLength(newton->u), newton->context, error);
+    N_Vector saved = dg_vector_create(newton->assembler->space, newton->context, error);
     double *rates = dg_allocate(2 * (dg_index)cells, sizeof *rates, error),
            *shifts = rates ? rates + cells : NULL;
     double cfl = 5, handover = 1e5;

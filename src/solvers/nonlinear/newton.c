@@ -46,8 +46,9 @@ static int on_setup(void *data)
 {
     dg_newton *newton = data;
     dg_linear_solver *solver = newton->options.linear_solver;
-    if (newton->needs_setup &&
-        solver->vtable->setup(solver, newton->jacobian, newton->similar, &newton->failure))
+    if (newton->needs_setup)
+        solver->vtable->setup(solver, newton->jacobian, newton->similar, &newton->failure);
+    if (DG_AGREE(dg_ranks_of(newton->assembler->space), &newton->failure))
         return -1;
     newton->needs_setup = false;
     return 0;
@@ -148,9 +149,9 @@ dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_o
     newton->context = dg_sundials_context(error);
     N_Vector *const vectors[] = VECTORS(newton);
     for (int i = 0; i < DG_COUNT(vectors); i++)
-        *vectors[i] = dg_vector_create(dg_space_size(assembler->space), newton->context, error);
+        *vectors[i] = dg_vector_create(assembler->space, newton->context, error);
     start_kinsol(newton, error);
-    if (!error->status)
+    if (!DG_AGREE(dg_ranks_of(assembler->space), error))
         return newton;
     dg_newton_destroy(newton);
     return NULL;

@@ -27,6 +27,7 @@ static void measure(const dg_space *space, const double *vector, double *largest
                 sum += fabs(*vector++);
             largest[c] = sum > largest[c] || isnan(sum) ? sum : largest[c];
         }
+    dg_reduce(dg_ranks_of(space), DG_MAX, space->component_count, largest);
 }
 
 void dg_scales_start(dg_scales *scales, const double *u)
@@ -99,6 +100,7 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
                 *weights++ = last;
         }
     }
+    dg_reduce(dg_ranks_of(space), DG_SUM, count * count, scales->couplings);
 }
 
 void dg_scales_spread(const dg_scales *scales, double *out)
@@ -122,7 +124,7 @@ double dg_scales_relative(const dg_scales *scales, const double *change)
             moved += scales->couplings[r * count + c] * scales->scratch[c];
             whole += scales->couplings[r * count + c] * scales->sizes[c];
         }
-        worst = moved == 0 ? worst : isnan(moved) ? HUGE_VAL : fmax(worst, moved / whole);
+        worst = moved == 0 ? worst : !isfinite(moved) ? HUGE_VAL : fmax(worst, moved / whole);
     }
     return worst;
 }

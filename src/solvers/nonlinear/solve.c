@@ -70,7 +70,7 @@ dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_o
     dg_newton *newton = dg_newton_create(assembler, solution->time, options, error);
     if (newton) {
         run_methods(newton, solution, error);
-        if (!error->status)
+        if (!DG_AGREE(dg_ranks_of(solution->space), error))
             memcpy(solution->values, dg_vector_data(newton->u),
                    (size_t)dg_space_size(solution->space) * sizeof(double));
         if (result)

@@ -88,7 +88,8 @@ static int on_setup(void *data)
     dg_integrator *self = data;
     dg_linear_solver *solver = self->options.linear_solver;
     self->failure.status = DG_OK;
-    return dg_sundials_result(solver->vtable->setup(solver, self->jacobian, false, &self->failure));
+    solver->vtable->setup(solver, self->jacobian, false, &self->failure);
+    return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
 }
 
 static int on_solve(void *data, N_Vector x, N_Vector b)
@@ -104,7 +105,7 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
         &self->failure);
     self->progress.newton_steps++;
     self->progress.linear_iterations += solver->iterations - before;
-    return dg_sundials_result(self->failure.status);
+    return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
 }
 
 /* ---- Life ---- */
@@ -138,7 +139,7 @@ static void start_implicit(dg_integrator *self, dg_error *error)
     if (!self->options.linear_solver)
         self->options.linear_solver = self->own_solver = dg_auto_solver_create(error);
     self->jacobian = dg_matrix_create(space, error);
-    self->weights = dg_vector_create(dg_space_size(space), self->context, error);
+    self->weights = dg_vector_create(space, self->context, error);
     self->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = self};
     dg_bridge_open(&self->bridge, self->context, error);
     /* Unless error control can shorten the step, Newton's method must be given time. ARKODE may not assume
@@ -226,7 +227,7 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
     self->scales = dg_scales_create(space, error);
     self->by_cell = dg_allocate(space->mesh->cell_count, sizeof *self->by_cell, error);
     self->context = dg_sundials_context(error);
-    self->u = dg_vector_create(dg_space_size(space), self->context, error);
+    self->u = dg_vector_create(space, self->context, error);
     if (self->u) {
         copy_state(self, solution);
         if (self->limiter)
@@ -234,9 +235,10 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
         dg_scales_start(&self->scales, dg_vector_data(self->u));
         if (options->end > solution->time && options->step + options->cfl == 0 && N_VMaxNorm(self->u) == 0)
             foresee_sizes(self, solution->time, error);
-        start_arkode(self, solution->time, error);
+        if (!DG_AGREE(dg_ranks_of(space), error))
+            start_arkode(self, solution->time, error);
     }
-    if (!error->status)
+    if (!DG_AGREE(dg_ranks_of(space), error))
         return self;
     dg_integrator_destroy(self);
     return NULL;

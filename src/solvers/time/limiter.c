@@ -175,7 +175,8 @@ static bool draw_to_means(const dg_limiter *limiter, double *u)
 
 dg_status dg_limit(dg_limiter *limiter, double t, double *u, bool everywhere, dg_error *error)
 {
-    limiter->request = (dg_trace_request){.u = u, .t = t, .load = 1};
+    limiter->request = (dg_trace_request){u, dg_halo_values(limiter->assembler->halo), t,
+                                          .load = 1}; /* Ghosts do not count. */
     find_means(limiter, u);
     for (int pass = 0; pass < MAX_POSITIVES; pass++) {
         for (int cell = 0; cell < limiter->assembler->space->mesh->cell_count; cell++)
@@ -186,5 +187,5 @@ dg_status dg_limit(dg_limiter *limiter, double t, double *u, bool everywhere, dg
         if (error->status || !draw_to_means(limiter, u))
             break;
     }
-    return error->status;
+    return DG_AGREE(dg_ranks_of(limiter->assembler->space), error);
 }

@@ -165,11 +165,12 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
         solution->time = reached;
         if (options->on_step)
             options->on_step(solution, progress, options->data, error);
+        DG_AGREE(dg_ranks_of(solution->space), error);
         progress->notice = NULL;
         if (options->linear_solver)
             options->linear_solver->notice = NULL;
         /* Starting each interval afresh makes a run that resumes there take the same steps. */
-        if (progress->at_interval && options->step + options->cfl > 0)
+        if (!error->status && progress->at_interval && options->step + options->cfl > 0)
             dg_integrator_reset(integrator, solution);
     }
 }

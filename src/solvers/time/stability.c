@@ -48,13 +48,15 @@ double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const dou
                       dg_error *error)
 {
     const int cells = assembler->space->mesh->cell_count;
-    survey task = {assembler, dg_assembler_request(assembler, t, u),
+    survey task = {assembler, dg_assembler_request(assembler, t, u, error),
                    memset(rates, 0, (size_t)cells * sizeof *rates)};
     task.request.part = part;
     dg_sweep_run(assembler->sweep, survey_faces, &task, error);
     double fastest = 0;
     for (int cell = 0; cell < cells; cell++)
         fastest = fmax(fastest, rates[cell]);
+    DG_AGREE(dg_ranks_of(assembler->space), error);
+    fastest = dg_reduced(dg_ranks_of(assembler->space), DG_MAX, fastest);
     /* Methods of order 2 reach -2 on the real axis, and the others further. Artificial viscosity at full
      * strength adds about as much as the waves do. */
     return (assembler->formulation->needs & DG_NEEDS_LIMITER ? 1 : 2) / fastest;

@@ -78,7 +78,7 @@ TEST(blocks_products_and_the_transpose_agree)
     for (dg_index i = 0; i < size; i++)
         expected += y[i] * product[i];
     assert_near(bilinear(jacobian, y, x), expected, 1e-11 * fabs(expected));
-    dg_matrix_transpose(jacobian);
+    dg_matrix_transpose(jacobian, &error);
     assert_near(bilinear(jacobian, x, y), expected, 1e-11 * fabs(expected));
     dg_matrix_destroy(jacobian);
     dg_assembler_destroy(assembler);

@@ -116,7 +116,8 @@ TEST(arrays_give_a_mixed_mesh_with_tags)
                                   {DG_TRIANGLE, 1, .nodes = (const int[]){1, 4, 2}},
                                   {DG_LINE, 1, (const int[]){2, 4}, .tags = (const int[]){7}}};
     dg_mesh *mesh = dg_mesh_create(
-        &(dg_mesh_arrays){2, 5, coordinates, 3, blocks, 1, &(dg_tag_name){"the slope", 7, true}}, &error);
+        &(dg_mesh_arrays){2, 5, coordinates, 3, blocks, 1, .names = &(dg_tag_name){"the slope", 7, true}},
+        &error);
     assert_ok(&error);
     assert_near(dg_mesh_measure(mesh), 1.5, 1e-15);
     assert_near(boundary_measure(mesh, "the slope"), sqrt(2), 1e-15);

@@ -1,0 +1,28 @@
+/* Copies what belongs to cells from their owners to their ghosts. */
+#ifndef DG_CORE_MESH_HALO_H
+#define DG_CORE_MESH_HALO_H
+
+#include "core/mesh/mesh.h"
+
+typedef struct dg_halo dg_halo;
+
+/* For vectors in which a cell's numbers start at its offset. The offsets go on over the ghosts, and are
+ * borrowed with the mesh. With NULL each cell has `width` numbers. */
+dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, int width, dg_error *error);
+void dg_halo_destroy(dg_halo *halo);
+
+/* The numbers of all ghosts, in the order of the cells: zeros at first, and then those of the last update. */
+const double *dg_halo_values(const dg_halo *halo);
+
+/* Takes the numbers of the own cells. All ranks must have met since any could have failed. */
+void dg_halo_update(dg_halo *halo, const double *own);
+
+/* Once only, in an array that has `width` numbers for each cell and ghost. It meets even after a failure. */
+dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_error *error);
+
+/* Lays the items of the own cells end to end, rank after rank, and returns the position of the first item of
+ * each cell and ghost, for the caller to free. With NULL offsets each has one item. It meets even after a
+ * failure. */
+dg_index *dg_number_by_rank(const dg_mesh *mesh, const dg_index *offsets, dg_error *error);
+
+#endif

@@ -1,0 +1,118 @@
+#include "core/ranks/post.h"
+
+#include <string.h>
+
+static size_t aligned(size_t size)
+{
+    return (size + 7) & ~(size_t)7;
+}
+
+static bool open_post(dg_post *post)
+{
+    if (!post->parcels) {
+        post->parcels = dg_allocate(dg_rank_count(post->communicator), sizeof *post->parcels, post->error);
+        post->marks = dg_allocate(dg_rank_count(post->communicator), sizeof *post->marks, post->error);
+    }
+    return !post->error->status;
+}
+
+static void append(dg_post *post, int rank, const void *item, size_t size)
+{
+    dg_message *parcel = &post->parcels[rank];
+    const size_t end = parcel->size + aligned(size);
+    if (end > post->marks[rank]) {
+        char *grown = dg_allocate((dg_index)(post->marks[rank] = end + end / 2), 1, post->error);
+        if (!grown)
+            return;
+        if (parcel->bytes)
+            memcpy(grown, parcel->bytes, parcel->size);
+        free(parcel->bytes);
+        parcel->bytes = grown;
+    }
+    if (size)
+        memcpy(parcel->bytes + parcel->size, item, size);
+    parcel->size = end;
+}
+
+void dg_post_put(dg_post *post, int rank, const void *item, size_t size)
+{
+    const int last = rank == DG_EVERY_RANK ? dg_rank_count(post->communicator) - 1 : rank;
+    for (int to = dg_larger(rank, 0); to <= last && open_post(post); to++)
+        append(post, to, item, size);
+}
+
+void dg_post_put_text(dg_post *post, int rank, const char *text)
+{
+    const size_t size = strlen(text) + 1;
+    dg_post_put(post, rank, &size, sizeof size);
+    dg_post_put(post, rank, text, size);
+}
+
+static void free_parcels(dg_message *parcels, int count)
+{
+    for (int rank = 0; parcels && rank < count; rank++)
+        free(parcels[rank].bytes);
+    free(parcels);
+}
+
+/* The parcel for this rank itself only changes hands. */
+static void swap_parcels(dg_post *post, uint64_t *sizes, dg_message *incoming)
+{
+    dg_communicator *communicator = post->communicator;
+    const int own = communicator->rank;
+    incoming[own] = post->parcels[own];
+    post->parcels[own] = (dg_message){0};
+    for (int rank = 0; rank < communicator->count; rank++) {
+        post->parcels[rank].rank = rank;
+        sizes[rank] = post->parcels[rank].size;
+    }
+    communicator->transport->transpose(communicator, sizes);
+    for (int rank = 0; rank < communicator->count; rank++)
+        if (sizes[rank])
+            incoming[rank] =
+                (dg_message){rank, sizes[rank], dg_allocate((dg_index)sizes[rank], 1, post->error)};
+    const size_t own_size = incoming[own].size;
+    incoming[own].size = 0;
+    if (!DG_AGREE(communicator, post->error))
+        communicator->transport->swap(communicator, communicator->count, post->parcels, incoming);
+    incoming[own].size = own_size;
+}
+
+dg_status dg_post_deliver(dg_post *post)
+{
+    const int count = dg_rank_count(post->communicator);
+    if (open_post(post))
+        memset(post->marks, 0, (size_t)count * sizeof *post->marks);
+    if (dg_is_alone(post->communicator))
+        return post->error->status;
+    uint64_t *sizes = dg_allocate(count, sizeof *sizes, post->error);
+    dg_message *incoming = dg_allocate(count, sizeof *incoming, post->error);
+    if (!DG_AGREE(post->communicator, post->error))
+        swap_parcels(post, sizes, incoming);
+    free(sizes);
+    free_parcels(post->parcels, count);
+    post->parcels = incoming;
+    return post->error->status;
+}
+
+const void *dg_post_take(dg_post *post, int rank, size_t size)
+{
+    if (post->error->status || post->marks[rank] + size > post->parcels[rank].size)
+        return NULL;
+    post->marks[rank] += aligned(size);
+    return post->parcels[rank].bytes + post->marks[rank] - aligned(size);
+}
+
+const char *dg_post_take_text(dg_post *post, int rank)
+{
+    const size_t *size = dg_post_take(post, rank, sizeof *size);
+    return size ? dg_post_take(post, rank, *size) : NULL;
+}
+
+void dg_post_free(dg_post *post)
+{
+    free_parcels(post->parcels, dg_rank_count(post->communicator));
+    free(post->marks);
+    post->parcels = NULL;
+    post->marks = NULL;
+}

@@ -1,0 +1,18 @@
+/* What the files that use MPI share. */
+#ifndef DG_MPI_COMMUNICATOR_H
+#define DG_MPI_COMMUNICATOR_H
+
+#include "core/ranks/ranks.h"
+
+#include <mpi.h>
+
+/* The library's private duplicate; MPI_COMM_SELF for NULL. */
+MPI_Comm dg_mpi_comm(const dg_communicator *communicator);
+
+/* Starts MPI and PETSc, unless they run already. Each is ended by whoever started it. */
+dg_status dg_start_petsc(const dg_communicator *communicator, dg_error *error);
+
+/* From partition.c, for the transport. */
+bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *graph, int *ranks);
+
+#endif

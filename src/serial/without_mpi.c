@@ -1,0 +1,38 @@
+/* What the plain build has in place of src/mpi. */
+#include "solvers/linear/engines.h"
+#include "solvers/sundials.h"
+
+static void *refuse(const char *what, dg_error *error)
+{
+    dg_fail(error, DG_BAD_INPUT, "%s needs the build with MPI, which 'make MPI=1' puts in build/mpi", what);
+    return NULL;
+}
+
+dg_communicator *dg_world(dg_error *error)
+{
+    (void)error;
+    return NULL;
+}
+
+dg_communicator *dg_communicator_create(int handle, dg_error *error)
+{
+    (void)handle;
+    return refuse("a communicator", error);
+}
+
+void dg_communicator_destroy(dg_communicator *communicator)
+{
+    (void)communicator;
+}
+
+N_Vector dg_vector_join(N_Vector part, const dg_communicator *communicator)
+{
+    (void)communicator;
+    return part;
+}
+
+dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error)
+{
+    (void)is_direct, (void)options;
+    return refuse("PETSc", error);
+}

@@ -1,0 +1,29 @@
+/* The solvers behind the public ones, which auto.c picks by the matrix. */
+#ifndef DG_SOLVERS_LINEAR_ENGINES_H
+#define DG_SOLVERS_LINEAR_ENGINES_H
+
+#include "core/memory.h"
+#include "dgfem/linear_solver.h"
+
+/* These two are for one rank. */
+dg_linear_solver *dg_umfpack_engine(dg_error *error);
+dg_linear_solver *dg_gmres_engine(dg_error *error);
+
+/* From src/mpi: MUMPS, or GMRES with multigrid, unless the options, which may be NULL, say otherwise. */
+dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error);
+
+/* ---- What both kinds of GMRES go by ---- */
+
+enum { DG_MAX_ITERATIONS = 1200 };
+
+/* Restarts stall flows at high Reynolds numbers, so they come as late as `bytes` for vectors allow. */
+static inline int dg_restart_length(dg_index size, double bytes)
+{
+    const double fitting = (bytes < 2e9 ? bytes : 2e9) / (8.0 * (double)size);
+    return fitting > 200 ? 200 : dg_larger((int)fitting, 40);
+}
+
+#define DG_SINGULAR_MESSAGE \
+    "the Jacobian is singular (try another initial state, and check the boundary conditions)"
+
+#endif
