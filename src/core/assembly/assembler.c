@@ -22,7 +22,7 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
         assembler->sweep->allows_projection = problem->formulation->needs & DG_NEEDS_PROJECTION;
     if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIFTING)
         assembler->sweep->mass = assembler->mass = dg_mass_create(space, error);
-    assembler->halo = dg_halo_create(space->mesh, space->offsets, 0, error);
+    assembler->halo = dg_halo_create(space->mesh, space->offsets, error);
     if (!DG_AGREE(dg_ranks_of(space), error))
         return assembler;
     dg_assembler_destroy(assembler);

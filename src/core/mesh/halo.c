@@ -3,97 +3,107 @@
 
 #include <string.h>
 
-typedef struct errand {
-    int rank, cell;
-} errand;
+typedef struct run {
+    dg_index first, count;
+} run;
 
 struct dg_halo {
-    const dg_mesh *mesh;
-    const dg_index *offsets;
-    int width, neighbour_count;
-    DG_LIST(errand) errands;
-    dg_message *outgoing, *incoming; /* by neighbour */
-    double *sent, *ghosts;
+    const dg_communicator *communicator;
+    int run_count;
+    run *runs; /* of the own numbers, to be sent */
+    int message_count;
+    dg_message *outgoing, *incoming; /* The last of either may be empty. */
+    double *sent, *received;
 };
-
-static dg_index offset_of(const dg_halo *halo, int cell)
-{
-    return halo->offsets ? halo->offsets[cell] : (dg_index)cell * halo->width;
-}
-
-static size_t bytes_of(const dg_halo *halo, int cell)
-{
-    return (size_t)(offset_of(halo, cell + 1) - offset_of(halo, cell)) * sizeof(double);
-}
 
 static int compare_errands(const void *left, const void *right)
 {
-    const errand *a = left, *b = right;
+    const dg_errand *a = left, *b = right;
     return a->rank != b->rank ? a->rank - b->rank : a->cell - b->cell;
 }
 
-static void list_errands(dg_halo *halo, dg_error *error)
+void dg_sort_errands(dg_errands *errands)
 {
-    const dg_mesh *mesh = halo->mesh;
+    const int count = errands->count;
+    if (count)
+        qsort(errands->items, (size_t)count, sizeof *errands->items, compare_errands);
+    errands->count = 0;
+    for (int i = 0; i < count; i++)
+        if (!i || compare_errands(&errands->items[i], &errands->items[i - 1]))
+            errands->items[errands->count++] = errands->items[i];
+}
+
+dg_errands dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error)
+{
+    dg_errands errands = {0};
     for (int i = 0; mesh->ghost_count && i < mesh->faces.count; i++) {
         const int *cells = mesh->faces.items[i].cells, ghost = dg_larger(cells[0], cells[1]);
         if (ghost >= mesh->cell_count)
-            DG_PUSH(halo->errands, ((errand){mesh->cells[ghost].owner, dg_smaller(cells[0], cells[1])}),
-                    error);
+            DG_PUSH(errands, ((dg_errand){mesh->cells[ghost].owner, dg_smaller(cells[0], cells[1])}), error);
     }
-    errand *errands = halo->errands.items;
-    const int count = halo->errands.count;
-    if (count)
-        qsort(errands, (size_t)count, sizeof *errands, compare_errands);
-    halo->errands.count = 0;
-    for (int i = 0; i < count; i++) {
-        halo->neighbour_count += !i || errands[i].rank != errands[i - 1].rank;
-        if (!i || compare_errands(&errands[i], &errands[i - 1]))
-            errands[halo->errands.count++] = errands[i];
-    }
+    dg_sort_errands(&errands);
+    return errands;
 }
 
-/* Adds a cell to the last message, or starts the next. */
-static void extend(dg_message *messages, int *count, int rank, size_t size, char **cursor)
+/* Adds numbers to the last message, or starts the next. */
+static void extend(dg_message *messages, int *count, int rank, dg_index size, double **cursor)
 {
     if (!*count || messages[*count - 1].rank != rank)
-        messages[(*count)++] = (dg_message){rank, 0, *cursor};
-    messages[*count - 1].size += size;
+        messages[(*count)++] = (dg_message){rank, 0, (char *)*cursor};
+    messages[*count - 1].size += (size_t)size * sizeof **cursor;
     *cursor += size;
 }
 
-static void lay_out(dg_halo *halo)
+static void address_messages(dg_halo *halo, const dg_errands *errands, const dg_arrivals *arrivals)
 {
-    const dg_mesh *mesh = halo->mesh;
-    char *cursor = (char *)halo->sent;
-    for (int i = 0, count = 0; i < halo->errands.count; i++)
-        extend(halo->outgoing, &count, halo->errands.items[i].rank,
-               bytes_of(halo, halo->errands.items[i].cell), &cursor);
-    cursor = (char *)halo->ghosts;
-    for (int cell = mesh->cell_count, count = 0; cell < dg_cells_and_ghosts(mesh); cell++)
-        extend(halo->incoming, &count, mesh->cells[cell].owner, bytes_of(halo, cell), &cursor);
+    int outgoing = 0, incoming = 0;
+    double *cursor = halo->sent;
+    for (int i = 0; i < errands->count; i++)
+        extend(halo->outgoing, &outgoing, errands->items[i].rank, halo->runs[i].count, &cursor);
+    cursor = halo->received;
+    for (int i = 0; i < arrivals->count; i++)
+        extend(halo->incoming, &incoming, arrivals->cells[i].owner,
+               arrivals->offsets[i + 1] - arrivals->offsets[i], &cursor);
+    halo->message_count = dg_larger(outgoing, incoming);
 }
 
-dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, int width, dg_error *error)
+dg_halo *dg_halo_of_errands(const dg_mesh *mesh, const dg_index *offsets, const dg_errands *errands,
+                            const dg_arrivals *arrivals, dg_error *error)
 {
     dg_halo *halo = dg_allocate(1, sizeof *halo, error);
     if (!halo)
         return NULL;
-    *halo = (dg_halo){mesh, offsets, .width = width};
-    list_errands(halo, error);
-    size_t bytes = 0;
-    for (int i = 0; i < halo->errands.count; i++)
-        bytes += bytes_of(halo, halo->errands.items[i].cell);
-    halo->sent = dg_allocate((dg_index)bytes, 1, error);
-    halo->ghosts = dg_allocate(offset_of(halo, dg_cells_and_ghosts(mesh)) - offset_of(halo, mesh->cell_count),
-                               sizeof(double), error);
-    halo->outgoing = dg_allocate(halo->neighbour_count, sizeof *halo->outgoing, error);
-    halo->incoming = dg_allocate(halo->neighbour_count, sizeof *halo->incoming, error);
+    *halo = (dg_halo){mesh->communicator, errands->count,
+                      .runs = dg_allocate(errands->count, sizeof(run), error)};
+    dg_index size = 0;
+    for (int i = 0; halo->runs && i < errands->count; size += halo->runs[i++].count) {
+        const dg_index *own = offsets + errands->items[i].cell;
+        halo->runs[i] = (run){own[0], own[1] - own[0]};
+    }
+    const int most =
+        dg_smaller(dg_larger(errands->count, arrivals->count), dg_rank_count(mesh->communicator));
+    halo->sent = dg_allocate(size, sizeof(double), error);
+    halo->received =
+        dg_allocate(arrivals->offsets[arrivals->count] - arrivals->offsets[0], sizeof(double), error);
+    halo->outgoing = dg_allocate(most, sizeof *halo->outgoing, error);
+    halo->incoming = dg_allocate(most, sizeof *halo->incoming, error);
     if (error->status) {
         dg_halo_destroy(halo);
         return NULL;
     }
-    lay_out(halo);
+    address_messages(halo, errands, arrivals);
+    return halo;
+}
+
+dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *error)
+{
+    if (error->status)
+        return NULL;
+    const dg_errands errands = dg_errands_for_ghosts(mesh, error);
+    const dg_arrivals ghosts = {mesh->ghost_count, mesh->cells + mesh->cell_count,
+                                offsets + mesh->cell_count};
+    dg_halo *halo = dg_halo_of_errands(mesh, offsets, &errands, &ghosts, error);
+    free(errands.items);
     return halo;
 }
 
@@ -101,41 +111,44 @@ void dg_halo_destroy(dg_halo *halo)
 {
     if (!halo)
         return;
-    free(halo->errands.items);
+    free(halo->runs);
     free(halo->outgoing);
     free(halo->incoming);
     free(halo->sent);
-    free(halo->ghosts);
+    free(halo->received);
     free(halo);
 }
 
 const double *dg_halo_values(const dg_halo *halo)
 {
-    return halo->ghosts;
+    return halo->received;
 }
 
 void dg_halo_update(dg_halo *halo, const double *own)
 {
-    char *cursor = (char *)halo->sent;
-    for (int i = 0; i < halo->errands.count; i++) {
-        const int cell = halo->errands.items[i].cell;
-        memcpy(cursor, own + offset_of(halo, cell), bytes_of(halo, cell));
-        cursor += bytes_of(halo, cell);
-    }
-    const dg_communicator *communicator = halo->mesh->communicator;
-    if (halo->neighbour_count)
-        communicator->transport->swap(communicator, halo->neighbour_count, halo->outgoing, halo->incoming);
+    double *cursor = halo->sent;
+    for (const run *r = halo->runs; r < halo->runs + halo->run_count; cursor += r++->count)
+        memcpy(cursor, own + r->first, (size_t)r->count * sizeof *own);
+    if (halo->message_count)
+        halo->communicator->transport->swap(halo->communicator, halo->message_count, halo->outgoing,
+                                            halo->incoming);
 }
 
 dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_error *error)
 {
-    dg_halo *halo = dg_halo_create(mesh, NULL, width, error);
+    if (!mesh->communicator)
+        return error->status;
+    dg_index *offsets = dg_allocate(dg_cells_and_ghosts(mesh) + 1, sizeof *offsets, error);
+    for (int cell = 0; offsets && cell <= dg_cells_and_ghosts(mesh); cell++)
+        offsets[cell] = (dg_index)cell * width;
+    dg_halo *halo = dg_halo_create(mesh, offsets, error);
     if (!DG_AGREE(mesh->communicator, error)) {
         dg_halo_update(halo, values);
-        memcpy(values + offset_of(halo, mesh->cell_count), halo->ghosts,
+        memcpy(values + offsets[mesh->cell_count], halo->received,
                (size_t)mesh->ghost_count * (size_t)width * sizeof *values);
     }
     dg_halo_destroy(halo);
+    free(offsets);
     return error->status;
 }
 

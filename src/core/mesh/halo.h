@@ -6,9 +6,8 @@
 
 typedef struct dg_halo dg_halo;
 
-/* For vectors in which a cell's numbers start at its offset. The offsets go on over the ghosts, and are
- * borrowed with the mesh. With NULL each cell has `width` numbers. */
-dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, int width, dg_error *error);
+/* For vectors in which a cell's numbers start at its offset. The offsets go on over the ghosts. */
+dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *error);
 void dg_halo_destroy(dg_halo *halo);
 
 /* The numbers of all ghosts, in the order of the cells: zeros at first, and then those of the last update. */
@@ -24,5 +23,29 @@ dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_erro
  * each cell and ghost, for the caller to free. With NULL offsets each has one item. It meets even after a
  * failure. */
 dg_index *dg_number_by_rank(const dg_mesh *mesh, const dg_index *offsets, dg_error *error);
+
+/* ---- Halos of other cells than the ghosts ---- */
+
+/* An own cell that a rank needs. */
+typedef struct dg_errand {
+    int rank, cell;
+} dg_errand;
+
+typedef DG_LIST(dg_errand) dg_errands;
+
+dg_errands dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error);
+
+/* Also drops repeats. */
+void dg_sort_errands(dg_errands *errands);
+
+/* The cells that the errands of the other ranks bring, by owner and id. */
+typedef struct dg_arrivals {
+    int count;
+    const dg_cell *cells;
+    const dg_index *offsets; /* [count + 1], from any start */
+} dg_arrivals;
+
+dg_halo *dg_halo_of_errands(const dg_mesh *mesh, const dg_index *offsets, const dg_errands *errands,
+                            const dg_arrivals *arrivals, dg_error *error);
 
 #endif

@@ -184,6 +184,15 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
     return nodes;
 }
 
+bool *dg_nodes_of_cells(const dg_nodes *nodes, int first, int end, dg_error *error)
+{
+    bool *marks = dg_allocate(nodes->places.count, sizeof *marks, error);
+    for (int point = first * nodes->stride; marks && point < end * nodes->stride; point++)
+        for (int i = 0; i < nodes->points[point].count; i++)
+            marks[nodes->shares.items[nodes->points[point].first + i].node] = true;
+    return marks;
+}
+
 void dg_nodes_free(dg_nodes *nodes)
 {
     free(nodes->places.items);

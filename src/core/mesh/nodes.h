@@ -32,6 +32,9 @@ enum { DG_LABEL_BITS = 31 };
 dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error);
 void dg_nodes_free(dg_nodes *nodes);
 
+/* Marks the nodes on which the cells from `first` up to `end` depend. The caller frees the result. */
+bool *dg_nodes_of_cells(const dg_nodes *nodes, int first, int end, dg_error *error);
+
 /* A point of an own cell, and one of a ghost at the same place. */
 typedef struct dg_contact {
     dg_lattice_point own, ghost;

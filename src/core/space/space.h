@@ -52,6 +52,13 @@ static inline dg_communicator *dg_ranks_of(const dg_space *space)
     return space->mesh->communicator;
 }
 
+/* The unknowns on a cell of this type. */
+static inline int dg_space_type_size(const dg_space *space, dg_cell_type type)
+{
+    const dg_component *last = &space->components[space->component_count - 1];
+    return last->offsets[type] + last->sizes[type];
+}
+
 static inline int dg_space_cell_size(const dg_space *space, int cell)
 {
     return (int)(space->offsets[cell + 1] - space->offsets[cell]);

@@ -72,7 +72,7 @@ static void transfer_cells(dg_solution *to, const source *from, int field, dg_ce
     dg_basis_subset(type, new_degree, common, in_new);
     dg_basis_subset(type, old_degree, common, in_old);
     double *to_child[DG_MAX_CHILDREN] = {0}, restricted[DG_MAX_BASIS];
-    const dg_component *last = &old->components[old->component_count - 1];
+
     dg_index next = 0;
     for (int i = 0; i < mesh->cell_count; i++) {
         const dg_cell *cell = &mesh->cells[i];
@@ -80,7 +80,7 @@ static void transfer_cells(dg_solution *to, const source *from, int field, dg_ce
         const double *in = from->fetched
                                ? from->fetched + next
                                : from->solution->values + old->offsets[from->is_coarser ? cell->parent : i];
-        next += last->offsets[cell->type] + last->sizes[cell->type];
+        next += dg_space_type_size(old, cell->type);
         if (cell->type != type)
             continue;
         if (child >= 0 && !to_child[child])

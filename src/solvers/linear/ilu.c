@@ -11,13 +11,10 @@ typedef struct triangle {
 
 struct dg_ilu {
     bool modified;
-    int count, widest;                /* The count includes the ghosts. */
-    const dg_matrix *matrix, *margin; /* during a factorisation */
-    dg_halo *halo;
-    dg_index own_size;
-    double *extended; /* a vector with the ghosts */
+    dg_overlap rows;
+    int count, widest;
     int *order, *ranks;
-    dg_index *offsets;
+    const dg_index *offsets;
     triangle lower; /* L, and after each row's blocks its D^-1 */
     triangle upper; /* D^-1 U; its values follow those */
     double *work;   /* four padded blocks */
@@ -25,15 +22,10 @@ struct dg_ilu {
     const dg_kernels *kernels;
 };
 
-/* The matrix that has this row. */
-static const dg_matrix *holder_of(const dg_ilu *ilu, int row)
-{
-    return row < ilu->matrix->graph.count ? ilu->matrix : ilu->margin;
-}
-
 static const double *block_at(const dg_ilu *ilu, int row, int column)
 {
-    return dg_block_values(holder_of(ilu, row), dg_matrix_find(holder_of(ilu, row), row, column));
+    return dg_block_values(dg_holder_of(&ilu->rows, row),
+                           dg_matrix_find(dg_holder_of(&ilu->rows, row), row, column));
 }
 
 static int size_of(const dg_ilu *ilu, int node)
@@ -45,7 +37,7 @@ static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
 {
     for (int k = 0; k < ilu->count; k++) {
         const int node = ilu->order[upper ? ilu->count - 1 - k : k];
-        const dg_graph *graph = &holder_of(ilu, node)->graph;
+        const dg_graph *graph = &dg_holder_of(&ilu->rows, node)->graph;
         dg_index columns = upper ? 0 : size_of(ilu, node);
         t->starts[k + 1] = t->starts[k];
         for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
@@ -59,14 +51,12 @@ static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
     }
 }
 
-/* Ghosts come first: those upstream must, and for those downstream it does not matter. */
 static void arrange(dg_ilu *ilu, dg_error *error)
 {
-    const int own = ilu->matrix->graph.count, ghosts = ilu->count - own;
     for (int k = 0; k < ilu->count; k++)
-        ilu->order[k] = k < ghosts ? own + k : k - ghosts;
+        ilu->order[k] = k;
     if (ilu->modified)
-        dg_order_by_fill(ilu->matrix, ilu->order + ghosts, error);
+        dg_order_by_fill(&ilu->rows, ilu->order, error);
     if (error->status)
         return;
     for (int k = 0; k < ilu->count; k++)
@@ -85,19 +75,16 @@ static triangle create_triangle(int count, dg_index blocks, dg_error *error)
 static void allocate(dg_ilu *ilu, dg_error *error)
 {
     dg_index blocks = 0, size = 0;
-    for (int i = 0; i < 1 + (ilu->margin != NULL); i++) {
-        const dg_matrix *part = i ? ilu->margin : ilu->matrix;
+    for (int i = 0; i < 1 + (ilu->rows.margin != NULL); i++) {
+        const dg_matrix *part = i ? ilu->rows.margin : ilu->rows.matrix;
         blocks += dg_matrix_block_count(part);
         size += part->positions[dg_matrix_block_count(part)];
-        ilu->count = part->graph.count;
     }
+
     ilu->order = dg_allocate(ilu->count, sizeof(int), error);
     ilu->ranks = dg_allocate(ilu->count, sizeof(int), error);
-    ilu->offsets = dg_duplicate(ilu->matrix->offsets, ilu->count + 1, sizeof(dg_index), error);
-    for (int k = 0; ilu->offsets && k < ilu->count; k++)
+    for (int k = 0; k < ilu->count; k++)
         ilu->widest = dg_larger(ilu->widest, dg_padded(size_of(ilu, k)));
-    ilu->own_size = dg_matrix_size(ilu->matrix);
-    ilu->extended = dg_allocate(ilu->margin ? dg_matrix_size(ilu->margin) : 0, sizeof(double), error);
     ilu->work = dg_allocate_large((dg_index)4 * ilu->widest * ilu->widest, sizeof(double), error);
     ilu->pivots = dg_allocate(ilu->widest, sizeof(int), error);
     ilu->lower = create_triangle(ilu->count, blocks, error);
@@ -107,9 +94,14 @@ static void allocate(dg_ilu *ilu, dg_error *error)
         memset(ilu->lower.values + size, 0, DG_BLOCK_PADDING * sizeof(float));
 }
 
-dg_ilu *dg_ilu_create(bool modified, dg_error *error)
+dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool modified, dg_error *error)
 {
-    return dg_duplicate(&(dg_ilu){modified, .kernels = dg_best_kernels()}, 1, sizeof(dg_ilu), error);
+    dg_overlap rows = dg_overlap_create(matrix, error);
+    const dg_ilu made = {modified, rows, rows.count, .offsets = rows.offsets, .kernels = dg_best_kernels()};
+    dg_ilu *ilu = dg_duplicate(&made, 1, sizeof made, error);
+    if (!ilu)
+        dg_overlap_free(&rows);
+    return ilu;
 }
 
 static void free_triangle(triangle *t)
@@ -128,10 +120,10 @@ void dg_ilu_destroy(dg_ilu *ilu)
     free(ilu->lower.values);
     free(ilu->order);
     free(ilu->ranks);
-    free(ilu->offsets);
+    dg_overlap_free(&ilu->rows);
     free(ilu->work);
     free(ilu->pivots);
-    free(ilu->extended);
+
     free(ilu);
 }
 
@@ -189,21 +181,18 @@ static bool factorise_row(dg_ilu *ilu, int k)
 
 dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error)
 {
-    dg_matrix *margin = matrix->halo ? dg_fetch_margin(matrix, error) : NULL;
-    if (!error->status) {
-        ilu->matrix = matrix;
-        ilu->margin = margin;
-        ilu->halo = matrix->halo;
-        if (!ilu->order)
-            allocate(ilu, error);
-    }
+    dg_communicator *ranks = matrix->space ? dg_ranks_of(matrix->space) : NULL;
+    if (DG_AGREE(ranks, error))
+        return error->status;
+    if (!dg_overlap_load(&ilu->rows, matrix, error) && !ilu->order)
+        allocate(ilu, error);
     if (!error->status)
         arrange(ilu, error);
     for (int k = 0; !error->status && k < ilu->count; k++)
         if (!factorise_row(ilu, k))
             dg_fail(error, DG_NOT_CONVERGED, "the incomplete factorisation met a singular block");
-    dg_matrix_destroy(margin);
-    return DG_AGREE(matrix->halo ? dg_ranks_of(matrix->space) : NULL, error);
+    dg_overlap_unload(&ilu->rows);
+    return DG_AGREE(ranks, error);
 }
 
 static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node)
@@ -233,15 +222,8 @@ static void substitute(const dg_ilu *ilu, const double *b, double *x)
 
 void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
 {
-    if (!ilu->halo) {
-        substitute(ilu, b, x);
-        return;
-    }
-    const size_t own = (size_t)ilu->own_size;
-    dg_halo_update(ilu->halo, b);
-    memcpy(ilu->extended, b, own * sizeof *b);
-    memcpy(ilu->extended + own, dg_halo_values(ilu->halo),
-           ((size_t)ilu->offsets[ilu->count] - own) * sizeof *b);
-    substitute(ilu, ilu->extended, ilu->extended);
-    memcpy(x, ilu->extended, own * sizeof *x);
+    double *extended = ilu->rows.halo ? dg_overlap_extend(&ilu->rows, b) : NULL;
+    substitute(ilu, extended ? extended : b, extended ? extended : x);
+    if (extended)
+        memcpy(x, extended, (size_t)ilu->offsets[ilu->rows.own_count] * sizeof *x);
 }

@@ -108,16 +108,12 @@ static void mark_broken(dg_multigrid *multigrid, int component)
 static bool *find_inner_nodes(const dg_mesh *mesh, const dg_nodes *nodes, const dg_graph *graph,
                               dg_error *error)
 {
-    bool *is_outer = dg_allocate(graph->count, sizeof *is_outer, error);
+    bool *is_outer = dg_nodes_of_cells(nodes, mesh->cell_count, dg_cells_and_ghosts(mesh), error);
     bool *is_inner = dg_allocate(nodes->places.count, sizeof *is_inner, error);
-    for (int point = mesh->cell_count * nodes->stride;
-         is_inner && point < dg_cells_and_ghosts(mesh) * nodes->stride; point++)
-        for (int i = 0; i < nodes->points[point].count; i++)
-            is_outer[nodes->shares.items[nodes->points[point].first + i].node] = true;
     for (int node = 0; is_inner && node < nodes->places.count; node++) {
         is_inner[node] = !is_outer[node];
         for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++)
-            is_inner[node] &= !is_outer[graph->neighbours[b]];
+            is_inner[node] &= graph->neighbours[b] >= nodes->places.count || !is_outer[graph->neighbours[b]];
     }
     free(is_outer);
     return is_inner;
@@ -274,7 +270,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
         add_aggregated_levels(multigrid, &problem.modes, error);
     for (level *l = multigrid->levels; !error->status && l < last_level(multigrid); l++) {
         if (!l->smoother)
-            l->smoother = dg_ilu_create(l->matrix->space, error);
+            l->smoother = dg_ilu_create(l->matrix, l->matrix->space, error);
         if (dg_ilu_factorise(l->smoother, l->matrix, error)) {
             dg_ilu_destroy(l->smoother);
             l->smoother = NULL;

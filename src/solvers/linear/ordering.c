@@ -7,18 +7,20 @@
 typedef struct entry {
     float fill;
     int node;
+    dg_index id; /* breaks ties, as it would on one rank */
 } entry;
 
 typedef struct ordering {
-    const dg_matrix *matrix;
-    float *strengths;    /* by block, relative to its row's diagonal block */
-    float *fills;        /* by node; negative once it is taken */
+    const dg_overlap *rows;
+    float
+        *strengths; /* by block of the matrix and then of the margin, relative to its row's diagonal block */
+    float *fills;   /* by node; negative once it is taken */
     DG_LIST(entry) heap; /* An entry whose fill is out of date is passed over. */
 } ordering;
 
 static bool precedes(entry a, entry b)
 {
-    return a.fill < b.fill || (a.fill == b.fill && a.node < b.node);
+    return a.fill < b.fill || (a.fill == b.fill && a.id < b.id);
 }
 
 static void push(ordering *o, entry added, dg_error *error)
@@ -48,11 +50,13 @@ static entry pop(ordering *o)
 }
 
 /* How strongly each component acts on itself through a block. Ratios of these have no units. */
-static double strength_of(const dg_matrix *matrix, int row, int block, int diagonal)
+static double strength_of(const dg_overlap *overlap, int row, int block, int diagonal)
 {
-    const dg_space *space = matrix->space;
-    const dg_cell_type own = space ? space->mesh->cells[row].type : DG_POINT;
-    const dg_cell_type other = space ? space->mesh->cells[matrix->graph.neighbours[block]].type : DG_POINT;
+    const dg_matrix *matrix = dg_holder_of(overlap, row);
+    const dg_space *space = overlap->matrix->space;
+    const dg_cell *cells = overlap->cells ? overlap->cells : space ? space->mesh->cells : NULL;
+    const dg_cell_type own = cells ? cells[row].type : DG_POINT,
+                       other = cells ? cells[matrix->graph.neighbours[block]].type : DG_POINT;
     const ptrdiff_t rows = dg_node_size(matrix, row);
     double sum = 0;
     for (int c = 0; c < (space ? space->component_count : 1); c++) {
@@ -65,16 +69,24 @@ static double strength_of(const dg_matrix *matrix, int row, int block, int diago
     return sum;
 }
 
+static float *strengths_of(const ordering *o, int row)
+{
+    return o->strengths +
+           (dg_holder_of(o->rows, row) == o->rows->matrix ? 0 : dg_matrix_block_count(o->rows->matrix));
+}
+
 static void update(ordering *o, int node, dg_error *error)
 {
-    const dg_graph *graph = &o->matrix->graph;
+    const dg_graph *graph = &dg_holder_of(o->rows, node)->graph;
+
     double inward = 0, outward = 0, kept = 0;
     for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
         const int other = graph->neighbours[b];
-        if (other == node || other >= graph->count || o->fills[other] < 0)
+        if (other == node || o->fills[other] < 0)
             continue;
-        const double to = (double)o->strengths[b],
-                     from = (double)o->strengths[dg_matrix_find(o->matrix, other, node)];
+        const double to = (double)strengths_of(o, node)[b],
+                     from = (double)strengths_of(
+                         o, other)[dg_matrix_find(dg_holder_of(o->rows, other), other, node)];
         outward += to;
         inward += from;
         kept += to * from;
@@ -83,27 +95,31 @@ static void update(ordering *o, int node, dg_error *error)
     int exponent = 0;
     const double fraction = frexp(fmax(inward * outward * (1 - 1e-9) - kept, 0), &exponent);
     o->fills[node] = (float)ldexp(round(16 * fraction) / 16, exponent);
-    push(o, (entry){o->fills[node], node}, error);
+    push(o, (entry){o->fills[node], node, o->rows->cells ? o->rows->cells[node].id : node}, error);
 }
 
-void dg_order_by_fill(const dg_matrix *matrix, int *order, dg_error *error)
+void dg_order_by_fill(const dg_overlap *rows, int *order, dg_error *error)
 {
-    const dg_graph *graph = &matrix->graph;
-    ordering o = {matrix, dg_allocate(graph->starts[graph->count], sizeof(float), error),
-                  .fills = dg_allocate(graph->count, sizeof(float), error)};
-
-    for (int node = 0; o.fills && node < graph->count; node++)
-        for (int b = graph->starts[node], diagonal = dg_matrix_find(matrix, node, node);
-             b < graph->starts[node + 1]; b++)
-            o.strengths[b] = (float)strength_of(matrix, node, b, diagonal);
-    for (int node = 0; o.fills && node < graph->count; node++)
+    const int nodes = rows->count;
+    const dg_index blocks = (dg_index)dg_matrix_block_count(rows->matrix) +
+                            (rows->margin ? dg_matrix_block_count(rows->margin) : 0);
+    ordering o = {rows, dg_allocate(blocks, sizeof(float), error),
+                  .fills = dg_allocate(nodes, sizeof(float), error)};
+    for (int node = 0; o.fills && node < nodes; node++) {
+        const dg_matrix *holder = dg_holder_of(rows, node);
+        const int diagonal = dg_matrix_find(holder, node, node);
+        for (int b = holder->graph.starts[node]; b < holder->graph.starts[node + 1]; b++)
+            strengths_of(&o, node)[b] = (float)strength_of(rows, node, b, diagonal);
+    }
+    for (int node = 0; o.fills && node < nodes; node++)
         update(&o, node, error);
-    for (int count = 0; o.fills && !error->status && count < graph->count;) {
+    for (int count = 0; o.fills && !error->status && count < nodes;) {
         const entry next = pop(&o);
         if (next.fill != o.fills[next.node])
             continue;
         o.fills[order[count++] = next.node] = -1;
-        for (int b = graph->starts[next.node]; b < dg_first_ghost_block(matrix, next.node); b++)
+        const dg_graph *graph = &dg_holder_of(rows, next.node)->graph;
+        for (int b = graph->starts[next.node]; b < graph->starts[next.node + 1]; b++)
             if (o.fills[graph->neighbours[b]] >= 0)
                 update(&o, graph->neighbours[b], error);
     }

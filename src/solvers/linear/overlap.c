@@ -1,0 +1,233 @@
+#include "solvers/linear/overlap.h"
+
+#include "core/mesh/nodes.h"
+#include "core/ranks/post.h"
+
+#include <string.h>
+
+/* ---- The cells ---- */
+
+/* A rank has a cell at a vertex. */
+typedef struct presence {
+    dg_index label;
+    int rank, node; /* the second as that rank numbers it */
+} presence;
+
+static int compare_presences(const void *left, const void *right)
+{
+    const presence *a = left, *b = right;
+    return a->label != b->label ? (a->label > b->label) - (a->label < b->label) : a->rank - b->rank;
+}
+
+typedef DG_LIST(presence) presences;
+
+static presences sorted_arrivals(dg_post *post)
+{
+    presences list = {0};
+    dg_post_deliver(post);
+    for (int rank = 0; rank < dg_rank_count(post->communicator); rank++)
+        for (const presence *next; (next = dg_post_take(post, rank, sizeof *next));)
+            DG_PUSH(list, *next, post->error);
+    if (list.count)
+        qsort(list.items, (size_t)list.count, sizeof *list.items, compare_presences);
+    dg_post_free(post);
+    return list;
+}
+
+/* The other ranks at this rank's vertices, with the node as the label. The owner of a vertex introduces them.
+ */
+static presences find_company(const dg_mesh *mesh, const dg_nodes *nodes, dg_error *error)
+{
+    dg_post post = {mesh->communicator, .error = error};
+    bool *is_outer = dg_nodes_of_cells(nodes, mesh->cell_count, dg_cells_and_ghosts(mesh), error);
+    bool *is_own = dg_nodes_of_cells(nodes, 0, mesh->cell_count, error);
+    for (int node = 0; is_own && node < nodes->places.count; node++)
+        if (is_outer[node] && is_own[node])
+            dg_post_put(&post, (int)(nodes->labels.items[node] >> DG_LABEL_BITS),
+                        &(presence){nodes->labels.items[node], dg_rank(mesh->communicator), node},
+                        sizeof(presence));
+    free(is_outer);
+    free(is_own);
+    const presences all = sorted_arrivals(&post);
+    for (int i = 0; i < all.count; i++)
+        for (int j = i + 1; j < all.count && all.items[j].label == all.items[i].label; j++) {
+            const presence *a = &all.items[i], *b = &all.items[j];
+            dg_post_put(&post, a->rank, &(presence){a->node, b->rank, a->node}, sizeof *a);
+            dg_post_put(&post, b->rank, &(presence){b->node, a->rank, b->node}, sizeof *b);
+        }
+    free(all.items);
+    return sorted_arrivals(&post);
+}
+
+static dg_errands list_errands(const dg_mesh *mesh, dg_error *error)
+{
+    dg_nodes nodes = dg_mesh_nodes(mesh, 1, error);
+    const presences company = find_company(mesh, &nodes, error);
+    int *firsts = dg_allocate(nodes.places.count, sizeof *firsts, error);
+    for (int i = company.count - 1; firsts && i >= 0; i--)
+        firsts[company.items[i].node] = i;
+    dg_errands errands = dg_errands_for_ghosts(mesh, error);
+    for (int point = 0; !error->status && point < mesh->cell_count * nodes.stride; point++)
+        for (int k = 0; k < nodes.points[point].count; k++) {
+            const int node = nodes.shares.items[nodes.points[point].first + k].node;
+            for (int i = firsts[node]; i < company.count && company.items[i].node == node; i++)
+                DG_PUSH(errands, ((dg_errand){company.items[i].rank, point / nodes.stride}), error);
+        }
+    dg_sort_errands(&errands);
+    free(firsts);
+    free(company.items);
+    dg_nodes_free(&nodes);
+    return errands;
+}
+
+static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *error)
+{
+    const dg_mesh *mesh = space->mesh;
+    dg_post post = {mesh->communicator, .error = error};
+    overlap->errands = list_errands(mesh, error);
+    for (const dg_errand *e = overlap->errands.items; e < overlap->errands.items + overlap->errands.count;
+         e++)
+        dg_post_put(&post, e->rank, &mesh->cells[e->cell], sizeof(dg_cell));
+    dg_post_deliver(&post);
+    DG_LIST(dg_cell) arrived = {0};
+    for (int rank = 0; rank < dg_rank_count(mesh->communicator); rank++)
+        for (const dg_cell *cell; (cell = dg_post_take(&post, rank, sizeof *cell));)
+            DG_PUSH(arrived, *cell, error);
+    dg_post_free(&post);
+
+    overlap->count = mesh->cell_count + arrived.count;
+    overlap->cells = dg_allocate(overlap->count, sizeof(dg_cell), error);
+    overlap->offsets = dg_allocate(overlap->count + 1, sizeof(dg_index), error);
+    overlap->arrivals = dg_allocate(arrived.count, sizeof(int), error);
+    dg_index *arrival_offsets = dg_allocate(arrived.count + 1, sizeof(dg_index), error);
+    for (int i = -dg_cells_and_ghosts(mesh); !error->status && i < arrived.count; i++) {
+        const dg_cell *cell = i < 0 ? &mesh->cells[i + dg_cells_and_ghosts(mesh)] : &arrived.items[i];
+        const int node = dg_set_add(&overlap->ids, &cell->id, sizeof cell->id, error);
+        if (node < 0)
+            break;
+        overlap->cells[node] = *cell;
+        overlap->offsets[node + 1] = overlap->offsets[node] + dg_space_type_size(space, cell->type);
+        if (i >= 0) {
+            overlap->arrivals[i] = node;
+            arrival_offsets[i + 1] = arrival_offsets[i] + dg_space_type_size(space, cell->type);
+        }
+    }
+    overlap->halo = dg_halo_of_errands(mesh, overlap->offsets, &overlap->errands,
+                                       &(dg_arrivals){arrived.count, arrived.items, arrival_offsets}, error);
+    overlap->extended =
+        dg_allocate(overlap->halo ? overlap->offsets[overlap->count] : 0, sizeof(double), error);
+    free(arrival_offsets);
+    free(arrived.items);
+}
+
+dg_overlap dg_overlap_create(const dg_matrix *matrix, dg_error *error)
+{
+    dg_overlap overlap = {matrix->graph.count, .own_count = matrix->graph.count};
+    if (matrix->halo)
+        add_margin(&overlap, matrix->space, error);
+    else
+        overlap.offsets = dg_duplicate(matrix->offsets, overlap.count + 1, sizeof(dg_index), error);
+    return overlap;
+}
+
+void dg_overlap_free(dg_overlap *overlap)
+{
+    dg_halo_destroy(overlap->halo);
+    dg_set_free(&overlap->ids);
+    free(overlap->offsets);
+    free(overlap->cells);
+    free(overlap->errands.items);
+    free(overlap->arrivals);
+    free(overlap->extended);
+}
+
+double *dg_overlap_extend(const dg_overlap *overlap, const double *own)
+{
+    const dg_index *offsets = overlap->offsets;
+    dg_halo_update(overlap->halo, own);
+    memcpy(overlap->extended, own, (size_t)offsets[overlap->own_count] * sizeof *own);
+    const double *next = dg_halo_values(overlap->halo);
+    for (const int *node = overlap->arrivals; node < overlap->arrivals + overlap->count - overlap->own_count;
+         node++) {
+        memcpy(overlap->extended + offsets[*node], next,
+               (size_t)(offsets[*node + 1] - offsets[*node]) * sizeof *next);
+        next += offsets[*node + 1] - offsets[*node];
+    }
+    return overlap->extended;
+}
+
+/* ---- Their rows ---- */
+
+/* Precedes the values of a block. */
+typedef struct heading {
+    dg_index row, column; /* the ids of the cells */
+    size_t bytes;
+} heading;
+
+typedef struct block {
+    int row, column;
+    const heading *heading;
+} block;
+
+static void send_row(const dg_matrix *matrix, dg_errand errand, dg_post *post)
+{
+    const dg_cell *cells = matrix->space->mesh->cells;
+    for (int b = matrix->graph.starts[errand.cell]; b < matrix->graph.starts[errand.cell + 1]; b++) {
+        const heading sent = {cells[errand.cell].id, cells[matrix->graph.neighbours[b]].id,
+                              (size_t)(matrix->positions[b + 1] - matrix->positions[b]) * sizeof(double)};
+        dg_post_put(post, errand.rank, &sent, sizeof sent);
+        dg_post_put(post, errand.rank, dg_block_values(matrix, b), sent.bytes);
+    }
+}
+
+static int compare_blocks(const void *left, const void *right)
+{
+    const block *a = left, *b = right;
+    return a->row != b->row ? a->row - b->row : a->column - b->column;
+}
+
+static dg_matrix *matrix_of(const dg_overlap *overlap, int count, block *blocks, dg_error *error)
+{
+    const dg_graph graph = {overlap->count, dg_allocate(overlap->count + 1, sizeof(int), error),
+                            dg_allocate(count, sizeof(int), error)};
+    if (count)
+        qsort(blocks, (size_t)count, sizeof *blocks, compare_blocks);
+    for (int row = 0, b = 0; graph.neighbours && row < graph.count; graph.starts[++row] = b)
+        for (; b < count && blocks[b].row == row; b++)
+            graph.neighbours[b] = blocks[b].column;
+    dg_matrix *margin = dg_matrix_from_graph(graph, 0, overlap->offsets, error);
+    for (int b = 0; margin && b < count; b++)
+        memcpy(dg_block_values(margin, b), blocks[b].heading + 1, blocks[b].heading->bytes);
+    return margin;
+}
+
+dg_status dg_overlap_load(dg_overlap *overlap, const dg_matrix *matrix, dg_error *error)
+{
+    overlap->matrix = matrix;
+    if (!matrix->halo)
+        return error->status;
+    dg_post post = {dg_ranks_of(matrix->space), .error = error};
+    for (int i = 0; !error->status && i < overlap->errands.count; i++)
+        send_row(matrix, overlap->errands.items[i], &post);
+    dg_post_deliver(&post);
+    DG_LIST(block) blocks = {0};
+    for (int rank = 0; rank < dg_rank_count(post.communicator); rank++)
+        for (const heading *sent; (sent = dg_post_take(&post, rank, sizeof *sent));) {
+            const block next = {dg_set_find(&overlap->ids, &sent->row, sizeof(dg_index)),
+                                dg_set_find(&overlap->ids, &sent->column, sizeof(dg_index)), sent};
+            dg_post_take(&post, rank, sent->bytes);
+            if (next.column >= 0)
+                DG_PUSH(blocks, next, error);
+        }
+    overlap->margin = matrix_of(overlap, blocks.count, blocks.items, error);
+    free(blocks.items);
+    dg_post_free(&post);
+    return error->status;
+}
+
+void dg_overlap_unload(dg_overlap *overlap)
+{
+    dg_matrix_destroy(overlap->margin);
+    overlap->margin = NULL;
+    overlap->matrix = NULL;
+}
