@@ -1,5 +1,5 @@
 # make            the library, the program and the examples, in build/
-# make MPI=1      the same with MPI and PETSc, in build/mpi/; it goes with install too
+# make MPI=1      the same with MPI and PETSc, in build/mpi/; it also goes with install, verify and bench
 # make deps       install what those and the tests need, from Debian
 # make demo       solve the paper's Example 1
 # make test       run the tests; make sanitize runs the C ones under ASan and UBSan
@@ -8,11 +8,13 @@
 # make fuzz       fuzz the parsers
 # make install    into PREFIX, under DESTDIR; make dist packs a tarball
 
-WITH_MPI = $(filter 1,$(MPI))
-BUILD ?= build$(if $(WITH_MPI),/mpi)
+BUILD ?= build
 CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 XML_INCLUDE ?= /usr/include/libxml2
+SCOTCH_INCLUDE ?= /usr/include/scotch
+WITH_MPI = $(filter 1,$(MPI))
+OUT = $(BUILD)$(if $(WITH_MPI),/mpi)
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
            -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion
@@ -23,9 +25,8 @@ LANGUAGE = -std=c11 -D_DEFAULT_SOURCE -fopenmp -Iinclude
 PRIVATE = -Isrc -isystem $(XML_INCLUDE)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LIBS = -lsundials_kinsol -lsundials_arkode -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack -lsuitesparseconfig -lmetis -lopenblas -lxml2 -lz -lm
-MPI_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I PETSc ompi-c)) -isystem /usr/include/scotch
+MPI_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I PETSc ompi-c) -I$(SCOTCH_INCLUDE))
 MPI_LIBS = -lsundials_nvecmpiplusx -lptscotch -lscotch -lptscotcherr $(shell pkg-config --libs PETSc ompi-c)
-LIBS += $(if $(WITH_MPI),$(MPI_LIBS))
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
 # Each simd_*.c is compiled for every instruction set, and the library picks one when it runs.
@@ -34,18 +35,20 @@ SIMD_avx2 = -mavx2 -mfma
 SIMD_avx512 = -mavx512f -mavx512dq -mfma
 SIMD_SOURCES = $(wildcard src/core/kernels/simd_*.c)
 
-# The two builds differ only in having src/mpi or src/serial.
-SOURCES = $(filter-out src/cli/% src/$(if $(WITH_MPI),serial,mpi)/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
+# The two builds share all their objects but those of src/serial and src/mpi.
+objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
+SOURCES = $(filter-out src/cli/% src/serial/% src/mpi/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/obj/%.o) \
           $(foreach set,$(SIMD_SETS),$(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(set).o))
-CLI_OBJECTS = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard src/cli/*.c))
-EXAMPLES = $(patsubst examples/%/main.c,$(BUILD)/examples/%,$(wildcard examples/*/main.c))
+PRODUCTS = libdgfem.a dgfem $(patsubst %/main.c,%,$(wildcard examples/*/main.c))
 
-.PHONY: all demo clean
+.PHONY: all plain mpi demo clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(BUILD)/libdgfem.a $(BUILD)/dgfem $(EXAMPLES)
+all: $(if $(WITH_MPI),mpi,plain)
+plain: $(PRODUCTS:%=$(BUILD)/%)
+mpi: $(PRODUCTS:%=$(BUILD)/mpi/%)
 
 demo: $(BUILD)/dgfem
 	$(BUILD)/dgfem run examples/advection_diffusion/advection_diffusion.xml --output $(BUILD)/demo
@@ -53,25 +56,32 @@ demo: $(BUILD)/dgfem
 clean:
 	rm -rf $(BUILD)
 
-$(BUILD)/libdgfem.a: $(OBJECTS)
-	rm -f $@
-	$(AR) rcs $@ $^
+# Takes the folder and its own sources. Examples see only the public headers.
+define product_rules
+$(1)/libdgfem.a: $$(OBJECTS) $$(call objects_in,$(2))
+	@mkdir -p $$(@D)
+	rm -f $$@
+	$$(AR) rcs $$@ $$^
 
-$(BUILD)/dgfem: $(CLI_OBJECTS) $(BUILD)/libdgfem.a
-	$(LINK) $^ $(LIBS) -o $@
+$(1)/dgfem: $$(call objects_in,src/cli) $(1)/libdgfem.a
+	$$(LINK) $$^ $$(LIBS) -o $$@
 
-# Examples see only the public headers.
-$(BUILD)/examples/%: examples/%/main.c $(BUILD)/libdgfem.a
-	@mkdir -p $(@D)
-	$(COMPILE) -Wno-unused-parameter $(LDFLAGS) $< $(BUILD)/libdgfem.a $(LIBS) -o $@
+$(1)/examples/%: examples/%/main.c $(1)/libdgfem.a
+	@mkdir -p $$(@D)
+	$$(COMPILE) -Wno-unused-parameter $$(LDFLAGS) $$< $(1)/libdgfem.a $$(LIBS) -o $$@
+endef
+$(eval $(call product_rules,$(BUILD),src/serial))
+$(eval $(call product_rules,$(BUILD)/mpi,src/mpi))
+
+$(BUILD)/mpi/%: LIBS += $(MPI_LIBS)
+$(call objects_in,src/mpi): PRIVATE += $(MPI_INCLUDES)
+$(call objects_in,src/mpi): | $(BUILD)/found-mpi
 
 LIBRARY_FLAGS = $(PRIVATE) -fPIC -fvisibility=hidden -fno-semantic-interposition -fno-math-errno
 
 $(BUILD)/obj/%.o: %.c | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
-
-$(BUILD)/obj/src/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
 
 define simd_rule
 $$(BUILD)/obj/%.$(1).o: %.c | $$(BUILD)/found
@@ -81,4 +91,4 @@ endef
 $(foreach set,$(SIMD_SETS),$(eval $(call simd_rule,$(set))))
 
 include mk/deps.mk mk/test.mk mk/studies.mk mk/fuzz.mk mk/install.mk
--include $(shell find $(BUILD)/obj $(BUILD)/examples -name '*.d' 2>/dev/null)
+-include $(shell find $(BUILD)/obj $(BUILD)/examples $(BUILD)/mpi -name '*.d' 2>/dev/null)

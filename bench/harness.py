@@ -15,7 +15,7 @@ misses: list[str] = []
 
 
 def answer(command: Sequence[object], threads: int = 0) -> Result:
-    """The JSON object that a command prints, with the peak memory of its processes as peak_mb."""
+    """The JSON object that a command prints, with the peak memory of its largest process as peak_mb."""
     limits = {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"} if threads else {}
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         child = subprocess.Popen(list(map(str, command)), stdout=out, stderr=err, env={**os.environ, **limits})
@@ -29,16 +29,25 @@ def answer(command: Sequence[object], threads: int = 0) -> Result:
     return {**json.loads(text[text.index("{"):]), "peak_mb": usage.ru_maxrss / 1024}
 
 
+def mpirun(ranks: int) -> list[object]:
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", ranks]
+
+
+def on_ranks(ranks: int) -> list[object]:
+    """What starts the program on so many ranks, or with 0 the plain build."""
+    return [*mpirun(ranks), BUILD / "mpi" / "dgfem"] if ranks else [BUILD / "dgfem"]
+
+
 def case_path(name: str) -> Path:
     return next((ROOT / "examples").glob(f"*/{name}.xml"))
 
 
 def dgfem(verb: str, case: str, *settings: str, options: Sequence[object] = (), threads: int = 0,
-          launcher: Sequence[object] = ()) -> Result:
+          ranks: int = 0) -> Result:
     """Runs an example, by the name of its case file, and writes no results."""
     sets = [word for setting in ("output.vtu=false", "output.report=false", *settings) for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as scratch:
-        return answer([*(launcher or [BUILD / "dgfem"]), verb, case_path(case), "--json", "--output", scratch,
+        return answer([*on_ranks(ranks), verb, case_path(case), "--json", "--output", scratch,
                        *options, *sets], threads)
 
 

@@ -1,21 +1,22 @@
-# make install [PREFIX=...] [DESTDIR=...], make uninstall and make dist.
+# make install [MPI=1] [PREFIX=...] [DESTDIR=...], make uninstall and make dist.
 
 PREFIX ?= /usr/local
 VERSION = $(shell sed -n 's/^.define DG_VERSION "\(.*\)"/\1/p' include/dgfem/api.h)
 SONAME = libdgfem.so.$(firstword $(subst ., ,$(VERSION)))
 ROOT = $(DESTDIR)$(PREFIX)
-FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|; s|@LIBS@|-fopenmp $(LIBS)|'
+FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|; s|@LIBS@|-fopenmp $(LIBS) $(if $(WITH_MPI),$(MPI_LIBS))|'
 DISTRIBUTED = .ci .clang-format .clang-tidy .gitignore LICENSE Makefile README.md bench docs examples include mk \
               scripts share src test
 
 .PHONY: install uninstall dist
 
-$(BUILD)/$(SONAME): $(OBJECTS)
+$(OUT)/$(SONAME): $(OBJECTS) $(call objects_in,src/$(if $(WITH_MPI),mpi,serial))
+	@mkdir -p $(@D)
 	$(LINK) -shared -Wl,-soname,$(SONAME),--version-script=mk/exports.map $^ $(LIBS) -o $@
 
-install: $(BUILD)/libdgfem.a $(BUILD)/$(SONAME) $(BUILD)/dgfem
-	install -D -m 755 -t "$(ROOT)/bin" $(BUILD)/dgfem
-	install -D -m 644 -t "$(ROOT)/lib" $(BUILD)/libdgfem.a $(BUILD)/$(SONAME)
+install: $(OUT)/libdgfem.a $(OUT)/$(SONAME) $(OUT)/dgfem
+	install -D -m 755 -t "$(ROOT)/bin" $(OUT)/dgfem
+	install -D -m 644 -t "$(ROOT)/lib" $(OUT)/libdgfem.a $(OUT)/$(SONAME)
 	ln -sf $(SONAME) "$(ROOT)/lib/libdgfem.so"
 	install -D -m 644 -t "$(ROOT)/include/dgfem" include/dgfem/*.h
 	install -D -m 644 -t "$(ROOT)/share/man/man1" share/dgfem.1

@@ -1,12 +1,13 @@
 # make verify and make bench. STUDIES names some of the functions of their scripts; the longest run only so.
+# With MPI=1 they are the studies of several ranks.
 
 .PHONY: verify bench
 
-verify: all
-	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/verify.py $(STUDIES)
+verify: plain all
+	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/$(if $(WITH_MPI),verify_ranks,verify).py $(STUDIES)
 
-bench: all $(BUILD)/bench/kernels
-	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/speed.py $(STUDIES)
+bench: plain all $(BUILD)/bench/kernels
+	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/$(if $(WITH_MPI),speed_ranks,speed).py $(STUDIES)
 
 # Only the loop that finds the processor's peak gains from these flags. The kernels are the library's own.
 $(BUILD)/bench/kernels: bench/kernels.c $(BUILD)/libdgfem.a
