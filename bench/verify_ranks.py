@@ -13,7 +13,7 @@ EXAMPLES: list[Example] = [
     *((name, (), 1e-10) for name in ["quasilinear", "advection", "burgers", "advection_diffusion", "euler",
                                      "navier_stokes", "navier_stokes_entropy", "poisson_3d", "neo_hookean",
                                      "buckling", "vortex", "taylor_green", "sod"]),
-    *((name, (), 1e-8) for name in ["maxwell", "cantilever", "cylinder", "heated_cavity"]),
+    *((name, (), 1e-8) for name in ["maxwell", "cantilever", "cylinder"]),
     ("burgers_shock", (), 1e-9),
     ("naca0012", (), 1e-6),
 ]

@@ -16,28 +16,37 @@ static bool open_post(dg_post *post)
     return !post->error->status;
 }
 
+void dg_post_reserve(dg_post *post, int rank, size_t size)
+{
+    if (!open_post(post) || post->parcels[rank].size + size <= post->marks[rank])
+        return;
+    dg_message *parcel = &post->parcels[rank];
+    const size_t capacity = 2 * parcel->size + size;
+    char *grown = dg_allocate_large((dg_index)capacity, 1, post->error);
+    if (!grown)
+        return;
+    if (parcel->bytes)
+        memcpy(grown, parcel->bytes, parcel->size);
+    free(parcel->bytes);
+    parcel->bytes = grown;
+    post->marks[rank] = capacity;
+}
+
 static void append(dg_post *post, int rank, const void *item, size_t size)
 {
+    dg_post_reserve(post, rank, aligned(size));
+    if (post->error->status || !size)
+        return;
     dg_message *parcel = &post->parcels[rank];
-    const size_t end = parcel->size + aligned(size);
-    if (end > post->marks[rank]) {
-        char *grown = dg_allocate((dg_index)(post->marks[rank] = end + end / 2), 1, post->error);
-        if (!grown)
-            return;
-        if (parcel->bytes)
-            memcpy(grown, parcel->bytes, parcel->size);
-        free(parcel->bytes);
-        parcel->bytes = grown;
-    }
-    if (size)
-        memcpy(parcel->bytes + parcel->size, item, size);
-    parcel->size = end;
+    memcpy(parcel->bytes + parcel->size, item, size);
+    memset(parcel->bytes + parcel->size + size, 0, aligned(size) - size);
+    parcel->size += aligned(size);
 }
 
 void dg_post_put(dg_post *post, int rank, const void *item, size_t size)
 {
     const int last = rank == DG_EVERY_RANK ? dg_rank_count(post->communicator) - 1 : rank;
-    for (int to = dg_larger(rank, 0); to <= last && open_post(post); to++)
+    for (int to = dg_larger(rank, 0); to <= last; to++)
         append(post, to, item, size);
 }
 
@@ -70,7 +79,7 @@ static void swap_parcels(dg_post *post, uint64_t *sizes, dg_message *incoming)
     for (int rank = 0; rank < communicator->count; rank++)
         if (sizes[rank])
             incoming[rank] =
-                (dg_message){rank, sizes[rank], dg_allocate((dg_index)sizes[rank], 1, post->error)};
+                (dg_message){rank, sizes[rank], dg_allocate_large((dg_index)sizes[rank], 1, post->error)};
     const size_t own_size = incoming[own].size;
     incoming[own].size = 0;
     if (!DG_AGREE(communicator, post->error))

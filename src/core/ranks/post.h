@@ -18,6 +18,9 @@ enum { DG_EVERY_RANK = -1 };
 void dg_post_put(dg_post *post, int rank, const void *item, size_t size);
 void dg_post_put_text(dg_post *post, int rank, const char *text);
 
+/* Makes room for this many more bytes, which saves copying a long parcel as it grows. */
+void dg_post_reserve(dg_post *post, int rank, size_t size);
+
 /* It meets even after a failure. */
 dg_status dg_post_deliver(dg_post *post);
 

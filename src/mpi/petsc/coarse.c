@@ -1,8 +1,44 @@
 /* The coarse problem of the multigrid, over all ranks. */
 #include "mpi/petsc/petsc.h"
 
-/* Unknowns that MUMPS is given. */
+/* Unknowns that MUMPS is given. Constants in the plane aggregate badly and factorise cheaply. */
 enum { DIRECT = 1500, DIRECT_FOR_PLANE_FLOW = 100000 };
+
+/* A method, as options that the user's own override. The list ends with a NULL name. */
+typedef struct option {
+    const char *name, *value;
+} option;
+
+static const option for_small[] = {
+    {"-coarse_pc_type", "lu"}, {"-coarse_pc_factor_mat_solver_type", "mumps"}, {0}};
+
+static const option for_scalar_diffusion[] = {{"-coarse_pc_type", "hypre"},
+                                              {"-coarse_pc_hypre_boomeramg_coarsen_type", "HMIS"},
+                                              {"-coarse_pc_hypre_boomeramg_interp_type", "ext+i"},
+                                              {"-coarse_pc_hypre_boomeramg_P_max", "4"},
+                                              {0}};
+
+static const option for_vector_diffusion[] = {{"-coarse_pc_type", "gamg"}, {0}};
+
+/* Smoothed aggregates and Chebyshev's smoother suit only diffusion. */
+static const option for_transport[] = {{"-coarse_pc_type", "gamg"},
+                                       {"-coarse_pc_gamg_agg_nsmooths", "0"},
+                                       {"-coarse_mg_levels_ksp_type", "richardson"},
+                                       {"-coarse_mg_levels_ksp_max_it", "1"},
+                                       {"-coarse_mg_levels_pc_type", "asm"},
+                                       {0}};
+
+/* Some components diffuse, on the nodes, and the others are carried, on the cells. */
+static const option for_both[] = {{"-coarse_pc_fieldsplit_type", "schur"},
+                                  {"-coarse_pc_fieldsplit_schur_precondition", "selfp"},
+                                  {"-coarse_fieldsplit_nodes_ksp_type", "preonly"},
+                                  {"-coarse_fieldsplit_nodes_pc_type", "hypre"},
+                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_coarsen_type", "HMIS"},
+                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_interp_type", "ext+i"},
+                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_P_max", "4"},
+                                  {"-coarse_fieldsplit_cells_ksp_type", "preonly"},
+                                  {"-coarse_fieldsplit_cells_pc_type", "asm"},
+                                  {0}};
 
 void dg_petsc_coarse_clear(dg_petsc_coarse *self)
 {
@@ -67,18 +103,52 @@ static PetscErrorCode attach_modes(const dg_petsc_coarse *self, Mat matrix)
     return VecDestroyVecs(count, &modes);
 }
 
-static PetscErrorCode choose_method(const dg_petsc_coarse *self, Mat matrix, PC pc)
+/* On each rank the unknowns on nodes come before those on cells. */
+static PetscErrorCode split(const dg_petsc_coarse *self, PC pc)
 {
     const dg_coarse_problem *problem = self->problem;
-    const bool is_plane_flow = problem->space->mesh->dim < 3 && problem->broken_count;
-    PetscInt size = 0;
-    PetscCall(VecGetSize(self->x, &size));
-    if (size <= (is_plane_flow ? DIRECT_FOR_PLANE_FLOW : DIRECT))
-        return dg_petsc_use_mumps(pc);
-    if (problem->space->component_count == 1 && !problem->broken_count)
-        return PCSetType(pc, PCHYPRE);
-    PetscCall(attach_modes(self, matrix));
-    return PCSetType(pc, PCGAMG);
+    const int sizes[2] = {problem->space->component_count - problem->broken_count, problem->broken_count};
+    const PetscInt on_cells = problem->space->mesh->cell_count * sizes[1];
+    PetscInt low = 0, high = 0;
+    PetscCall(VecGetOwnershipRange(self->x, &low, &high));
+    PetscCall(PCSetType(pc, PCFIELDSPLIT));
+    for (int k = 0; k < 2; k++) {
+        IS set = NULL;
+        PetscCall(ISCreateStride(PetscObjectComm((PetscObject)pc), k ? on_cells : high - low - on_cells,
+                                 k ? high - on_cells : low, 1, &set));
+        PetscCall(ISSetBlockSize(set, sizes[k]));
+        PetscCall(PCFieldSplitSetIS(pc, k ? "cells" : "nodes", set));
+        PetscCall(ISDestroy(&set));
+    }
+    return 0;
+}
+
+static const option *choose_method(const dg_coarse_problem *problem, PetscInt size)
+{
+    const bool is_all_carried = problem->broken_count == problem->space->component_count;
+    if (size <= (is_all_carried && problem->space->mesh->dim < 3 ? DIRECT_FOR_PLANE_FLOW : DIRECT))
+        return for_small;
+    if (problem->broken_count)
+        return is_all_carried ? for_transport : for_both;
+    return problem->space->component_count == 1 ? for_scalar_diffusion : for_vector_diffusion;
+}
+
+/* The defaults are among the options only until they are read. */
+static PetscErrorCode set_up_with(KSP ksp, PC pc, const option *defaults)
+{
+    unsigned added = 0;
+    for (int i = 0; defaults[i].name; i++) {
+        PetscBool is_given = PETSC_FALSE;
+        PetscCall(PetscOptionsHasName(NULL, NULL, defaults[i].name, &is_given));
+        if (!is_given)
+            PetscCall(PetscOptionsSetValue(NULL, defaults[i].name, defaults[i].value));
+        added |= (unsigned)!is_given << i;
+    }
+    const bool has_failed = KSPSetFromOptions(ksp) || dg_petsc_set_up(pc);
+    for (int i = 0; defaults[i].name; i++)
+        if (added >> i & 1)
+            PetscCall(PetscOptionsClearValue(NULL, defaults[i].name));
+    return has_failed ? PETSC_ERR_LIB : 0;
 }
 
 static PetscErrorCode prepare(void *data)
@@ -89,6 +159,7 @@ static PetscErrorCode prepare(void *data)
     MPI_Comm comm = dg_mpi_comm(dg_ranks_of(problem->space));
     Mat matrix = NULL;
     PC pc = NULL;
+    PetscInt size = 0;
     dg_petsc_coarse_clear(self);
     PetscCall(dg_petsc_assemble(comm, problem->matrix, problem->firsts, problem->own_size,
                                 problem->broken_count % components ? 1 : components, &matrix));
@@ -99,10 +170,14 @@ static PetscErrorCode prepare(void *data)
     PetscCall(KSPSetOperators(self->ksp, matrix, matrix));
     PetscCall(KSPSetType(self->ksp, KSPPREONLY));
     PetscCall(KSPGetPC(self->ksp, &pc));
-    PetscCall(choose_method(self, matrix, pc));
+    PetscCall(VecGetSize(self->x, &size));
+    const option *method = choose_method(problem, size);
+    if (method == for_vector_diffusion)
+        PetscCall(attach_modes(self, matrix));
+    if (method == for_both)
+        PetscCall(split(self, pc));
     PetscCall(MatDestroy(&matrix));
-    PetscCall(KSPSetFromOptions(self->ksp));
-    return dg_petsc_set_up(pc);
+    return set_up_with(self->ksp, pc, method);
 }
 
 static dg_status setup(dg_coarse_solver *base, const dg_coarse_problem *problem, dg_error *error)

@@ -95,12 +95,6 @@ PetscErrorCode dg_petsc_assemble(MPI_Comm comm, const dg_matrix *matrix, const d
     return MatAssemblyEnd(*sum, MAT_FINAL_ASSEMBLY);
 }
 
-PetscErrorCode dg_petsc_use_mumps(PC pc)
-{
-    PetscCall(PCSetType(pc, PCLU));
-    return PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
-}
-
 PetscErrorCode dg_petsc_set_up(PC pc)
 {
     MPI_Comm comm = PetscObjectComm((PetscObject)pc);

@@ -24,9 +24,6 @@ dg_status dg_petsc_run(dg_communicator *communicator, PetscOptions options,
 PetscErrorCode dg_petsc_assemble(MPI_Comm comm, const dg_matrix *matrix, const dg_index *firsts,
                                  dg_index own_size, int block_size, Mat *sum);
 
-/* Makes it a factorisation by MUMPS. */
-PetscErrorCode dg_petsc_use_mumps(PC pc);
-
 /* PCSetUp, which here fails if a factorisation does. */
 PetscErrorCode dg_petsc_set_up(PC pc);
 

@@ -151,7 +151,11 @@ static PetscErrorCode create_inner(petsc_solver *self, MPI_Comm comm, Mat shell)
     char type[64] = PCLU;
     PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", type, sizeof type, NULL));
     PetscCall(PetscStrcmp(type, PCLU, &self->is_lu));
-    return self->is_lu ? dg_petsc_use_mumps(self->inner) : 0;
+    if (self->is_lu) {
+        PetscCall(PCSetType(self->inner, PCLU));
+        PetscCall(PCFactorSetMatSolverType(self->inner, MATSOLVERMUMPS));
+    }
+    return 0;
 }
 
 static PetscErrorCode create_krylov(petsc_solver *self, MPI_Comm comm, Mat shell)
@@ -229,7 +233,16 @@ static PetscErrorCode read_options(void *data)
     PetscCall(PetscOptionsCreate(&self->coarse.options));
     PetscCall(PetscOptionsInsertString(self->coarse.options, common));
     PetscCall(PetscFree(common));
-    return PetscOptionsInsertString(self->coarse.options, self->option_text);
+    PetscCall(PetscOptionsInsertString(self->coarse.options, self->option_text));
+    /* PETSc looks for this one when it starts and ends. */
+    char viewer[PETSC_MAX_PATH_LEN] = "";
+    PetscBool logs = PETSC_FALSE;
+    PetscCall(PetscOptionsGetString(self->coarse.options, NULL, "-log_view", viewer, sizeof viewer, &logs));
+    if (logs) {
+        PetscCall(PetscOptionsSetValue(NULL, "-log_view", viewer));
+        PetscCall(PetscLogDefaultBegin());
+    }
+    return 0;
 }
 
 static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)

@@ -169,15 +169,32 @@ typedef struct block {
     const heading *heading;
 } block;
 
-static void send_row(const dg_matrix *matrix, dg_errand errand, dg_post *post)
+static size_t bytes_of(const dg_matrix *matrix, int first_block, int end_block)
+{
+    return (size_t)(matrix->positions[end_block] - matrix->positions[first_block]) * sizeof(double);
+}
+
+static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_post *post)
 {
     const dg_cell *cells = matrix->space->mesh->cells;
-    for (int b = matrix->graph.starts[errand.cell]; b < matrix->graph.starts[errand.cell + 1]; b++) {
-        const heading sent = {cells[errand.cell].id, cells[matrix->graph.neighbours[b]].id,
-                              (size_t)(matrix->positions[b + 1] - matrix->positions[b]) * sizeof(double)};
-        dg_post_put(post, errand.rank, &sent, sizeof sent);
-        dg_post_put(post, errand.rank, dg_block_values(matrix, b), sent.bytes);
+    const dg_errand *end = errands->items + errands->count;
+    const int *starts = matrix->graph.starts;
+    size_t bytes = 0;
+    for (const dg_errand *e = errands->items; e < end; e++) {
+        bytes += bytes_of(matrix, starts[e->cell], starts[e->cell + 1]) +
+                 (size_t)(starts[e->cell + 1] - starts[e->cell]) * sizeof(heading);
+        if (e + 1 == end || e[1].rank != e->rank) {
+            dg_post_reserve(post, e->rank, bytes);
+            bytes = 0;
+        }
     }
+    for (const dg_errand *e = errands->items; e < end; e++)
+        for (int b = starts[e->cell]; b < starts[e->cell + 1]; b++) {
+            const heading sent = {cells[e->cell].id, cells[matrix->graph.neighbours[b]].id,
+                                  bytes_of(matrix, b, b + 1)};
+            dg_post_put(post, e->rank, &sent, sizeof sent);
+            dg_post_put(post, e->rank, dg_block_values(matrix, b), sent.bytes);
+        }
 }
 
 static int compare_blocks(const void *left, const void *right)
@@ -207,8 +224,7 @@ dg_status dg_overlap_load(dg_overlap *overlap, const dg_matrix *matrix, dg_error
     if (!matrix->halo)
         return error->status;
     dg_post post = {dg_ranks_of(matrix->space), .error = error};
-    for (int i = 0; !error->status && i < overlap->errands.count; i++)
-        send_row(matrix, overlap->errands.items[i], &post);
+    send_rows(matrix, &overlap->errands, &post);
     dg_post_deliver(&post);
     DG_LIST(block) blocks = {0};
     for (int rank = 0; rank < dg_rank_count(post.communicator); rank++)
