@@ -3,7 +3,7 @@ import sys
 from dataclasses import dataclass
 from typing import Callable, Iterator
 
-from harness import BUILD, ROOT, Result, answer, case_path, dgfem, main, require, table
+from harness import BUILD, ROOT, Result, answer, case_path, dgfem, main, mpirun, require, table
 
 
 @dataclass
@@ -23,16 +23,17 @@ class Problem:
         return [f"mesh.cell={self.cell}", f"field.degree={self.degree}", f"mesh.cells={cells or self.cells}",
                 f"quadrature.degree={2 * self.degree + 1}"]
 
-    def ours(self, verb: str, threads: int = 1, cells: int = 0) -> Result:
-        return dgfem(verb, self.case, *self.settings(cells), threads=threads)
+    def ours(self, verb: str, threads: int = 1, cells: int = 0, ranks: int = 0) -> Result:
+        return dgfem(verb, self.case, *self.settings(cells), threads=threads, ranks=ranks)
 
     def costs(self, threads: int = 1) -> Result:
         return {**self.ours("bench", threads), **self.ours("run", threads)}
 
-    def peers(self) -> Result:
+    def peers(self, ranks: int = 0) -> Result:
         shape = "simplex" if self.cell in ("triangle", "tetrahedron") else "tensor"
-        return answer([sys.executable, ROOT / "bench" / "fenics_peer.py", self.case, "--cell", shape, "--degree",
-                       self.degree, "--cells", self.cells, "--linear", self.peer_solver, "--time"], threads=1)
+        return answer([*(mpirun(ranks) if ranks else []), sys.executable, ROOT / "bench" / "fenics_peer.py", self.case,
+                       "--cell", shape, "--degree", self.degree, "--cells", self.cells, "--linear", self.peer_solver,
+                       "--time"], threads=1)
 
 
 PROBLEMS = [

@@ -1,6 +1,7 @@
 # Tests and checks.
 
-C_TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(shell find test -name 'test_*.c')))
+MPI_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard test/mpi/test_*.c))
+C_TESTS = $(filter-out $(MPI_TESTS),$(patsubst %.c,$(BUILD)/%,$(sort $(shell find test -name 'test_*.c'))))
 SIMD_TESTS = $(filter %/test_dual %/operators/test_conformance %/test_linear,$(C_TESTS))
 C_FILES = $(sort $(shell find include src test examples bench -name '*.[ch]'))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -10,7 +11,7 @@ SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 test: c-tests python-tests
 
 # The tests of the kernels run once more for each narrower instruction set.
-c-tests: $(C_TESTS:%=%.run) $(foreach set,baseline avx2,$(SIMD_TESTS:%=%.$(set)))
+c-tests: $(C_TESTS:%=%.run) $(MPI_TESTS:%=%.ranks) $(foreach set,baseline avx2,$(SIMD_TESTS:%=%.$(set)))
 
 # The tests are small, and make runs several at once, so a thread that waits should not spin.
 TEST_ENVIRONMENT = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
@@ -24,19 +25,31 @@ $(BUILD)/test/%.baseline: $(BUILD)/test/%
 $(BUILD)/test/%.avx2: $(BUILD)/test/%
 	@echo $< avx2; $(TEST_ENVIRONMENT) DGFEM_SIMD=avx2 $<
 
-python-tests: all
+# Open MPI and PETSc leak on purpose.
+$(BUILD)/test/%.ranks: $(BUILD)/test/%
+	@echo $<; $(TEST_ENVIRONMENT) ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe --bind-to none \
+	    --mca mpi_yield_when_idle 1 --timeout 600 -n 3 $<
+
+python-tests: plain mpi
 	$(TEST_ENVIRONMENT) DGFEM_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -p no:cacheprovider test
 
 sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' c-tests
 
 $(BUILD)/obj/test/%.o: PRIVATE += -Itest
+$(BUILD)/obj/test/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
 
-$(BUILD)/test/core/test_allocations: LIBS += -Wl,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
+ALLOCATION_TESTS = $(BUILD)/test/core/test_allocations $(BUILD)/test/mpi/test_failures
+$(ALLOCATION_TESTS): $(BUILD)/obj/test/support/failing_allocator.o
+$(ALLOCATION_TESTS): LIBS += -Wl,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
 
 $(C_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/libdgfem.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -lcmocka -o $@
+
+$(MPI_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/mpi/libdgfem.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) $(MPI_LIBS) -lcmocka -o $@
 
 format:
 	clang-format -i $(C_FILES)
@@ -47,5 +60,5 @@ lint: $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	$(PYTHON) -B scripts/check_includes.py
 
 $(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(PRIVATE) -Itest 2>&1 | sed '/ generated\.$$/d' | (! grep .)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(PRIVATE) $(MPI_INCLUDES) -Itest 2>&1 | sed '/ generated\.$$/d' | (! grep .)
 	@mkdir -p $(@D) && touch $@

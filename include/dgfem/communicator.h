@@ -18,7 +18,7 @@ typedef struct dg_communicator dg_communicator;
 dg_communicator *dg_world(dg_error *error);
 
 /* For a program with communicators of its own: `handle` is from MPI_Comm_c2f. Destroy the result on all its
- * ranks, after everything that was made with it. */
+ * ranks, after its meshes. */
 dg_communicator *dg_communicator_create(int handle, dg_error *error);
 void dg_communicator_destroy(dg_communicator *communicator); /* accepts NULL */
 

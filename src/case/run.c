@@ -226,6 +226,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     options.monitor = record_step;
     options.data = run;
     solve(run, &options);
+    DG_AGREE(source->communicator, error);
     dg_linear_solver_destroy(options.linear_solver);
     dg_advise_after(run);
 

@@ -8,6 +8,7 @@
 
 typedef struct mpi_communicator {
     dg_communicator base;
+    int references;
     MPI_Comm comm;
     MPI_Request *requests; /* two for each rank */
 } mpi_communicator;
@@ -69,7 +70,7 @@ static struct {
 static dg_communicator *duplicate(MPI_Comm comm, dg_error *error)
 {
     static const dg_transport transport = {reduce, broadcast, transpose, swap, dg_scotch_partition};
-    mpi_communicator made = {.base.transport = &transport};
+    mpi_communicator made = {.base.transport = &transport, .references = 1};
     MPI_Comm here = MPI_COMM_NULL;
     MPI_Comm_dup(comm, &made.comm);
     MPI_Comm_set_errhandler(made.comm, MPI_ERRORS_ARE_FATAL);
@@ -88,10 +89,17 @@ static dg_communicator *duplicate(MPI_Comm comm, dg_error *error)
     return NULL;
 }
 
+dg_communicator *dg_communicator_retain(dg_communicator *communicator)
+{
+    if (communicator && communicator != process.world)
+        ((mpi_communicator *)communicator)->references++;
+    return communicator;
+}
+
 void dg_communicator_destroy(dg_communicator *communicator)
 {
     mpi_communicator *self = (mpi_communicator *)communicator;
-    if (!self || communicator == process.world)
+    if (!self || communicator == process.world || --self->references)
         return;
     dg_leave(communicator);
     MPI_Comm_free(&self->comm);

@@ -9,6 +9,9 @@
 /* The library's private duplicate; MPI_COMM_SELF for NULL. */
 MPI_Comm dg_mpi_comm(const dg_communicator *communicator);
 
+/* It then takes one more dg_communicator_destroy. Accepts NULL. */
+dg_communicator *dg_communicator_retain(dg_communicator *communicator);
+
 /* Starts MPI and PETSc, unless they run already. Each is ended by whoever started it. */
 dg_status dg_start_petsc(const dg_communicator *communicator, dg_error *error);
 

@@ -1,38 +1,9 @@
-/* Makes the library's allocations fail, one at a time. The linker sends them here; ASan finds what leaks. */
+/* Makes the library's allocations fail, one at a time. ASan finds what leaks. */
+#include "support/failing_allocator.h"
 #include "support/support.h"
 
-#include <errno.h>
 #include <omp.h>
 #include <stdio.h>
-
-static long countdown = -1;
-
-static bool fails(void)
-{
-    return countdown-- == 0;
-}
-
-void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
-void *real_realloc(void *memory, size_t size) __asm__("__real_realloc");
-int real_memalign(void **memory, size_t alignment, size_t size) __asm__("__real_posix_memalign");
-void *failing_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
-void *failing_realloc(void *memory, size_t size) __asm__("__wrap_realloc");
-int failing_memalign(void **memory, size_t alignment, size_t size) __asm__("__wrap_posix_memalign");
-
-void *failing_calloc(size_t count, size_t size)
-{
-    return fails() ? NULL : real_calloc(count, size);
-}
-
-void *failing_realloc(void *memory, size_t size)
-{
-    return fails() ? NULL : real_realloc(memory, size);
-}
-
-int failing_memalign(void **memory, size_t alignment, size_t size)
-{
-    return fails() ? ENOMEM : real_memalign(memory, alignment, size);
-}
 
 /* Every run either says that memory ran out, or finds a way round and gets the right value of J. */
 static void fail_each_allocation(const char *elements, bool writes)
@@ -44,13 +15,13 @@ static void fail_each_allocation(const char *elements, bool writes)
     long n = 0;
     for (bool failed = true; failed; n++) {
         dg_error error = {0};
-        countdown = n;
+        allocation_countdown = n;
         dg_case *c = case_from(NULL, &error, "%s", elements);
         dg_case_run(c, writes ? folder : NULL, &error);
         const double value = dg_case_value(c, "J", &error);
         dg_case_destroy(c);
-        failed = countdown < 0;
-        countdown = -1;
+        failed = allocation_countdown < 0;
+        allocation_countdown = -1;
         if (error.status)
             assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");
         else

@@ -141,8 +141,12 @@ void remove_folder(const char *path)
 {
     DIR *folder = opendir(path);
     assert_non_null(folder);
-    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder))
-        (void)unlinkat(dirfd(folder), entry->d_name, 0);
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
+        char inner[512];
+        dg_format(inner, sizeof inner, "%s/%s", path, entry->d_name);
+        if (entry->d_name[0] != '.' && unlink(inner) != 0)
+            remove_folder(inner);
+    }
     closedir(folder);
     assert_int_equal(rmdir(path), 0);
 }

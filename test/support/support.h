@@ -50,7 +50,7 @@ dg_case *solved_case(const char *format, ...) DG_PRINTF(1, 2);
 double take_value(dg_case *solved, const char *name);
 dg_norms take_errors(dg_case *solved);
 
-/* Removes a folder and the files in it. */
+/* Removes a folder and all in it. */
 void remove_folder(const char *path);
 
 /* A unit box of this type, with curved cells unless `degree` is 0. */

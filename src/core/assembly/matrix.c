@@ -38,10 +38,13 @@ dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error
     matrix->space = dg_space_retain(space);
     matrix->graph.count = mesh->cell_count;
     if (mesh->communicator) {
+        const int rank = dg_rank(mesh->communicator);
         matrix->halo = dg_halo_create(mesh, space->offsets, error);
         matrix->firsts = dg_number_by_rank(mesh, space->offsets, error);
-        matrix->pattern = (uint64_t)dg_total(mesh->communicator,
-                                             (dg_index)(matrix->pattern >> 24) ^ dg_rank(mesh->communicator));
+        matrix->pattern =
+            (uint64_t)dg_total(mesh->communicator,
+                               (dg_index)((matrix->pattern ^ dg_hash(&rank, sizeof rank)) >> 24)) ^
+            mesh->fingerprint;
     }
     return error->status;
 }

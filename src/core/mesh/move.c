@@ -9,6 +9,8 @@
 /* A piece may be this much larger than the mean before cells are moved. */
 static const double tolerated_load = 1.05;
 
+enum { FEW_CELLS = 8 };
+
 typedef struct travelling_face {
     dg_index cells[2]; /* their ids */
     int placements[2], tag, periodic;
@@ -148,12 +150,23 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
     return ranks;
 }
 
+/* Equal runs of ids. With only a few cells for each rank, PT-Scotch leaves some with several times their
+ * share. */
+static int *deal_out(const dg_mesh *mesh, dg_error *error)
+{
+    int *ranks = dg_allocate(mesh->cell_count, sizeof *ranks, error);
+    for (int cell = 0; ranks && cell < mesh->cell_count; cell++)
+        ranks[cell] = (int)(mesh->cells[cell].id * dg_rank_count(mesh->communicator) / mesh->total_cells);
+    return ranks;
+}
+
 dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error)
 {
     if (!mesh || dg_reduced(mesh->communicator, DG_MAX, mesh->cell_count) <
                      1 + tolerated_load * (double)mesh->total_cells / dg_rank_count(mesh->communicator))
         return mesh;
-    int *ranks = partition(mesh, error);
+    int *ranks = mesh->total_cells / dg_rank_count(mesh->communicator) < FEW_CELLS ? deal_out(mesh, error)
+                                                                                   : partition(mesh, error);
     dg_mesh *even = moved(mesh, ranks, error);
     free(ranks);
     dg_mesh_destroy(mesh);

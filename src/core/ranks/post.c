@@ -32,22 +32,25 @@ void dg_post_reserve(dg_post *post, int rank, size_t size)
     post->marks[rank] = capacity;
 }
 
-static void append(dg_post *post, int rank, const void *item, size_t size)
+void *dg_post_extend(dg_post *post, int rank, size_t size)
 {
     dg_post_reserve(post, rank, aligned(size));
     if (post->error->status || !size)
-        return;
-    dg_message *parcel = &post->parcels[rank];
-    memcpy(parcel->bytes + parcel->size, item, size);
-    memset(parcel->bytes + parcel->size + size, 0, aligned(size) - size);
-    parcel->size += aligned(size);
+        return NULL;
+    char *item = post->parcels[rank].bytes + post->parcels[rank].size;
+    memset(item + size, 0, aligned(size) - size);
+    post->parcels[rank].size += aligned(size);
+    return item;
 }
 
 void dg_post_put(dg_post *post, int rank, const void *item, size_t size)
 {
     const int last = rank == DG_EVERY_RANK ? dg_rank_count(post->communicator) - 1 : rank;
-    for (int to = dg_larger(rank, 0); to <= last; to++)
-        append(post, to, item, size);
+    for (int to = dg_larger(rank, 0); to <= last; to++) {
+        void *copy = dg_post_extend(post, to, size);
+        if (copy)
+            memcpy(copy, item, size);
+    }
 }
 
 void dg_post_put_text(dg_post *post, int rank, const char *text)

@@ -18,6 +18,9 @@ enum { DG_EVERY_RANK = -1 };
 void dg_post_put(dg_post *post, int rank, const void *item, size_t size);
 void dg_post_put_text(dg_post *post, int rank, const char *text);
 
+/* Adds an item for the caller to fill in at once; NULL on failure. */
+void *dg_post_extend(dg_post *post, int rank, size_t size);
+
 /* Makes room for this many more bytes, which saves copying a long parcel as it grows. */
 void dg_post_reserve(dg_post *post, int rank, size_t size);
 

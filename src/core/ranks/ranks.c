@@ -42,9 +42,10 @@ dg_status dg_meet(dg_communicator *communicator, const char *place, dg_error *er
 {
     if (dg_is_alone(communicator))
         return error->status;
-    if (communicator->failure.status)
-        return dg_fail(error, communicator->failure.status, "%s", communicator->failure.message);
-    meet(communicator, place, false, error);
+    if (!communicator->failure.status)
+        meet(communicator, place, false, error);
+    else if (error->status != communicator->failure.status) /* Any other failure is a consequence. */
+        *error = communicator->failure;
     return error->status;
 }
 

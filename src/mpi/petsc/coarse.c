@@ -36,6 +36,7 @@ static const option for_both[] = {{"-coarse_pc_fieldsplit_type", "schur"},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_coarsen_type", "HMIS"},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_interp_type", "ext+i"},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_P_max", "4"},
+                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_agg_nl", "1"},
                                   {"-coarse_fieldsplit_cells_ksp_type", "preonly"},
                                   {"-coarse_fieldsplit_cells_pc_type", "asm"},
                                   {0}};

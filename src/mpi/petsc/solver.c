@@ -22,6 +22,7 @@ typedef struct petsc_solver {
     dg_multigrid *multigrid;
     dg_petsc_coarse coarse; /* which also holds the options */
 
+    dg_communicator *ranks; /* of the objects below */
     KSP ksp;
     PC inner;
     Mat copy;
@@ -116,15 +117,26 @@ static PetscErrorCode on_iteration(KSP ksp, PetscInt iteration, PetscReal norm, 
 
 /* ---- Setting up ---- */
 
+/* PETSc's objects end together on all ranks. If some rank is not here, they are left as they are. */
 static void clear(petsc_solver *self)
 {
-    dg_petsc_coarse_clear(&self->coarse);
-    KSPDestroy(&self->ksp);
-    PCDestroy(&self->inner);
-    MatDestroy(&self->copy);
-    Vec *const vectors[] = {&self->b, &self->x, &self->weights, &self->work};
-    for (int i = 0; i < DG_COUNT(vectors); i++)
-        VecDestroy(vectors[i]);
+    if (PetscInitializeCalled && !DG_AGREE(self->ranks, &(dg_error){0})) {
+        dg_petsc_coarse_clear(&self->coarse);
+        KSPDestroy(&self->ksp);
+        PCDestroy(&self->inner);
+        MatDestroy(&self->copy);
+        Vec *const vectors[] = {&self->b, &self->x, &self->weights, &self->work};
+        for (int i = 0; i < DG_COUNT(vectors); i++)
+            VecDestroy(vectors[i]);
+    }
+    dg_communicator_destroy(self->ranks);
+    self->coarse = (dg_petsc_coarse){dg_petsc_coarse_solver, .options = self->coarse.options};
+    self->ranks = NULL;
+    self->ksp = NULL;
+    self->inner = NULL;
+    self->copy = NULL;
+    self->b = self->x = self->weights = self->work = NULL;
+    self->is_ready = false;
 }
 
 static PetscErrorCode make_shell(petsc_solver *self, PC pc, const char *name,
@@ -188,7 +200,6 @@ static PetscErrorCode create(void *data)
     MPI_Comm comm = dg_mpi_comm(dg_ranks_of(self->matrix->space));
     const PetscInt size = (PetscInt)dg_matrix_size(self->matrix);
     Mat shell = NULL;
-    clear(self);
     PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, self, &shell));
     PetscCall(MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))on_multiply));
     PetscCall(MatCreateVecs(shell, &self->x, &self->b));
@@ -252,11 +263,14 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
     if (dg_space_total_size(matrix->space) > PETSC_MAX_INT)
         return dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of PETSc can count",
                        (long long)dg_space_total_size(matrix->space));
+    if (self->pattern != matrix->pattern || self->ranks != ranks)
+        clear(self);
     self->is_stale = similar && self->is_ready && self->matrix == matrix && self->uses_multigrid;
     self->matrix = matrix;
     if (self->option_text && !self->coarse.options)
         run(self, read_options, error);
-    if (!self->ksp || self->pattern != matrix->pattern) {
+    if (!self->ksp && !error->status) {
+        self->ranks = dg_communicator_retain(ranks);
         const double bytes = dg_memory_share(ranks) / 8;
         self->restart = (PetscInt)dg_reduced(ranks, DG_MIN, dg_restart_length(dg_matrix_size(matrix), bytes));
         self->pattern = run(self, create, error) ? 0 : matrix->pattern;
@@ -334,8 +348,8 @@ static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, d
 static void destroy(dg_linear_solver *base)
 {
     petsc_solver *self = (petsc_solver *)base;
+    clear(self);
     if (PetscInitializeCalled) {
-        clear(self);
         if (self->default_test)
             KSPConvergedDefaultDestroy(self->default_test);
         PetscOptionsDestroy(&self->coarse.options);

@@ -104,5 +104,5 @@ dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_o
     }
     if (u != *solution)
         dg_solution_destroy(u);
-    return error->status;
+    return DG_AGREE(dg_ranks_of((*solution)->space), error);
 }

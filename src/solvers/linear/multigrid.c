@@ -33,6 +33,7 @@ struct dg_multigrid {
 
     /* The choices for one pattern. */
     uint64_t pattern;
+    const dg_communicator *ranks;
     int components, broken_count, degree;
     bool broken[DG_MAX_COMPONENTS];
     bool keeps_degree;
@@ -255,12 +256,14 @@ static void add_aggregated_levels(dg_multigrid *multigrid, dg_modes *modes, dg_e
 dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error *error)
 {
     /* The finest smoother is most of the memory, so it is kept. */
-    if (multigrid->pattern != matrix->pattern || !multigrid->count || !multigrid->levels[0].residual) {
+    if (multigrid->pattern != matrix->pattern || multigrid->ranks != dg_ranks_of(matrix->space) ||
+        !multigrid->count || !multigrid->levels[0].residual) {
         drop_levels(multigrid, 0);
         add_level(multigrid, matrix, error);
         choose_afresh(multigrid, matrix->space);
     }
     multigrid->pattern = matrix->pattern;
+    multigrid->ranks = dg_ranks_of(matrix->space);
     multigrid->levels[0].matrix = matrix;
     dg_coarse_problem problem = {0};
     do

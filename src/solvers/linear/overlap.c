@@ -158,7 +158,7 @@ double *dg_overlap_extend(const dg_overlap *overlap, const double *own)
 
 /* ---- Their rows ---- */
 
-/* Precedes the values of a block. */
+/* Precedes the values of a block. They travel in single precision, as the factors are kept. */
 typedef struct heading {
     dg_index row, column; /* the ids of the cells */
     size_t bytes;
@@ -171,7 +171,7 @@ typedef struct block {
 
 static size_t bytes_of(const dg_matrix *matrix, int first_block, int end_block)
 {
-    return (size_t)(matrix->positions[end_block] - matrix->positions[first_block]) * sizeof(double);
+    return (size_t)(matrix->positions[end_block] - matrix->positions[first_block]) * sizeof(float);
 }
 
 static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_post *post)
@@ -182,7 +182,7 @@ static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_pos
     size_t bytes = 0;
     for (const dg_errand *e = errands->items; e < end; e++) {
         bytes += bytes_of(matrix, starts[e->cell], starts[e->cell + 1]) +
-                 (size_t)(starts[e->cell + 1] - starts[e->cell]) * sizeof(heading);
+                 (size_t)(starts[e->cell + 1] - starts[e->cell]) * (sizeof(heading) + sizeof(float));
         if (e + 1 == end || e[1].rank != e->rank) {
             dg_post_reserve(post, e->rank, bytes);
             bytes = 0;
@@ -193,7 +193,9 @@ static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_pos
             const heading sent = {cells[e->cell].id, cells[matrix->graph.neighbours[b]].id,
                                   bytes_of(matrix, b, b + 1)};
             dg_post_put(post, e->rank, &sent, sizeof sent);
-            dg_post_put(post, e->rank, dg_block_values(matrix, b), sent.bytes);
+            float *values = dg_post_extend(post, e->rank, sent.bytes);
+            for (size_t i = 0; values && i < sent.bytes / sizeof *values; i++)
+                values[i] = (float)dg_block_values(matrix, b)[i];
         }
 }
 
@@ -214,7 +216,8 @@ static dg_matrix *matrix_of(const dg_overlap *overlap, int count, block *blocks,
             graph.neighbours[b] = blocks[b].column;
     dg_matrix *margin = dg_matrix_from_graph(graph, 0, overlap->offsets, error);
     for (int b = 0; margin && b < count; b++)
-        memcpy(dg_block_values(margin, b), blocks[b].heading + 1, blocks[b].heading->bytes);
+        for (size_t i = 0; i < blocks[b].heading->bytes / sizeof(float); i++)
+            dg_block_values(margin, b)[i] = (double)((const float *)(blocks[b].heading + 1))[i];
     return margin;
 }
 

@@ -107,7 +107,7 @@ static void start_kinsol(dg_newton *newton, dg_error *error)
 {
     newton->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = newton};
     dg_bridge_open(&newton->bridge, newton->context, error);
-    if (error->status)
+    if (DG_AGREE(dg_ranks_of(newton->assembler->space), error))
         return;
     void *kinsol = newton->kinsol = KINCreate(newton->context);
     dg_sundials_require(kinsol && !KINSetErrHandlerFn(kinsol, dg_sundials_silence, NULL) &&

@@ -147,7 +147,7 @@ static void start_implicit(dg_integrator *self, dg_error *error)
      * the old matrix. */
     const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
     dg_sundials_require(
-        error->status ||
+        DG_AGREE(dg_ranks_of(space), error) ||
             (!ARKStepSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
              !ARKStepSetLinSysFn(self->arkode, on_system) &&
              !ARKStepSetMaxNonlinIters(self->arkode, iterations) &&
@@ -288,6 +288,7 @@ double dg_integrator_step(dg_integrator *integrator, double t, double length, do
     integrator->failure.status = DG_OK;
     const int result = ARKStepEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
     dg_sundials_require(result != ARK_MEM_FAIL, error);
+    DG_AGREE(dg_ranks_of(integrator->assembler->space), error);
     const dg_error *failure = &integrator->failure;
     if (result >= 0)
         dg_check_finite(integrator->assembler->space, dg_vector_data(integrator->u), "the solution", error);

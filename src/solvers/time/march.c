@@ -191,6 +191,7 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
         return error->status == DG_BAD_STATE ? dg_error_context(error, "at the initial state")
                                              : error->status;
     run(integrator, solution, error);
+    DG_AGREE(dg_ranks_of(solution->space), error);
     if (result)
         *result = integrator->progress;
     dg_integrator_destroy(integrator);

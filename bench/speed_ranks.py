@@ -1,0 +1,52 @@
+"""The benchmarks of docs/parallel.md. Arguments pick some by name. Run them on a quiet machine."""
+from functools import partial
+from typing import Iterator
+
+from harness import dgfem, main, require, table
+from speed import EULER, PROBLEMS, Problem, best_of
+
+NAVIER_STOKES, POISSON = PROBLEMS[0], PROBLEMS[2]
+
+
+def speed_row(problem: Problem) -> list[str]:
+    one, two = best_of(7, *(partial(problem.ours, "run", ranks=ranks) for ranks in (1, 2)))
+    [peer] = best_of(2, partial(problem.peers, ranks=2))
+    gain, share = one["solve_s"] / two["solve_s"], two["peak_mb"] / one["peak_mb"]
+    if problem in (NAVIER_STOKES, POISSON):
+        require(gain >= 1.5, f"{problem.title}: two ranks are {gain:.2f} times as fast as one")
+        require(share <= 0.65, f"{problem.title}: each of two ranks takes {share:.0%} of the memory")
+    require(two["solve_s"] < peer["solve_s"], f"{problem.title}: the peer is faster on two ranks")
+    return [problem.title, f"{two['dofs']:,}", f"{one['solve_s']:.2f} s, {one['peak_mb']:.0f} MB",
+            f"{two['solve_s']:.2f} s ({gain:.2f}x), {two['peak_mb']:.0f} MB ({share:.0%})",
+            f"{peer['solve_s']:.1f} s ({peer['solve_s'] / two['solve_s']:.1f}x)"]
+
+
+def two_ranks() -> None:
+    table("Two ranks", ["Problem", "Unknowns", "1 rank", "2 ranks", "FEniCSx on 2 ranks"], map(speed_row, PROBLEMS))
+
+
+def iteration_rows(counts: tuple[int, ...]) -> Iterator[list[str]]:
+    for problem in [*PROBLEMS, EULER]:
+        iterations = [problem.ours("run", ranks=ranks)["linear_iterations"] for ranks in counts]
+        require(iterations[-1] < 1.5 * iterations[1], f"{problem.title}: the iterations are {iterations}")
+        yield [problem.title, *map(str, iterations)]
+
+
+def iterations() -> None:
+    counts = (1, 2, 4, 8, 16)
+    table("Krylov iterations in a whole solve", ["Problem", "1 rank", *map(str, counts[1:])], iteration_rows(counts))
+
+
+def large() -> None:
+    """What the estimate for a billion unknowns starts from."""
+    rows = [(POISSON.title, POISSON.ours("run", cells=cells, ranks=2)) for cells in (32, 48)]
+    stage = dgfem("bench", "taylor_green", "mesh.cells=16", "field.degree=3", "time.method=explicit", threads=1, ranks=2)
+    table("Larger problems on two ranks", ["Problem", "Unknowns", "Iterations", "Solve", "Memory of a rank"],
+          [[title, f"{run['dofs']:,}", run["linear_iterations"], f"{run['solve_s']:.1f} s", f"{run['peak_mb']:.0f} MB"]
+           for title, run in rows])
+    table("One explicit stage on two ranks", ["Problem", "Unknowns", "Seconds"],
+          [["3D Taylor-Green, p = 3", f"{stage['dofs']:,}", f"{stage['stage_s']:.4f}"]])
+
+
+if __name__ == "__main__":
+    main([two_ranks, iterations, large])

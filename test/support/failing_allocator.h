@@ -1,0 +1,8 @@
+/* The linker sends the library's allocations here. */
+#ifndef TEST_FAILING_ALLOCATOR_H
+#define TEST_FAILING_ALLOCATOR_H
+
+/* Each allocation counts it down, and the one that finds it at 0 fails. */
+extern long allocation_countdown;
+
+#endif
