@@ -59,8 +59,11 @@ static dg_dual exact(const dg_points *at, void *data)
 
 static dg_norms solve(dg_problem *problem, int degree, int cells, dg_error *error)
 {
-    const dg_box box = {
-        .cell = DG_TRIANGLE, .cells = {cells, 3 * cells}, .lower = {0.6, -1}, .upper = {0.98, 1}};
+    const dg_box box = {.cell = DG_TRIANGLE,
+                        .cells = {cells, 3 * cells},
+                        .lower = {0.6, -1},
+                        .upper = {0.98, 1},
+                        .communicator = dg_world(error)};
     dg_mesh *straight = dg_mesh_box(&box, error),
             *mesh = dg_mesh_curve(straight, degree + 1, channel, NULL, error);
     dg_space *space = dg_space_create(mesh, 1, &(dg_field){.size = 4, .degree = degree}, error);
@@ -86,14 +89,16 @@ int main(int argc, char **argv)
     dg_problem_add_bc(problem, 0, NULL, dg_dirichlet_create((dg_function){.of_position = exact}, &error),
                       &error);
 
-    printf("degree  cells    L2 error    H1 error\n");
+    const bool prints = dg_rank(dg_world(&error)) == 0; /* under mpirun, on one rank only */
+    if (prints)
+        printf("degree  cells    L2 error    H1 error\n");
     for (int degree = 1; degree <= degrees; degree++)
         for (int level = 0, cells = 4; level < levels && !error.status; level++, cells *= 2) {
             const dg_norms errors = solve(problem, degree, cells, &error);
-            if (!error.status)
+            if (prints && !error.status)
                 printf("%6d %6d  %.4e  %.4e\n", degree, 6 * cells * cells, errors.l2, errors.h1);
         }
-    if (error.status)
+    if (prints && error.status)
         (void)fprintf(stderr, "%s\n", error.message);
     dg_problem_destroy(problem);
     return error.status != DG_OK;

@@ -1,4 +1,4 @@
-/* Failures. The library never exits, aborts or prints.
+/* Failures. The library never exits, aborts or prints, unless one of several ranks fails alone inside PETSc.
  *
  * A function that can fail takes a dg_error last, which must not be NULL. Errors are sticky: given one that
  * already holds a failure, a function frees whatever it would have taken ownership of and returns at once,

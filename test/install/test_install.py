@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from program import BUILD, ROOT, example
+from program import BUILD, ROOT, example, mpirun
 
 EXAMPLE_1 = ROOT / "examples" / "advection_diffusion" / "main.c"
 OUTSIDE = Path(__file__).with_name("outside.cpp")
@@ -33,8 +33,9 @@ def installed(request, tmp_path_factory):
         run("git", "-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test", cwd=origin)
         run("git", "clone", origin.as_uri(), source)
         shutil.rmtree(origin)
-    run("make", f"-j{os.cpu_count()}", "install", f"CC={compiler}", "CFLAGS=-O1", f"PREFIX={prefix}",
-        f"DESTDIR={folder / 'stage'}", cwd=source)
+    for mpi, place in (0, prefix), (1, prefix / "mpi"):
+        run("make", f"-j{os.cpu_count()}", "install", f"MPI={mpi}", f"CC={compiler}", "CFLAGS=-O1", f"PREFIX={place}",
+            f"DESTDIR={folder / 'stage'}", cwd=source)
     assert not prefix.exists()
     (folder / "stage" / prefix.relative_to("/")).rename(prefix)
     shutil.rmtree(source)
@@ -55,6 +56,12 @@ def test_the_program_and_its_files(installed, tmp_path):
 
 def test_c_with_pkg_config(installed, tmp_path):
     assert "3.7438e-05" in run(build(*installed, EXAMPLE_1, tmp_path / "program", "-std=c11"))
+
+
+def test_one_source_runs_alone_and_under_mpirun(installed, tmp_path):
+    (prefix, compiler), source = installed, ROOT / "examples" / "ringleb" / "main.c"
+    alone = run(build(prefix, compiler, source, tmp_path / "plain"), 2, 1)
+    assert len(alone.splitlines()) == 3 and alone == run(*mpirun(3), build(prefix / "mpi", compiler, source, tmp_path / "mpi"), 2, 1)
 
 
 def test_cpp_in_a_locale_with_a_decimal_comma(installed, tmp_path):
@@ -82,8 +89,9 @@ def test_cmake(installed, tmp_path, target):
     assert "3.7438e-05" in run(tmp_path / "program")
 
 
-def test_the_shared_library_exports_the_headers_and_no_more(installed):
-    prefix, _ = installed
+@pytest.mark.parametrize("variant", [".", "mpi"])
+def test_the_shared_library_exports_the_headers_and_no_more(installed, variant):
+    prefix = installed[0] / variant
     headers = "".join(path.read_text() for path in (prefix / "include" / "dgfem").iterdir())
     declared = set(re.findall(r"^(?!static|inline|typedef)\w[\w *]*?\b(dg_\w+)\(", headers, re.M))
     exported = {line.split()[-1] for line in run("nm", "-D", "--defined-only", prefix / "lib" / "libdgfem.so").splitlines()}

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 import pytest
-from program import BUILD, answer, call, example, gmsh, sets, write_case
+from program import BUILD, answer, call, example, gmsh, mpirun, sets, write_case
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
@@ -18,8 +18,7 @@ QUIET = ["output.vtu=false", "output.report=false"]
 
 
 def command(ranks, *arguments):
-    return ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle",
-            "1", "--timeout", "200", "-n", *map(str, [ranks, BUILD / "mpi" / "dgfem", *arguments])]
+    return [*mpirun(ranks), BUILD / "mpi" / "dgfem", *map(str, arguments)]
 
 
 def launch(ranks, *arguments, status=0):

@@ -19,6 +19,11 @@ def answer(*arguments, status=0, **options):
     return json.loads(done.stdout)
 
 
+def mpirun(ranks):
+    return ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1",
+            "--timeout", "200", "-n", str(ranks)]
+
+
 def sets(*settings):
     return [word for setting in settings for word in ("--set", setting)]
 

@@ -36,6 +36,13 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error);
 /* The first unknown of each node, when those that each rank owns follow each other. The caller frees it. */
 dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error);
 
+/* ---- convection.c ---- */
+
+/* Marks the continuous components that the matrix of a coarse space of degree 1 carries along at more than a
+ * few nodes, and returns whether there are any. It meets even after a failure. */
+bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, bool *carried,
+                        dg_error *error);
+
 /* ---- aggregation.c ---- */
 
 /* It replaces the modes by those of the coarse level. Smoothing suits only diffusion. */

@@ -3,7 +3,6 @@
 #include "solvers/linear/engines.h"
 #include "solvers/linear/ilu.h"
 
-#include <math.h>
 #include <string.h>
 
 enum {
@@ -105,61 +104,6 @@ static void mark_broken(dg_multigrid *multigrid, int component)
     multigrid->broken[component] = true;
 }
 
-/* The nodes of a continuous level whose rows and columns have all their parts on this rank. */
-static bool *find_inner_nodes(const dg_mesh *mesh, const dg_nodes *nodes, const dg_graph *graph,
-                              dg_error *error)
-{
-    bool *is_outer = dg_nodes_of_cells(nodes, mesh->cell_count, dg_cells_and_ghosts(mesh), error);
-    bool *is_inner = dg_allocate(nodes->places.count, sizeof *is_inner, error);
-    for (int node = 0; is_inner && node < nodes->places.count; node++) {
-        is_inner[node] = !is_outer[node];
-        for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++)
-            is_inner[node] &= graph->neighbours[b] >= nodes->places.count || !is_outer[graph->neighbours[b]];
-    }
-    free(is_outer);
-    return is_inner;
-}
-
-/* Whether convection, the antisymmetric part, outweighs the diagonal in one entry of a node's blocks. */
-static bool is_carried(const dg_matrix *matrix, int node_count, int node, int entry)
-{
-    double margin = 0;
-    for (int b = matrix->graph.starts[node];
-         b < matrix->graph.starts[node + 1] && matrix->graph.neighbours[b] < node_count; b++) {
-        const int other = matrix->graph.neighbours[b];
-        const double own = dg_block_values(matrix, b)[entry];
-        margin +=
-            other == node
-                ? fabs(own)
-                : -0.25 * fabs(own - dg_block_values(matrix, dg_matrix_find(matrix, other, node))[entry]);
-    }
-    return !(margin > 0);
-}
-
-/* Marks the components of a continuous level that are carried at more than a few nodes. Returns whether it
- * found any. */
-static bool find_convection(dg_multigrid *multigrid, const dg_coarse_space *linear, dg_error *error)
-{
-    const dg_matrix *matrix = last_level(multigrid)->matrix;
-    const dg_mesh *mesh = linear->space->mesh;
-    const int before = multigrid->broken_count, size = multigrid->components - before,
-              nodes = linear->nodes.places.count;
-    bool *is_inner = matrix ? find_inner_nodes(mesh, &linear->nodes, &matrix->graph, error) : NULL;
-    DG_AGREE(mesh->communicator, error);
-    for (int c = 0, unknown = 0; !error->status && c < multigrid->components; c++) {
-        if (multigrid->broken[c])
-            continue;
-        dg_index excess = 0;
-        for (int node = 0; node < nodes; node++)
-            excess += is_inner[node] ? 20 * is_carried(matrix, nodes, node, unknown * (size + 1)) - 1 : 0;
-        unknown++;
-        if (dg_total(mesh->communicator, excess) > 0)
-            mark_broken(multigrid, c);
-    }
-    free(is_inner);
-    return multigrid->broken_count > before;
-}
-
 static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg_error *error)
 {
     dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
@@ -194,7 +138,8 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem,
     coarsen(multigrid,
             has_high ? dg_transfer_to_nodes(&high, &linear, error) : dg_transfer_to_cells(&linear, error),
             error);
-    const bool stands = !find_convection(multigrid, &linear, error);
+    bool carried[DG_MAX_COMPONENTS] = {false};
+    const bool stands = !dg_find_convection(&linear, last_level(multigrid)->matrix, carried, error);
     const dg_coarse_space *last = has_high && multigrid->coarse_solver ? &high : &linear;
     if (stands && !error->status) {
         drop_levels(multigrid, multigrid->count - (last == &high));
@@ -204,6 +149,9 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem,
         if (multigrid->coarse_solver)
             problem->firsts = dg_number_coarse_space(last, &problem->own_size, error);
     }
+    for (int c = 0; c < multigrid->components; c++)
+        if (carried[c])
+            mark_broken(multigrid, c);
     dg_nodes_free(&high.nodes);
     dg_nodes_free(&linear.nodes);
     multigrid->levels[0].smooths_first = multigrid->broken_count > 0;
