@@ -15,7 +15,7 @@ dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_communicator *communic
 
 /* Writes VTK's XML format, with Lagrange cells that share no points. It holds the fields, the region tags
  * and, unless the problem is NULL, what its operators offer for output. On several ranks STEM.vtu becomes
- * STEM.pvtu, which names a file for each rank in the folder STEM_pieces. */
+ * STEM.pvtu, which names a file for each rank in the folder STEM_pieces. Either form replaces the other. */
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error);
 
 /* Writes the mesh, the space, the solution and its time, with a version and a checksum. */

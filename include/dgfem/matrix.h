@@ -18,10 +18,11 @@ typedef struct dg_block {
 dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error);
 void dg_matrix_destroy(dg_matrix *matrix); /* accepts NULL */
 
+const dg_space *dg_matrix_space(const dg_matrix *matrix);
 dg_index dg_matrix_size(const dg_matrix *matrix); /* the rows on this rank */
 
 /* The blocks come row by row, and within a row from left to right, but with those in this rank's own
- * columns first. */
+ * columns first. This rank's vectors start at the first row of its first block. */
 int dg_matrix_block_count(const dg_matrix *matrix);
 dg_block dg_matrix_block(const dg_matrix *matrix, int block);
 

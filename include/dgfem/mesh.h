@@ -67,7 +67,8 @@ typedef struct dg_mesh_arrays {
     dg_communicator *communicator; /* only its first rank needs the arrays */
 } dg_mesh_arrays;
 
-/* Copies what it needs. The cells keep their order. A flat, tangled or overlapping cell is refused. */
+/* Copies what it needs. The cells keep their order, as their ids. A flat, tangled or overlapping cell is
+ * refused. */
 dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error);
 
 /* Splits cells in half along every axis: all of them if `marked` is NULL, or else those marked and as many
@@ -87,6 +88,12 @@ void dg_mesh_destroy(dg_mesh *mesh);
 
 int dg_mesh_dim(const dg_mesh *mesh);
 int dg_mesh_cell_count(const dg_mesh *mesh); /* on this rank */
+
+/* NULL unless there are several ranks. */
+dg_communicator *dg_mesh_communicator(const dg_mesh *mesh);
+
+/* The number that the cell would have on one rank, for finding your own data of it. */
+dg_index dg_mesh_cell_id(const dg_mesh *mesh, int cell);
 
 /* These two are of the whole mesh. */
 dg_index dg_mesh_total_cells(const dg_mesh *mesh);

@@ -29,3 +29,18 @@ void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
             "%.0f cells with %.0f unknowns each need more than %.3g GB of memory, and there are %.3g GB",
             cells, unknowns, needed / 1e9, available / 1e9);
 }
+
+/* A lower bound again: the cells and the values, each as they arrive and as they are kept. */
+void dg_check_checkpoint_budget(dg_attributes *a)
+{
+    const dg_space *space = a->loader->result->solution->space;
+    const double cells = (double)space->mesh->total_cells,
+                 needed = 500 * cells + 16 * (double)space->total_size;
+    if (dg_ranks_of(space) &&
+        (needed > dg_reduced(dg_ranks_of(space), DG_MIN, dg_memory_limit()) || cells > DG_MAX_CELLS))
+        dg_attribute_fail(
+            a, NULL,
+            "a checkpoint passes through one rank, which has no room for %.3g cells in %.3g GB: "
+            "give <output checkpoint=\"false\"/>",
+            cells, needed / 1e9);
+}

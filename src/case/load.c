@@ -175,10 +175,11 @@ static void load_settings(dg_loader *loader)
     result->petsc_options = dg_attribute_text(&solver, "petsc");
     result->linear = (dg_linear_choice)dg_attribute_choice(
         &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", "petsc", NULL}, 0);
-    if (result->petsc_options && result->linear == DG_LINEAR_AUTO)
+    if (result->petsc_options && result->linear != DG_LINEAR_UMFPACK)
         result->linear = DG_LINEAR_PETSC;
     if (result->petsc_options && result->linear != DG_LINEAR_PETSC)
-        dg_attribute_fail(&solver, "petsc", "these options are for linear=\"petsc\"");
+        dg_attribute_fail(&solver, "petsc",
+                          "these options do not go with linear=\"umfpack\"; '-pc_type lu' selects MUMPS");
     if (result->linear == DG_LINEAR_PETSC) { /* This build may have none. */
         dg_linear_solver_destroy(dg_petsc_create(NULL, loader->error));
         dg_attribute_blame(&solver, result->petsc_options ? "petsc" : "linear");

@@ -27,6 +27,8 @@ static void load_intervals(dg_loader *loader)
     result->history_interval = dg_attribute_positive(&output, "history-every", time->end / 200);
     result->checkpoint_interval = dg_attribute_positive(&output, "checkpoint-every", time->interval);
     result->writes_checkpoints = dg_attribute_flag(&output, "checkpoint", result->is_transient);
+    if (result->writes_checkpoints)
+        dg_check_checkpoint_budget(&output);
 }
 
 void dg_load_time(dg_loader *loader)

@@ -71,6 +71,9 @@ dg_function dg_attribute_energy(dg_attributes *a);
 /* From budget.c: refuses a mesh of this many cells if the problem on it cannot fit. */
 void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells);
 
+/* And a checkpoint that the first of several ranks could not collect. */
+void dg_check_checkpoint_budget(dg_attributes *a);
+
 /* The stages of loading, each in a file of its own. */
 void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);

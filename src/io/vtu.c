@@ -157,7 +157,7 @@ static void write_index(const writer *w, const char *path, const char *folder, i
     dg_file_end(&file);
 }
 
-/* The path with this ending in place of .vtu or .pvtu. */
+/* The path with this ending in place of .vtu or .pvtu; empty after a failure. */
 static const char *with_ending(dg_arena *memory, const char *path, const char *ending, dg_error *error)
 {
     const char *dot = strrchr(path, '.');
@@ -170,27 +170,45 @@ static const char *with_ending(dg_arena *memory, const char *path, const char *e
     return text ? text : "";
 }
 
+static const char *piece_path(dg_arena *memory, const char *path, int piece, dg_error *error)
+{
+    char ending[32];
+    dg_format(ending, sizeof ending, "_pieces/%d.vtu", piece);
+    return with_ending(memory, path, ending, error);
+}
+
+/* Removes the pieces from this one on that an earlier run left, and returns whether there were any. */
+static bool remove_pieces(const char *path, int first, dg_arena *memory, dg_error *error)
+{
+    int piece = first;
+    while (remove(piece_path(memory, path, piece, error)) == 0)
+        piece++;
+    return piece > first;
+}
+
 /* A rank without cells writes none. No piece replaces an earlier one until all are written. */
 static void write_pieces(writer *w, const char *path, dg_arena *memory, dg_error *error)
 {
     dg_communicator *ranks = w->mesh->communicator;
     const bool has_cells = w->mesh->cell_count;
     const int count = (int)dg_total(ranks, has_cells);
-    char ending[32];
-    dg_format(ending, sizeof ending, "_pieces/%d.vtu", (int)dg_count_before(ranks, has_cells, error));
+    const int piece = (int)dg_count_before(ranks, has_cells, error);
     const char *folder = with_ending(memory, path, "_pieces", error);
     dg_make_folder(folder, error);
     w->file = (dg_file){.error = error};
     if (has_cells) {
-        w->file = dg_file_begin(with_ending(memory, path, ending, error), error);
+        w->file = dg_file_begin(piece_path(memory, path, piece, error), error);
         write_grid(w);
         dg_file_flush(&w->file);
     }
     DG_AGREE(ranks, error);
     if (has_cells)
         dg_file_end(&w->file);
-    if (dg_rank(ranks) == 0)
-        write_index(w, with_ending(memory, path, ".pvtu", error), folder, count, error);
+    if (DG_AGREE(ranks, error) || dg_rank(ranks) > 0)
+        return;
+    write_index(w, with_ending(memory, path, ".pvtu", error), folder, count, error);
+    remove_pieces(path, count, memory, error);
+    (void)remove(with_ending(memory, path, ".vtu", error));
 }
 
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error)
@@ -208,6 +226,11 @@ dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem
         w.file = dg_file_begin(path, error);
         write_grid(&w);
         dg_file_end(&w.file);
+        if (remove_pieces(path, 0, &samples.memory, error)) {
+            (void)remove(with_ending(&samples.memory, path, "_pieces", error));
+            if (strcmp(path, with_ending(&samples.memory, path, ".pvtu", error)) != 0)
+                (void)remove(with_ending(&samples.memory, path, ".pvtu", error));
+        }
     }
     dg_samples_free(&samples);
     return DG_AGREE(mesh->communicator, error);

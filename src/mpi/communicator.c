@@ -114,8 +114,11 @@ static int on_finalize(MPI_Comm comm, int key, void *value, void *data)
     (void)comm, (void)key, (void)value, (void)data;
     (void)fflush(NULL);
     dg_leave(process.world);
-    if (process.started_petsc && !PetscFinalizeCalled)
+    if (process.started_petsc && !PetscFinalizeCalled) {
+        PetscPushErrorHandler(PetscMPIAbortErrorHandler,
+                              NULL); /* as when the first rank cannot write a log */
         PetscFinalize();
+    }
     return MPI_SUCCESS;
 }
 
@@ -146,10 +149,23 @@ static dg_status start_mpi(dg_error *error)
     return DG_OK;
 }
 
+/* PETSc serves any communicator, whichever is its own world. But only that one gets a common -log_view. */
+static dg_status start_petsc_on(MPI_Comm comm, dg_error *error)
+{
+    if (PetscInitializeCalled)
+        return DG_OK;
+    PETSC_COMM_WORLD = comm;
+    PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
+    process.started_petsc = !PetscInitializeNoArguments();
+    return process.started_petsc ? DG_OK : dg_fail(error, DG_BAD_INPUT, "PETSc could not start");
+}
+
 dg_communicator *dg_world(dg_error *error)
 {
     if (start_mpi(error) || process.world)
         return error->status ? NULL : process.world;
+    if (process.started_mpi)
+        start_petsc_on(MPI_COMM_WORLD, error);
     process.world = duplicate(MPI_COMM_WORLD, error);
     if (process.started_mpi && !dg_is_alone(process.world) && !getenv("OMP_NUM_THREADS")) {
         omp_set_num_threads(1);
@@ -167,13 +183,7 @@ dg_communicator *dg_communicator_create(int handle, dg_error *error)
     return start_mpi(error) ? NULL : duplicate(MPI_Comm_f2c(handle), error);
 }
 
-/* PETSc's own world is the ranks that first need it, as no others may be there to take part. */
-dg_status dg_start_petsc(const dg_communicator *communicator, dg_error *error)
+dg_status dg_start_petsc(dg_error *error)
 {
-    if (start_mpi(error) || PetscInitializeCalled)
-        return error->status;
-    MPI_Comm_dup(dg_mpi_comm(communicator), &PETSC_COMM_WORLD);
-    PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
-    process.started_petsc = !PetscInitializeNoArguments();
-    return process.started_petsc ? DG_OK : dg_fail(error, DG_BAD_INPUT, "PETSc could not start");
+    return start_mpi(error) ? error->status : start_petsc_on(MPI_COMM_SELF, error);
 }

@@ -12,8 +12,9 @@ MPI_Comm dg_mpi_comm(const dg_communicator *communicator);
 /* It then takes one more dg_communicator_destroy. Accepts NULL. */
 dg_communicator *dg_communicator_retain(dg_communicator *communicator);
 
-/* Starts MPI and PETSc, unless they run already. Each is ended by whoever started it. */
-dg_status dg_start_petsc(const dg_communicator *communicator, dg_error *error);
+/* Starts MPI and PETSc, unless they run already. It needs no other rank. Each is ended by whoever started it.
+ */
+dg_status dg_start_petsc(dg_error *error);
 
 /* From partition.c, for the transport. */
 bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *graph, int *ranks);

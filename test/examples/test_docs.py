@@ -54,5 +54,5 @@ def test_links_and_names_exist(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
         assert target.exists() and (not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()), path
-    code = "".join(path.read_text() for path in [*ROOT.glob("include/dgfem/*.h"), *ROOT.glob("src/core/mesh/*.h")])
+    code = "".join(path.read_text() for path in [*ROOT.glob("include/dgfem/*.h"), *ROOT.glob("src/core/*/*.h")])
     assert {name for name in re.findall(r"`(dg_\w+)", page.read_text()) if not name.startswith("dg_x_") and name not in code} == set()

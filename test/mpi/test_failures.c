@@ -66,6 +66,47 @@ TEST(a_callback_on_one_rank_stops_all)
     dg_communicator_destroy(ranks);
 }
 
+static void ask_on_first_rank(const dg_progress *progress, void *data)
+{
+    const dg_case *c = data;
+    if (dg_rank(c->communicator) == 0 && !progress->notice)
+        dg_case_value(c, "J", &(dg_error){0});
+}
+
+TEST(a_monitor_that_calls_on_one_rank_fails_the_solve)
+{
+    dg_error error = {0};
+    dg_communicator *ranks = new_communicator(&error);
+    dg_case *c = case_from(&(dg_case_options){.communicator = ranks}, &error,
+                           "%s<boundary type='dirichlet' value='x'/><source value='u^2'/>", line);
+    dg_solve(c->problem, c->solution, &(dg_solver_options){.monitor = ask_on_first_rank, .data = c}, NULL,
+             &error);
+    assert_fails(&error, DG_BAD_INPUT, "different calls");
+    dg_case_destroy(c);
+    dg_communicator_destroy(ranks);
+}
+
+TEST(mumps_calls_a_jacobian_singular_and_then_serves_again)
+{
+    for (int cells = 2; cells <= 8; cells *= 4) {
+        dg_error error = {0};
+        dg_case *c = case_from(
+            &(dg_case_options){.communicator = dg_world(&error)}, &error,
+            "<mesh cell='triangle' cells='%d'/><field degree='2'/><operator type='poisson' diffusion='u^2'/>"
+            "<source value='-2 * (1 + x)'/><boundary type='dirichlet' value='1 + x'/><functional name='J' "
+            "value='u'/>",
+            cells);
+        const dg_solver_options options = {.newton_only = true, .linear_solver = dg_umfpack_create(&error)};
+        dg_solve(c->problem, c->solution, &options, NULL, &error);
+        assert_fails(&error, DG_NOT_CONVERGED, "singular");
+        dg_solution_project(c->solution, 0, (dg_function){.constant = 1.5}, &error);
+        dg_solve(c->problem, c->solution, &options, NULL, &error);
+        assert_ok(&error);
+        assert_near(take_value(c, "J"), 1.5, 1e-10);
+        dg_linear_solver_destroy(options.linear_solver);
+    }
+}
+
 TEST(a_rank_that_leaves_out_calls_fails_those_of_the_others)
 {
     for (int tells = 0; tells < 2; tells++) {
@@ -143,6 +184,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_input_on_one_rank_leaves_the_communicator_usable),
         cmocka_unit_test(a_callback_on_one_rank_stops_all),
+        cmocka_unit_test(a_monitor_that_calls_on_one_rank_fails_the_solve),
+        cmocka_unit_test(mumps_calls_a_jacobian_singular_and_then_serves_again),
         cmocka_unit_test(a_rank_that_leaves_out_calls_fails_those_of_the_others),
         cmocka_unit_test(memory_runs_out_in_an_adaptive_solve_with_multigrid),
         cmocka_unit_test(memory_runs_out_in_a_march_with_all_its_files),

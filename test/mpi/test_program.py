@@ -92,15 +92,34 @@ def test_vtk_reads_the_pieces_as_the_whole(tmp_path):
                                 "<operator type='hyperelastic' material='neo-hookean' mu='1' lambda='1' region='end'/>"
                                 "<operator type='poisson' region='rest'/>")
     run(0, case, tmp_path)
+    whole = meshio.read(tmp_path / "u.vtu")
     assert run(3, case, tmp_path)["files"] == [str(tmp_path / f"u.{ending}") for ending in ("pvtu", "checkpoint", "html")]
     assert "<img" in (tmp_path / "u.html").read_text()
     reader = vtkXMLPUnstructuredGridReader()
     reader.SetFileName(str(tmp_path / "u.pvtu"))
     reader.Update()
-    grid, whole = reader.GetOutput(), meshio.read(tmp_path / "u.vtu")
+    grid = reader.GetOutput()
     assert grid.GetNumberOfCells() == len(whole.cells[0]) and {"u", "stress"} <= set(whole.point_data)
     for name, values in whole.point_data.items():
         assert np.allclose(np.sort(vtk_to_numpy(grid.GetPointData().GetArray(name)), axis=0), np.sort(values, axis=0), atol=1e-10)
+
+
+def test_a_run_leaves_no_stale_form_of_its_result(tmp_path):
+    for ranks, names in (0, ["u.vtu"]), (3, ["0.vtu", "1.vtu", "2.vtu", "u.pvtu"]), (2, ["0.vtu", "1.vtu", "u.pvtu"]), (0, ["u.vtu"]):
+        run(ranks, example("poisson"), tmp_path, "mesh.cells=3")
+        assert sorted(path.name for path in tmp_path.rglob("*vtu")) == names
+
+
+def test_a_free_constant_does_not_stall_the_multigrid(tmp_path):
+    case = write_case(tmp_path, "<mesh cell='quadrilateral' cells='16'/><field/><operator type='poisson'/><solver linear='gmres'/>"
+                                "<source value='cos(pi * x)'/><boundary type='neumann'/><functional name='J' value='u * cos(pi * x)'/>")
+    result = run(2, case, tmp_path, *QUIET)
+    assert result["values"]["J"] == pytest.approx(0.5 / np.pi**2, rel=1e-2) and result["linear_iterations"] < 100
+
+
+def test_a_linear_solver_that_does_nothing_is_no_convergence(tmp_path):
+    done = launch(2, "run", example("poisson"), "--output", tmp_path, *sets("solver.continuation=false", "solver.max-steps=9"), "-ksp_atol", "1e10", status=1)
+    assert "the solve failed" in done.stderr
 
 
 def test_a_march_resumes_on_any_number_of_ranks(tmp_path):

@@ -60,7 +60,7 @@ static dg_mesh *refined(const dg_mesh *mesh, int level, dg_error *error)
 {
     bool *marked = dg_allocate(mesh->cell_count, sizeof *marked, error);
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        marked[cell] = is_picked(mesh->cells[cell].id, level);
+        marked[cell] = is_picked(dg_mesh_cell_id(mesh, cell), level);
     dg_mesh *fine = dg_mesh_refine(mesh, marked, error);
     free(marked);
     return fine;
@@ -121,6 +121,7 @@ static double *linearise(dg_case *c, dg_space **space, dg_error *error)
     assert_below(dg_check_jacobian(assembler, 0, u->values, error), 1e-6);
     for (dg_index i = 0; i < size; i++)
         vectors[i] = u->values[i];
+    assert_ptr_equal(dg_mesh_communicator(dg_space_mesh(dg_matrix_space(jacobian))), c->communicator);
     dg_matrix_apply(jacobian, vectors, vectors + 2 * size);
     dg_matrix_transpose(jacobian, error);
     dg_matrix_apply(jacobian, vectors, vectors + 3 * size);

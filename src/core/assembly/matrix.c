@@ -46,7 +46,7 @@ dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error
                                (dg_index)((matrix->pattern ^ dg_hash(&rank, sizeof rank)) >> 24)) ^
             mesh->fingerprint;
     }
-    return error->status;
+    return DG_AGREE(mesh->communicator, error);
 }
 
 dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error)
@@ -73,6 +73,11 @@ void dg_matrix_destroy(dg_matrix *matrix)
     free(matrix->positions);
     free(matrix->values);
     free(matrix);
+}
+
+const dg_space *dg_matrix_space(const dg_matrix *matrix)
+{
+    return matrix->space;
 }
 
 dg_index dg_matrix_size(const dg_matrix *matrix)

@@ -92,6 +92,11 @@ static int layer_at(const layers *l, int i)
     return l->first + i + (i < l->before_gap ? 0 : l->gap);
 }
 
+static int plane_count(const layers *l)
+{
+    return dg_larger(l->count, 0) + 1 + (l->gap > 0);
+}
+
 static int plane_at(const layers *l, int i)
 {
     return l->first + i + (i <= l->before_gap || !l->gap ? 0 : l->gap - 1);
@@ -116,13 +121,12 @@ static dg_mesh *create_cells(const dg_box *box, const int counts[3], const layer
     }
     int strides[4] = {1};
     for (int k = 0; k < 3; k++)
-        strides[k + 1] = strides[k] * (along[k].count + 1 + (along[k].gap > 0));
+        strides[k + 1] = strides[k] * plane_count(&along[k]);
     double *coordinates = dg_allocate((dg_index)strides[dim] * dim, sizeof *coordinates, error);
     int *nodes = dg_allocate(cubes * filling->count * corners, sizeof *nodes, error), *next = nodes;
     for (int node = 0; nodes && node < strides[dim]; node++)
-        for (int k = 0; k < dim; k++) {
-            const double fraction =
-                (double)plane_at(&along[k], node % strides[k + 1] / strides[k]) / counts[k];
+        for (int k = 0, rest = node; k < dim; rest /= plane_count(&along[k++])) {
+            const double fraction = (double)plane_at(&along[k], rest % plane_count(&along[k])) / counts[k];
             coordinates[(ptrdiff_t)node * dim + k] =
                 (1 - fraction) * box->lower[k] + fraction * box->upper[k];
         }
@@ -178,7 +182,7 @@ static int side_of(const dg_box *box, const dg_mesh *mesh, const dg_mesh_face *f
 
 dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
 {
-    int counts[3] = {0};
+    int counts[3] = {1, 1, 1};
     if (DG_NEED(box, error) || check_box(box, counts, error))
         return NULL;
     const brick own = find_brick(counts, dg_rank_count(box->communicator), dg_rank(box->communicator), NULL);

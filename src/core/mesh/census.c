@@ -54,4 +54,5 @@ void dg_mesh_take_census(dg_mesh *mesh, dg_error *error)
         mesh->usual_type = sums[TYPES + type] > sums[TYPES + mesh->usual_type] ? type : mesh->usual_type;
     }
     collect_tags(mesh, error);
+    DG_AGREE(mesh->communicator, error);
 }

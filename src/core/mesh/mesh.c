@@ -93,6 +93,16 @@ int dg_mesh_cell_count(const dg_mesh *mesh)
     return mesh->cell_count;
 }
 
+dg_communicator *dg_mesh_communicator(const dg_mesh *mesh)
+{
+    return mesh->communicator;
+}
+
+dg_index dg_mesh_cell_id(const dg_mesh *mesh, int cell)
+{
+    return mesh->cells[cell].id;
+}
+
 dg_index dg_mesh_total_cells(const dg_mesh *mesh)
 {
     return mesh->total_cells;

@@ -129,9 +129,6 @@ static dg_mesh *moved(const dg_mesh *mesh, const int *ranks, dg_error *error)
 static int *partition(const dg_mesh *mesh, dg_error *error)
 {
     dg_communicator *communicator = mesh->communicator;
-    if (dg_total(communicator, 2 * (dg_index)mesh->faces.count) > INT_MAX)
-        dg_fail(error, DG_BAD_INPUT, "the mesh has more faces than PT-Scotch can count, which is %d",
-                INT_MAX / 2);
     dg_index *numbers = dg_number_by_rank(mesh, NULL, error);
     dg_graph graph = dg_mesh_graph(mesh, error);
     int *ranks = dg_allocate(mesh->cell_count, sizeof *ranks, error);
@@ -151,7 +148,7 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
 }
 
 /* Equal runs of ids. With only a few cells for each rank, PT-Scotch leaves some with several times their
- * share. */
+ * share. And it counts edges with int. */
 static int *deal_out(const dg_mesh *mesh, dg_error *error)
 {
     int *ranks = dg_allocate(mesh->cell_count, sizeof *ranks, error);
@@ -165,8 +162,9 @@ dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error)
     if (!mesh || dg_reduced(mesh->communicator, DG_MAX, mesh->cell_count) <
                      1 + tolerated_load * (double)mesh->total_cells / dg_rank_count(mesh->communicator))
         return mesh;
-    int *ranks = mesh->total_cells / dg_rank_count(mesh->communicator) < FEW_CELLS ? deal_out(mesh, error)
-                                                                                   : partition(mesh, error);
+    const bool suits_scotch = dg_total(mesh->communicator, 2 * (dg_index)mesh->faces.count) <= INT_MAX &&
+                              mesh->total_cells / dg_rank_count(mesh->communicator) >= FEW_CELLS;
+    int *ranks = suits_scotch ? partition(mesh, error) : deal_out(mesh, error);
     dg_mesh *even = moved(mesh, ranks, error);
     free(ranks);
     dg_mesh_destroy(mesh);

@@ -34,8 +34,10 @@ static void meet(dg_communicator *self, const char *place, bool leaves, dg_error
         dg_fail(error, DG_INTERRUPTED, "rank %d has ended before the others", (int)least[2] - self->count);
     else if (!together)
         dg_fail(error, DG_BAD_INPUT, "the ranks have made different calls; all must make the same");
-    if (!together)
+    if (!together) {
         self->failure = *error;
+        self->knows_cause = least[2] < self->count;
+    }
 }
 
 dg_status dg_meet(dg_communicator *communicator, const char *place, dg_error *error)
@@ -44,7 +46,7 @@ dg_status dg_meet(dg_communicator *communicator, const char *place, dg_error *er
         return error->status;
     if (!communicator->failure.status)
         meet(communicator, place, false, error);
-    else if (error->status != communicator->failure.status) /* Any other failure is a consequence. */
+    else if (!error->status || (communicator->knows_cause && error->status != communicator->failure.status))
         *error = communicator->failure;
     return error->status;
 }

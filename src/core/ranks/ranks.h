@@ -42,6 +42,7 @@ struct dg_communicator {
     int rank, count;
     int count_here;   /* the ranks that share this one's memory */
     dg_error failure; /* set once it is spent */
+    bool knows_cause; /* That is a rank's own, so any other is a consequence. */
 };
 
 /* dg_agree, which also checks that all ranks are in this function. It meets even after a failure. */

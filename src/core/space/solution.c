@@ -5,11 +5,10 @@ dg_solution *dg_solution_create(const dg_space *space, dg_error *error)
     if (!space)
         dg_fail(error, DG_BAD_INPUT, "a solution needs a space");
     dg_solution *solution = dg_allocate(1, sizeof *solution, error);
-    if (!solution)
-        return NULL;
-    solution->space = dg_space_retain(space);
-    solution->values = dg_allocate(dg_space_size(space), sizeof *solution->values, error);
-    if (solution->values)
+    if (solution)
+        *solution = (dg_solution){dg_space_retain(space),
+                                  .values = dg_allocate(dg_space_size(space), sizeof(double), error)};
+    if (!DG_AGREE(space ? dg_ranks_of(space) : NULL, error))
         return solution;
     dg_solution_destroy(solution);
     return NULL;

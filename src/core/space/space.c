@@ -59,8 +59,10 @@ dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *
     if (!mesh || !fields || field_count < 1)
         dg_fail(error, DG_BAD_INPUT, "a space needs a mesh and at least one field");
     dg_space *space = dg_allocate(1, sizeof *space, error);
-    if (!space)
+    if (!space) {
+        DG_AGREE(mesh ? mesh->communicator : NULL, error);
         return NULL;
+    }
     atomic_init(&space->references, 1);
     space->mesh = dg_mesh_retain(mesh);
     space->field_count = field_count;
@@ -69,7 +71,7 @@ dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *
     for (int i = 0; !error->status && i < field_count; i++)
         add_field(space, i, fields[i], error);
     number_unknowns(space, error);
-    if (!error->status)
+    if (!DG_AGREE(mesh->communicator, error))
         return space;
     dg_space_destroy(space);
     return NULL;

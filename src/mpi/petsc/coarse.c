@@ -10,7 +10,11 @@ typedef struct option {
 } option;
 
 static const option for_small[] = {
-    {"-coarse_pc_type", "lu"}, {"-coarse_pc_factor_mat_solver_type", "mumps"}, {0}};
+    {"-coarse_pc_type", "lu"},
+    {"-coarse_pc_factor_mat_solver_type", "mumps"},
+    {"-coarse_mat_mumps_icntl_24", "1"}, /* A free constant gives a null pivot. */
+    {"-coarse_mat_mumps_cntl_3", "1e-12"},
+    {0}};
 
 static const option for_scalar_diffusion[] = {{"-coarse_pc_type", "hypre"},
                                               {"-coarse_pc_hypre_boomeramg_coarsen_type", "HMIS"},

@@ -1,7 +1,5 @@
 #include "mpi/petsc/petsc.h"
 
-#include <unistd.h>
-
 static const double patience_seconds = 20;
 
 static PetscErrorCode record(MPI_Comm comm, int line, const char *function, const char *file,
@@ -28,21 +26,19 @@ static void await_others(const dg_communicator *communicator, const dg_error *er
         MPI_Wtime() + patience_seconds * (1 + (double)communicator->rank / communicator->count);
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Ibarrier(dg_mpi_comm(communicator), &request);
-    for (int arrived = 0; error->status && !arrived; usleep(1000)) {
-        MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
-        if (!arrived && MPI_Wtime() > deadline) {
+    for (int arrived = 0; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS && !arrived;) {
+        if (error->status && MPI_Wtime() > deadline) {
             (void)fprintf(stderr, "dgfem: on rank %d: %s\n", communicator->rank, error->message);
             MPI_Abort(dg_mpi_comm(communicator), 1);
         }
     }
-    MPI_Wait(&request,
-             MPI_STATUS_IGNORE); /* NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it knows no Ibarrier */
 }
 
 dg_status dg_petsc_run(dg_communicator *communicator, PetscOptions options,
                        PetscErrorCode (*work)(void *data), void *data, dg_error *error)
 {
-    if (DG_AGREE(communicator, error) || dg_start_petsc(communicator, error))
+    dg_start_petsc(error);
+    if (DG_AGREE(communicator, error))
         return error->status;
     PetscPushErrorHandler(record, error);
     if (options)

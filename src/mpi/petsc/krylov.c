@@ -106,6 +106,7 @@ void dg_petsc_clear(dg_petsc_solver *self)
     self->copy = NULL;
     self->b = self->x = self->weights = self->work = NULL;
     self->is_ready = false;
+    self->is_lu = PETSC_FALSE;
 }
 
 static PetscErrorCode make_shell(dg_petsc_solver *self, PC pc, const char *name,
@@ -142,25 +143,27 @@ static PetscErrorCode create_inner(dg_petsc_solver *self, MPI_Comm comm, Mat she
 static PetscErrorCode create_krylov(dg_petsc_solver *self, MPI_Comm comm, Mat shell)
 {
     PC outer = NULL;
-    PetscBool is_chosen = PETSC_FALSE;
-    PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_type", &is_chosen));
+    PetscBool has_side = PETSC_FALSE;
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_pc_side", &has_side));
     PetscCall(KSPCreate(comm, &self->ksp));
     PetscCall(KSPSetOperators(self->ksp, shell, shell));
     PetscCall(KSPGetPC(self->ksp, &outer));
     PetscCall(make_shell(self, outer, "dgfem's weights", on_precondition, on_view));
     PetscCall(KSPSetSkipPCSetFromOptions(self->ksp, PETSC_TRUE));
     PetscCall(KSPSetType(self->ksp, self->is_lu ? KSPPREONLY : KSPGMRES));
-    if (!is_chosen && !self->is_lu)
-        PetscCall(KSPSetPCSide(self->ksp, PC_RIGHT));
+
     PetscCall(KSPGMRESSetRestart(self->ksp, self->restart));
+    PetscCall(
+        KSPGMRESSetCGSRefinementType(self->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED)); /* as restarts are late */
     PetscCall(KSPSetTolerances(self->ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, DG_MAX_ITERATIONS));
     if (!self->default_test)
         PetscCall(KSPConvergedDefaultCreate(&self->default_test));
     PetscCall(KSPSetConvergenceTest(self->ksp, on_iteration, self, NULL));
     PetscCall(KSPSetFromOptions(self->ksp));
     /* Weights would spoil the symmetry that other methods need. */
-    return PetscObjectTypeCompareAny((PetscObject)self->ksp, &self->takes_weights, KSPGMRES, KSPFGMRES,
-                                     KSPLGMRES, "");
+    PetscCall(PetscObjectTypeCompareAny((PetscObject)self->ksp, &self->takes_weights, KSPGMRES, KSPFGMRES,
+                                        KSPLGMRES, ""));
+    return self->takes_weights && !has_side ? KSPSetPCSide(self->ksp, PC_RIGHT) : 0;
 }
 
 PetscErrorCode dg_petsc_prepare(void *data)

@@ -2,6 +2,8 @@
 #include "mpi/petsc/petsc.h"
 #include "solvers/linear/engines.h"
 
+#include <petsc/private/petscimpl.h>
+
 static PetscInt *count_up(PetscInt *indices, dg_index first, int count)
 {
     for (int i = 0; i < count; i++)
@@ -95,15 +97,53 @@ PetscErrorCode dg_petsc_assemble(MPI_Comm comm, const dg_matrix *matrix, const d
     return MatAssemblyEnd(*sum, MAT_FINAL_ASSEMBLY);
 }
 
+/* MUMPS's own status, or 0 for another preconditioner. */
+static PetscErrorCode ask_mumps(PC pc, Mat *factor, PetscInt *status)
+{
+    PetscBool is_lu = PETSC_FALSE;
+    MatSolverType package = NULL;
+    *status = 0;
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCLU, &is_lu));
+    if (is_lu)
+        PetscCall(PCFactorGetMatSolverType(pc, &package));
+    if (!package || strcmp(package, MATSOLVERMUMPS) != 0)
+        return 0;
+    PetscCall(PCFactorGetMatrix(pc, factor));
+    return MatMumpsGetInfog(*factor, 1, status);
+}
+
+/* Pivots that MUMPS has to put off outgrow the workspace that it foresaw. If much more will not do either,
+ * the matrix is as good as singular. */
+static PetscErrorCode widen_workspace(PC pc, bool *is_too_narrow)
+{
+    enum { INTEGERS_TOO_FEW = -8, REALS_TOO_FEW = -9, EXTRA_PERCENT = 14 };
+    for (PetscInt extra = 100;; extra *= 4) {
+        Mat matrix = NULL, factor = NULL;
+        PetscInt status = 0;
+        PetscCall(ask_mumps(pc, &factor, &status));
+        *is_too_narrow = status == INTEGERS_TOO_FEW || status == REALS_TOO_FEW;
+        if (!*is_too_narrow || extra > 1600)
+            return 0;
+        PetscCall(MatMumpsSetIcntl(factor, EXTRA_PERCENT, extra));
+        PetscCall(MatFactorClearError(factor));
+        PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+        PetscCall(PCGetOperators(pc, NULL, &matrix));
+        PetscCall(PetscObjectStateIncrease((PetscObject)matrix)); /* so that it counts as new */
+        PetscCall(PCSetUp(pc));
+    }
+}
+
 PetscErrorCode dg_petsc_set_up(PC pc)
 {
     MPI_Comm comm = PetscObjectComm((PetscObject)pc);
     PCFailedReason own = PC_NOERROR;
+    bool is_too_narrow = false;
     PetscCall(PCSetUp(pc));
+    PetscCall(widen_workspace(pc, &is_too_narrow));
     PetscCall(PCGetFailedReasonRank(pc, &own));
     int reason = own;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reason, 1, MPI_INT, MPI_MAX, comm));
-    PetscCheck(reason != PC_FACTOR_OUTMEMORY, comm, PETSC_ERR_MEM, "out of memory");
-    PetscCheck(!reason, comm, PETSC_ERR_MAT_LU_ZRPVT, DG_SINGULAR_MESSAGE);
+    PetscCheck(reason != PC_FACTOR_OUTMEMORY || is_too_narrow, comm, PETSC_ERR_MEM, "out of memory");
+    PetscCheck(!reason && !is_too_narrow, comm, PETSC_ERR_MAT_LU_ZRPVT, DG_SINGULAR_MESSAGE);
     return 0;
 }

@@ -4,9 +4,12 @@
 #include "core/text.h"
 #include "solvers/linear/engines.h"
 
+/* After a failure PETSc's objects may be in any state, so they are made anew. */
 static dg_status run(dg_petsc_solver *self, PetscErrorCode (*work)(void *), dg_error *error)
 {
-    return dg_petsc_run(dg_ranks_of(self->matrix->space), self->coarse.options, work, self, error);
+    if (dg_petsc_run(dg_ranks_of(self->matrix->space), self->coarse.options, work, self, error))
+        dg_petsc_clear(self);
+    return error->status;
 }
 
 static dg_status renew(dg_petsc_solver *self, dg_error *error)
@@ -48,8 +51,8 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
         dg_petsc_clear(self);
     self->is_stale = similar && self->is_ready && self->matrix == matrix && self->uses_multigrid;
     self->matrix = matrix;
-    if (self->option_text && !self->coarse.options)
-        run(self, read_options, error);
+    if (self->option_text && !self->coarse.options && run(self, read_options, error) && PetscInitializeCalled)
+        PetscOptionsDestroy(&self->coarse.options);
     if (!self->ksp && !error->status) {
         self->ranks = dg_communicator_retain(ranks);
         const double bytes = dg_memory_share(ranks) / 8;
@@ -79,6 +82,8 @@ static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, d
 {
     dg_petsc_solver *self = (dg_petsc_solver *)base;
     self->system = system;
+    if (!self->is_ready) /* as after a failure */
+        setup(base, self->matrix, false, error);
     while (!run(self, dg_petsc_iterate, error) && self->reason < 0) {
         if (self->uses_multigrid && (self->is_stale || dg_multigrid_escalate(self->multigrid)))
             renew(self, error);

@@ -123,6 +123,8 @@ static dg_status iterate(gmres *self, const dg_linear_system *system, dg_error *
 static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, dg_error *error)
 {
     gmres *self = (gmres *)base;
+    if (!self->is_ready && !error->status) /* as after a failure */
+        renew(self, error);
     while (!error->status) {
         dg_error stall = {0};
         if (!iterate(self, system, &stall))

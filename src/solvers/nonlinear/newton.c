@@ -235,6 +235,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     }
     dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->step), 1, dg_vector_data(newton->residual),
                        dg_vector_data(newton->correction));
+    newton->linear_reduction = norm_of(newton, newton->correction) / newton->norm;
     N_VLinearSum(1, newton->trial_residual, -1, newton->correction, newton->correction);
     newton->nonlinearity = norm_of(newton, newton->correction) / newton->norm;
     N_VScale(1, newton->trial_residual, newton->residual);
@@ -242,16 +243,27 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
     progress->residual = newton->trial_norm / norm_of(newton, newton->first_residual);
     dg_newton_notify(newton, NULL);
+    DG_AGREE(dg_ranks_of(newton->assembler->space), error);
     return newton->trial_norm / newton->norm;
+}
+
+static double backward_error(const dg_newton *newton)
+{
+    return newton->trial_norm / sqrt((double)N_VGetLength(newton->u));
+}
+
+/* A short step says nothing of the error if the linear solver has hardly solved for it. */
+static bool is_telling(const dg_newton *newton)
+{
+    return newton->linear_reduction <= 0.5 || backward_error(newton) < 1e-13;
 }
 
 /* A residual that has stopped falling is at rounding if the steps are tiny. With a free constant, as under
  * Neumann conditions alone, they need not be, and the residual itself must be. */
 static bool at_rounding(const dg_newton *newton, double reduction)
 {
-    const double backward_error = newton->trial_norm / sqrt((double)N_VGetLength(newton->u));
     return reduction > 0.5 && (newton->progress.change <= noise_ceiling ||
-                               (backward_error < 1e-15 && newton->progress.residual < 1e-8));
+                               (backward_error(newton) < 1e-15 && newton->progress.residual < 1e-8));
 }
 
 dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error)
@@ -277,8 +289,8 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
         /* The next step would be about `expected`. But the first residual is mostly penalty, and falls too
          * easily. */
         const bool is_linear = newton->nonlinearity < 1e-11;
-        if (progress->change <= tolerance || at_rounding(newton, reduction) ||
-            (full && expected <= tolerance && (step || is_linear)))
+        if (is_telling(newton) && (progress->change <= tolerance || at_rounding(newton, reduction) ||
+                                   (full && expected <= tolerance && (step || is_linear))))
             return DG_OK;
         /* Solve as far as the next step's nonlinearity allows, but no further than the tolerance asks. */
         const double attainable =

@@ -29,7 +29,8 @@ typedef struct dg_newton {
     bool needs_setup, similar, at_start, line_search;
     double forcing; /* the tolerance of the linear solve */
     double norm, trial_norm;
-    double nonlinearity; /* how far a full step's residual is from its linear model, over the old norm */
+    double nonlinearity;     /* how far a full step's residual is from its linear model, over the old norm */
+    double linear_reduction; /* the norm of that model over the old one */
     dg_error failure;
 } dg_newton;
 
