@@ -40,12 +40,14 @@ def iterations() -> None:
 def large() -> None:
     """What the estimate for a billion unknowns starts from."""
     rows = [(POISSON.title, POISSON.ours("run", cells=cells, ranks=2)) for cells in (32, 48)]
-    stage = dgfem("bench", "taylor_green", "mesh.cells=16", "field.degree=3", "time.method=explicit", threads=1, ranks=2)
+    march = dgfem("run", "taylor_green", "mesh.cells=18", "field.degree=3", "time.end=0.2", "output.checkpoint=false",
+                  threads=1, ranks=2)
     table("Larger problems on two ranks", ["Problem", "Unknowns", "Iterations", "Solve", "Memory of a rank"],
           [[title, f"{run['dofs']:,}", run["linear_iterations"], f"{run['solve_s']:.1f} s", f"{run['peak_mb']:.0f} MB"]
            for title, run in rows])
-    table("One explicit stage on two ranks", ["Problem", "Unknowns", "Seconds"],
-          [["3D Taylor-Green, p = 3", f"{stage['dofs']:,}", f"{stage['stage_s']:.4f}"]])
+    table("An explicit march on two ranks", ["Problem", "Unknowns", "One stage", "Memory of a rank"],
+          [["3D Taylor-Green, p = 3", f"{march['dofs']:,}", f"{1e3 * march['solve_s'] / march['residuals']:.0f} ms",
+            f"{march['peak_mb']:.0f} MB"]])
 
 
 if __name__ == "__main__":

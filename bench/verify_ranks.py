@@ -6,8 +6,8 @@ from typing import Iterator, Sequence
 
 from harness import dgfem, main, require, table
 
-# The case, its settings, and how far a coefficient may differ, relative to the largest. That is ten times the
-# tolerance of the solver, but no less than rounding leaves of a problem's conditioning.
+# The case, its settings, and how far a coefficient may differ, relative to the largest. The solver's tolerance is
+# 1e-12, or 1e-10 when adapting and 1e-7 for the airfoil; rounding takes more of the ill-conditioned problems.
 Example = tuple[str, tuple[str, ...], float]
 EXAMPLES: list[Example] = [
     *((name, (), 1e-10) for name in ["quasilinear", "advection", "burgers", "advection_diffusion", "euler",

@@ -1,5 +1,5 @@
 #include "cli/facts.h"
-#include "dgfem/assembler.h"
+#include "core/assembly/assembler.h"
 
 typedef struct benchmark {
     dg_assembler *assembler;
@@ -62,6 +62,14 @@ static double stage_time(dg_case *source, dg_error *error)
     return watch.best;
 }
 
+/* Its memory is not in use until it is written, and the other ranks on the machine need theirs too. */
+static bool has_room_for(const dg_matrix *matrix)
+{
+    dg_communicator *ranks = dg_ranks_of(matrix->space);
+    const double bytes = sizeof(double) * (double)matrix->positions[dg_matrix_block_count(matrix)];
+    return !dg_any(ranks, bytes > 0.8 * dg_memory_share(ranks));
+}
+
 void command_bench(const invocation *call, dg_error *error)
 {
     dg_case *source = dg_case_load(call->operand, &call->options, error);
@@ -77,7 +85,7 @@ void command_bench(const invocation *call, dg_error *error)
                      {"jacobian_s", "Jacobian, seconds", (double)NAN, 3}};
     dg_error optional = *error; /* An explicit case need not have room for a Jacobian. */
     b.jacobian = dg_matrix_create(space, is_explicit ? &optional : error);
-    if (b.jacobian)
+    if (b.jacobian && (!is_explicit || has_room_for(b.jacobian)))
         facts[2].value = best_time(run_jacobian, &b, error);
     const double stage = is_explicit ? stage_time(source, error) : 0;
     facts[3] = (fact){"stage_s", "explicit stage, seconds", stage, 3};
