@@ -41,7 +41,7 @@ def rows(examples: Sequence[Example], counts: Sequence[int]) -> Iterator[list[st
         plain, row = coefficients(case, settings, 0), [case]
         for ranks in counts:
             shared = coefficients(case, settings, ranks)
-            difference = max(abs(a - b) for a, b in zip(plain, shared)) / max(map(abs, plain))
+            difference = max(abs(a - b) for a, b in zip(plain, shared)) / max(abs(a) for a in plain)
             require(len(shared) == len(plain) and difference <= tolerance, f"{case} differs on {ranks} ranks")
             row.append(f"{difference:.0e}")
         yield row

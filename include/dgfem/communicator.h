@@ -18,14 +18,14 @@ typedef struct dg_communicator dg_communicator;
  * OMP_NUM_THREADS is not set. The result is never destroyed. */
 dg_communicator *dg_world(dg_error *error);
 
+/* This process, from 0, and how many there are. Both accept NULL. */
+int dg_rank(const dg_communicator *communicator);
+int dg_rank_count(const dg_communicator *communicator);
+
 /* For a program with communicators of its own: `handle` is from MPI_Comm_c2f. Each of its ranks must destroy
  * the result, after its meshes and even after a failure, or the others may wait for ever. */
 dg_communicator *dg_communicator_create(int handle, dg_error *error);
 void dg_communicator_destroy(dg_communicator *communicator); /* accepts NULL */
-
-/* This process, from 0, and how many there are. Both accept NULL. */
-int dg_rank(const dg_communicator *communicator);
-int dg_rank_count(const dg_communicator *communicator);
 
 /* Gives every rank the failure of the lowest that has one. Call it after work of your own that may fail on
  * some ranks only. If a rank leaves out calls that the others make, they do not hang: those calls fail, and
