@@ -42,10 +42,10 @@ static void look_for_free_constants(dg_run *run)
     dg_assemble_residual(assembler, state->time, state->values, residual, &failure);
     for (int c = 0, named = -1; !failure.status && c < space->component_count; c++) {
         const int field = space->components[c].field;
-        const double everywhere =
-            field == named ? HUGE_VAL : effect_of_shift(assembler, state, residual, c, 1, &failure);
-        if (field != named &&
-            everywhere < 1e-12 * effect_of_shift(assembler, state, residual, c, 2, &failure))
+        if (field == named)
+            continue;
+        const double everywhere = effect_of_shift(assembler, state, residual, c, 1, &failure);
+        if (everywhere < 1e-12 * effect_of_shift(assembler, state, residual, c, 2, &failure))
             ADVISE(run,
                    "nothing fixes the constant in %s: it is arbitrary, and there is no solution unless the "
                    "sources balance the boundary fluxes",

@@ -146,10 +146,13 @@ static void load_initial(dg_loader *loader)
             dg_attribute_blame(&a, "value");
         }
     }
+    if (error->status)
+        return;
+    double x[3];
+    find_some_point(loader->mesh, x);
     for (int field = 0; !error->status && field < result->fields.count; field++) {
-        double x[3], ignored = 0;
+        double ignored = 0;
         dg_error trial = {0};
-        find_some_point(loader->mesh, x);
         if (dg_function_is_set(&result->exact[field]) &&
             dg_solution_probe(result->solution, field,
                               (dg_function){.of_state = check_shape, .data = &result->exact[field]}, x, 1,
@@ -175,11 +178,11 @@ static void load_settings(dg_loader *loader)
     result->petsc_options = dg_attribute_text(&solver, "petsc");
     result->linear = (dg_linear_choice)dg_attribute_choice(
         &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", "petsc", NULL}, 0);
-    if (result->petsc_options && result->linear != DG_LINEAR_UMFPACK)
-        result->linear = DG_LINEAR_PETSC;
-    if (result->petsc_options && result->linear != DG_LINEAR_PETSC)
+    if (result->petsc_options && result->linear == DG_LINEAR_UMFPACK)
         dg_attribute_fail(&solver, "petsc",
                           "these options do not go with linear=\"umfpack\"; '-pc_type lu' selects MUMPS");
+    else if (result->petsc_options)
+        result->linear = DG_LINEAR_PETSC;
     if (result->linear == DG_LINEAR_PETSC) { /* This build may have none. */
         dg_linear_solver_destroy(dg_petsc_create(NULL, loader->error));
         dg_attribute_blame(&solver, result->petsc_options ? "petsc" : "linear");

@@ -67,15 +67,10 @@ const char *dg_run_path(const dg_run *run, const char *ending)
                               slashed ? "" : "/", run->source->stem, ending);
 }
 
-bool dg_run_has_file(const dg_run *run, const char *ending)
+static bool has_file(const dg_run *run, const char *ending)
 {
     return dg_any(run->source->communicator,
                   dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0);
-}
-
-const char *dg_run_vtu_ending(const dg_run *run)
-{
-    return dg_is_alone(run->source->communicator) ? ".vtu" : ".pvtu";
 }
 
 static void record_step(const dg_progress *progress, void *data)
@@ -101,7 +96,7 @@ static void resume(dg_run *run)
 {
     dg_case *source = run->source;
     const char *path = dg_run_path(run, ".checkpoint");
-    if (!dg_run_has_file(run, ".checkpoint")) {
+    if (!has_file(run, ".checkpoint")) {
         dg_run_notify(run, dg_document_format(&source->document, run->error,
                                               "there is no %s, so the run starts from the beginning", path));
         return;
@@ -141,7 +136,7 @@ static void write_solution(dg_run *run, const dg_solution *solution, const char 
         return;
     const double start = dg_seconds();
     char ending[48];
-    dg_format(ending, sizeof ending, "%s%s", suffix, dg_run_vtu_ending(run));
+    dg_format(ending, sizeof ending, "%s.%s", suffix, dg_ranks_of(solution->space) ? "pvtu" : "vtu");
     const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
     if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->problem, error))
         DG_PUSH(run->files, path, error);
@@ -156,7 +151,7 @@ static bool has_level(const dg_run *run, int number)
     char whole[32], pieces[32];
     dg_format(whole, sizeof whole, "_level%02d.vtu", number);
     dg_format(pieces, sizeof pieces, "_level%02d.pvtu", number);
-    return dg_run_has_file(run, whole) || dg_run_has_file(run, pieces);
+    return has_file(run, whole) || has_file(run, pieces);
 }
 
 static void record_level(const dg_level *level, void *data, dg_error *error)

@@ -50,11 +50,6 @@ static inline bool dg_run_leads(const dg_run *run)
     return dg_rank(run->source->communicator) == 0;
 }
 
-bool dg_run_has_file(const dg_run *run, const char *ending);
-
-/* ".vtu", or on several ranks ".pvtu". */
-const char *dg_run_vtu_ending(const dg_run *run);
-
 /* Keeps a notice, and passes it on. */
 void dg_run_notify(dg_run *run, const char *notice);
 

@@ -181,11 +181,12 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     dg_run *run = r->run;
     const dg_case *source = run->source;
     const double start = dg_seconds(), t = solution->time;
+    /* Signals and clocks differ between ranks. */
     double events[2] = {run->interruption && *run->interruption,
                         start > r->last_checkpoint_seconds + checkpoint_seconds};
-    dg_reduce(source->communicator, DG_MAX, DG_COUNT(events),
-              events); /* Signals and clocks differ between ranks. */
-    const bool stops = events[0] > 0 && t<source->time.end, is_overdue = events[1]> 0;
+    dg_reduce(source->communicator, DG_MAX, DG_COUNT(events), events);
+    const bool stops = events[0] > 0 && t < source->time.end;
+    const bool is_overdue = events[1] > 0;
     if (progress->notice)
         dg_run_notify(run, progress->notice);
     if (progress->at_interval || passes_multiple(r->last_time, t, source->history_interval))

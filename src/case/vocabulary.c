@@ -89,7 +89,7 @@ const dg_element_kind dg_element_kinds[] = {
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; gmres; or petsc"},
-        {"petsc", "options for PETSc, which they make the default solver"},
+        {"petsc", "options for PETSc, which they also select as the solver"},
         {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
         {"max-steps", "of Newton's method in all; 500 by default"},
         {"continuation", "false stops where plain Newton fails"}, SHOCKS)},

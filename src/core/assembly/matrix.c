@@ -103,7 +103,7 @@ dg_block dg_matrix_block(const dg_matrix *matrix, int block)
 {
     const int row = last_up_to(matrix->graph.starts, matrix->graph.count, block),
               column = matrix->graph.neighbours[block];
-    const dg_index *firsts = matrix->firsts ? matrix->firsts : matrix->offsets;
+    const dg_index *firsts = dg_matrix_firsts(matrix);
     return (dg_block){{firsts[row], dg_node_size(matrix, row)},
                       {firsts[column], dg_node_size(matrix, column)},
                       dg_block_values(matrix, block)};
@@ -142,6 +142,6 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
 
 void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y)
 {
-    if (!DG_AGREE(matrix->space ? dg_ranks_of(matrix->space) : NULL, &(dg_error){0}))
+    if (!DG_AGREE(dg_ranks_of(matrix->space), &(dg_error){0}))
         dg_matrix_multiply(matrix, x, 1, NULL, y);
 }

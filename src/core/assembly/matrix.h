@@ -42,6 +42,12 @@ static inline int dg_node_size(const dg_matrix *matrix, int node)
     return (int)(matrix->offsets[node + 1] - matrix->offsets[node]);
 }
 
+/* The first unknown of each node and ghost, among those of all ranks. */
+static inline const dg_index *dg_matrix_firsts(const dg_matrix *matrix)
+{
+    return matrix->firsts ? matrix->firsts : matrix->offsets;
+}
+
 /* The blocks in the columns of ghosts come last in a row. */
 static inline int dg_first_ghost_block(const dg_matrix *matrix, int row)
 {

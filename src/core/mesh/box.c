@@ -194,7 +194,7 @@ dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
         if (dg_on_boundary(&mesh->faces.items[i]))
             mesh->faces.items[i].tag = side_of(box, mesh, &mesh->faces.items[i]);
     if (mesh)
-        dg_mesh_take_census(mesh, error);
+        dg_mesh_collect_tags(mesh, error);
     for (int k = 0; k < 3; k++) {
         if (!box->periodic[k] || along[k].count + along[k].gap < counts[k])
             continue;

@@ -8,7 +8,7 @@ static void note_tag(dg_set *tags, dg_tag_kind kind, int tag, dg_error *error)
     dg_set_add(tags, &(dg_used_tag){(int)kind, tag}, sizeof(dg_used_tag), error);
 }
 
-static void collect_tags(dg_mesh *mesh, dg_error *error)
+void dg_mesh_collect_tags(dg_mesh *mesh, dg_error *error)
 {
     dg_set own = {0};
     dg_set_free(&mesh->tags);
@@ -53,6 +53,6 @@ void dg_mesh_take_census(dg_mesh *mesh, dg_error *error)
         mesh->type_counts[type] = (dg_index)sums[TYPES + type];
         mesh->usual_type = sums[TYPES + type] > sums[TYPES + mesh->usual_type] ? type : mesh->usual_type;
     }
-    collect_tags(mesh, error);
+    dg_mesh_collect_tags(mesh, error);
     DG_AGREE(mesh->communicator, error);
 }

@@ -86,8 +86,9 @@ dg_mesh *dg_mesh_copy(const dg_mesh *mesh, int degree, dg_error *error);
  * Messages call the cells by their labels if there are any. */
 dg_mesh *dg_mesh_finish(dg_mesh *mesh, const int64_t *labels, dg_error *error);
 
-/* Sets the members that are of the whole mesh, as dg_mesh_finish does. */
+/* For dg_mesh_finish: sets the members that are of the whole mesh. The second sets only the tags. */
 void dg_mesh_take_census(dg_mesh *mesh, dg_error *error);
+void dg_mesh_collect_tags(dg_mesh *mesh, dg_error *error);
 
 /* These three take ownership of the mesh, which is NULL after a failure.
  *

@@ -8,7 +8,7 @@ dg_solution *dg_solution_create(const dg_space *space, dg_error *error)
     if (solution)
         *solution = (dg_solution){dg_space_retain(space),
                                   .values = dg_allocate(dg_space_size(space), sizeof(double), error)};
-    if (!DG_AGREE(space ? dg_ranks_of(space) : NULL, error))
+    if (!DG_AGREE(dg_ranks_of(space), error))
         return solution;
     dg_solution_destroy(solution);
     return NULL;

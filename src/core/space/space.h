@@ -47,9 +47,10 @@ dg_status dg_solution_share_out(dg_solution *solution, const dg_solution *whole,
 /* The whole solution on the first rank, as if it were alone, and NULL on the others. */
 dg_solution *dg_solution_collect(const dg_solution *solution, dg_error *error);
 
+/* Accepts NULL, as a coarse matrix has. */
 static inline dg_communicator *dg_ranks_of(const dg_space *space)
 {
-    return space->mesh->communicator;
+    return space ? space->mesh->communicator : NULL;
 }
 
 /* The unknowns on a cell of this type. */

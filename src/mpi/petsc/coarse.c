@@ -1,9 +1,6 @@
 /* The coarse problem of the multigrid, over all ranks. */
 #include "mpi/petsc/petsc.h"
 
-/* Unknowns that MUMPS is given. Constants in the plane aggregate badly and factorise cheaply. */
-enum { DIRECT = 1500, DIRECT_FOR_PLANE_FLOW = 100000 };
-
 /* A method, as options that the user's own override. The list ends with a NULL name. */
 typedef struct option {
     const char *name, *value;
@@ -131,7 +128,7 @@ static PetscErrorCode split(const dg_petsc_coarse *self, PC pc)
 static const option *choose_method(const dg_coarse_problem *problem, PetscInt size)
 {
     const bool is_all_carried = problem->broken_count == problem->space->component_count;
-    if (size <= (is_all_carried && problem->space->mesh->dim < 3 ? DIRECT_FOR_PLANE_FLOW : DIRECT))
+    if (size <= dg_direct_limit(problem))
         return for_small;
     if (problem->broken_count)
         return is_all_carried ? for_transport : for_both;

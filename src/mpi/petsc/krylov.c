@@ -186,9 +186,8 @@ PetscErrorCode dg_petsc_factorise(void *data)
     dg_petsc_solver *self = data;
     const dg_matrix *matrix = self->matrix;
     const bool is_first = !self->copy;
-    PetscCall(dg_petsc_assemble(dg_mpi_comm(dg_ranks_of(matrix->space)), matrix,
-                                matrix->firsts ? matrix->firsts : matrix->offsets, dg_matrix_size(matrix), 1,
-                                &self->copy));
+    PetscCall(dg_petsc_assemble(dg_mpi_comm(dg_ranks_of(matrix->space)), matrix, dg_matrix_firsts(matrix),
+                                dg_matrix_size(matrix), 1, &self->copy));
     PetscCall(PCSetOperators(self->inner, self->copy, self->copy));
     if (is_first)
         PetscCall(PCSetFromOptions(self->inner));

@@ -12,9 +12,8 @@ typedef struct triangle {
 struct dg_ilu {
     bool modified;
     dg_overlap rows;
-    int count, widest;
+    int widest;
     int *order, *ranks;
-    const dg_index *offsets;
     triangle lower; /* L, and after each row's blocks its D^-1 */
     triangle upper; /* D^-1 U; its values follow those */
     double *work;   /* four padded blocks */
@@ -30,13 +29,13 @@ static const double *block_at(const dg_ilu *ilu, int row, int column)
 
 static int size_of(const dg_ilu *ilu, int node)
 {
-    return (int)(ilu->offsets[node + 1] - ilu->offsets[node]);
+    return (int)(ilu->rows.offsets[node + 1] - ilu->rows.offsets[node]);
 }
 
 static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
 {
-    for (int k = 0; k < ilu->count; k++) {
-        const int node = ilu->order[upper ? ilu->count - 1 - k : k];
+    for (int k = 0; k < ilu->rows.count; k++) {
+        const int node = ilu->order[upper ? ilu->rows.count - 1 - k : k];
         const dg_graph *graph = &dg_holder_of(&ilu->rows, node)->graph;
         dg_index columns = upper ? 0 : size_of(ilu, node);
         t->starts[k + 1] = t->starts[k];
@@ -53,17 +52,17 @@ static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
 
 static void arrange(dg_ilu *ilu, dg_error *error)
 {
-    for (int k = 0; k < ilu->count; k++)
+    for (int k = 0; k < ilu->rows.count; k++)
         ilu->order[k] = k;
     if (ilu->modified)
         dg_order_by_fill(&ilu->rows, ilu->order, error);
     if (error->status)
         return;
-    for (int k = 0; k < ilu->count; k++)
+    for (int k = 0; k < ilu->rows.count; k++)
         ilu->ranks[ilu->order[k]] = k;
     lay_out(ilu, false, &ilu->lower);
     lay_out(ilu, true, &ilu->upper);
-    ilu->upper.values = ilu->lower.values + ilu->lower.positions[ilu->count];
+    ilu->upper.values = ilu->lower.values + ilu->lower.positions[ilu->rows.count];
 }
 
 static triangle create_triangle(int count, dg_index blocks, dg_error *error)
@@ -81,14 +80,14 @@ static void allocate(dg_ilu *ilu, dg_error *error)
         size += part->positions[dg_matrix_block_count(part)];
     }
 
-    ilu->order = dg_allocate(ilu->count, sizeof(int), error);
-    ilu->ranks = dg_allocate(ilu->count, sizeof(int), error);
-    for (int k = 0; k < ilu->count; k++)
+    ilu->order = dg_allocate(ilu->rows.count, sizeof(int), error);
+    ilu->ranks = dg_allocate(ilu->rows.count, sizeof(int), error);
+    for (int k = 0; k < ilu->rows.count; k++)
         ilu->widest = dg_larger(ilu->widest, dg_padded(size_of(ilu, k)));
     ilu->work = dg_allocate_large((dg_index)4 * ilu->widest * ilu->widest, sizeof(double), error);
     ilu->pivots = dg_allocate(ilu->widest, sizeof(int), error);
-    ilu->lower = create_triangle(ilu->count, blocks, error);
-    ilu->upper = create_triangle(ilu->count, blocks, error);
+    ilu->lower = create_triangle(ilu->rows.count, blocks, error);
+    ilu->upper = create_triangle(ilu->rows.count, blocks, error);
     ilu->lower.values = dg_allocate_large(size + DG_BLOCK_PADDING, sizeof(float), error);
     if (ilu->lower.values)
         memset(ilu->lower.values + size, 0, DG_BLOCK_PADDING * sizeof(float));
@@ -97,7 +96,7 @@ static void allocate(dg_ilu *ilu, dg_error *error)
 dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool modified, dg_error *error)
 {
     dg_overlap rows = dg_overlap_create(matrix, error);
-    const dg_ilu made = {modified, rows, rows.count, .offsets = rows.offsets, .kernels = dg_best_kernels()};
+    const dg_ilu made = {modified, rows, .kernels = dg_best_kernels()};
     dg_ilu *ilu = dg_duplicate(&made, 1, sizeof made, error);
     if (!ilu)
         dg_overlap_free(&rows);
@@ -129,7 +128,7 @@ void dg_ilu_destroy(dg_ilu *ilu)
 
 static const float *upper_block(const dg_ilu *ilu, int row, int column)
 {
-    const int k = ilu->count - 1 - ilu->ranks[row];
+    const int k = ilu->rows.count - 1 - ilu->ranks[row];
     const float *block = ilu->upper.values + ilu->upper.positions[k];
     for (const int *node = ilu->upper.nodes + ilu->upper.starts[k]; *node != column; node++)
         block += (ptrdiff_t)size_of(ilu, row) * size_of(ilu, *node);
@@ -147,7 +146,7 @@ static void multiply(const dg_ilu *ilu, int rows, int inner, int columns, const 
 static bool factorise_row(dg_ilu *ilu, int k)
 {
     const dg_block_kernels *blocks = ilu->kernels->blocks;
-    const int node = ilu->order[k], size = size_of(ilu, node), back = ilu->count - 1 - k;
+    const int node = ilu->order[k], size = size_of(ilu, node), back = ilu->rows.count - 1 - k;
     const ptrdiff_t area = (ptrdiff_t)ilu->widest * ilu->widest;
     double *diagonal = ilu->work, *fill = diagonal + area, *left = fill + area, *right = left + area;
 
@@ -181,14 +180,14 @@ static bool factorise_row(dg_ilu *ilu, int k)
 
 dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error)
 {
-    dg_communicator *ranks = matrix->space ? dg_ranks_of(matrix->space) : NULL;
+    dg_communicator *ranks = dg_ranks_of(matrix->space);
     if (DG_AGREE(ranks, error))
         return error->status;
     if (!dg_overlap_load(&ilu->rows, matrix, error) && !ilu->order)
         allocate(ilu, error);
     if (!error->status)
         arrange(ilu, error);
-    for (int k = 0; !error->status && k < ilu->count; k++)
+    for (int k = 0; !error->status && k < ilu->rows.count; k++)
         if (!factorise_row(ilu, k))
             dg_fail(error, DG_NOT_CONVERGED, "the incomplete factorisation met a singular block");
     dg_overlap_unload(&ilu->rows);
@@ -198,25 +197,25 @@ dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error
 static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node)
 {
     return (dg_block_row){size_of(ilu, node), t->starts[k + 1] - t->starts[k], t->nodes + t->starts[k],
-                          ilu->offsets, t->values + t->positions[k]};
+                          ilu->rows.offsets, t->values + t->positions[k]};
 }
 
 static void substitute(const dg_ilu *ilu, const double *b, double *x)
 {
     const dg_block_kernels *kernels = ilu->kernels->blocks;
-    for (int k = 0; k < ilu->count; k++) {
+    for (int k = 0; k < ilu->rows.count; k++) {
         const int node = ilu->order[k];
         const dg_block_row lower = row_of(ilu, &ilu->lower, k, node);
         const dg_index size = lower.rows;
         const dg_block_row inverse = {lower.rows, 1, (const int[]){0}, (const dg_index[]){0, size},
                                       ilu->lower.values + ilu->lower.positions[k + 1] - size * size};
-        kernels->apply_single(&lower, x, -1, b + ilu->offsets[node], ilu->work);
-        kernels->apply_single(&inverse, ilu->work, 1, NULL, x + ilu->offsets[node]);
+        kernels->apply_single(&lower, x, -1, b + ilu->rows.offsets[node], ilu->work);
+        kernels->apply_single(&inverse, ilu->work, 1, NULL, x + ilu->rows.offsets[node]);
     }
-    for (int k = 0; k < ilu->count; k++) {
-        const int node = ilu->order[ilu->count - 1 - k];
+    for (int k = 0; k < ilu->rows.count; k++) {
+        const int node = ilu->order[ilu->rows.count - 1 - k];
         const dg_block_row upper = row_of(ilu, &ilu->upper, k, node);
-        kernels->apply_single(&upper, x, -1, x + ilu->offsets[node], x + ilu->offsets[node]);
+        kernels->apply_single(&upper, x, -1, x + ilu->rows.offsets[node], x + ilu->rows.offsets[node]);
     }
 }
 
@@ -225,5 +224,5 @@ void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x)
     double *extended = ilu->rows.halo ? dg_overlap_extend(&ilu->rows, b) : NULL;
     substitute(ilu, extended ? extended : b, extended ? extended : x);
     if (extended)
-        memcpy(x, extended, (size_t)ilu->offsets[ilu->rows.own_count] * sizeof *x);
+        memcpy(x, extended, (size_t)ilu->rows.offsets[ilu->rows.own_count] * sizeof *x);
 }

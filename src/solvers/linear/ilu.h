@@ -2,7 +2,8 @@
  *
  * M = (D + L) D^-1 (D + U), where L and U are the blocks of A itself and only D is modified. No three cells
  * are neighbours of each other in nearly any mesh, and then this is all of ILU(0). With D left unmodified it
- * is symmetric Gauss-Seidel, which suits the denser graphs of coarse levels. *
+ * is symmetric Gauss-Seidel, which suits the denser graphs of coarse levels.
+ *
  * On several ranks each factorises its overlap, and keeps the answer on its own cells. */
 #ifndef DG_SOLVERS_LINEAR_ILU_H
 #define DG_SOLVERS_LINEAR_ILU_H

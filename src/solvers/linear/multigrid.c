@@ -5,13 +5,7 @@
 
 #include <string.h>
 
-enum {
-    MAX_LEVELS = 12,
-    MAX_CONTINUOUS_DEGREE = 4,
-    /* Unknowns that UMFPACK is given. Constants in the plane aggregate badly and factorise cheaply. */
-    DIRECT = 1500,
-    DIRECT_FOR_PLANE_FLOW = 100000
-};
+enum { MAX_LEVELS = 12, MAX_CONTINUOUS_DEGREE = 4 };
 
 typedef struct level {
     const dg_matrix *matrix;
@@ -186,18 +180,23 @@ bool dg_multigrid_escalate(dg_multigrid *multigrid)
     return is_flow;
 }
 
-static void add_aggregated_levels(dg_multigrid *multigrid, dg_modes *modes, dg_error *error)
+/* Constants in the plane aggregate badly and factorise cheaply. */
+dg_index dg_direct_limit(const dg_coarse_problem *problem)
 {
-    const bool plane_flow =
-        multigrid->levels[0].matrix->space->mesh->dim < 3 && multigrid->broken_count == multigrid->components;
+    const dg_space *space = problem->space;
+    return space->mesh->dim < 3 && problem->broken_count == space->component_count ? 100000 : 1500;
+}
+
+static void add_aggregated_levels(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
+{
     for (dg_index before = INT64_MAX; !error->status && multigrid->count < MAX_LEVELS;) {
         const dg_matrix *coarse = last_level(multigrid)->matrix;
         const dg_index size = dg_matrix_size(coarse);
-        if (size <= (plane_flow ? DIRECT_FOR_PLANE_FLOW : DIRECT) || size > before - before / 5)
+        if (size <= dg_direct_limit(problem) || size > before - before / 5)
             break;
         before = size;
-        coarsen(multigrid, dg_transfer_from_aggregates(coarse, !multigrid->broken_count, modes, error),
-                error);
+        coarsen(multigrid,
+                dg_transfer_from_aggregates(coarse, !multigrid->broken_count, &problem->modes, error), error);
     }
 }
 
@@ -218,7 +217,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
         drop_levels(multigrid, 1);
     while (!add_mesh_levels(multigrid, &problem, error));
     if (multigrid->direct)
-        add_aggregated_levels(multigrid, &problem.modes, error);
+        add_aggregated_levels(multigrid, &problem, error);
     for (level *l = multigrid->levels; !error->status && l < last_level(multigrid); l++) {
         if (!l->smoother)
             l->smoother = dg_ilu_create(l->matrix, l->matrix->space, error);

@@ -22,6 +22,9 @@ typedef struct dg_coarse_problem {
     int broken_count; /* of the components */
 } dg_coarse_problem;
 
+/* The most unknowns, on this level or one below it, that are best factorised. */
+dg_index dg_direct_limit(const dg_coarse_problem *problem);
+
 typedef struct dg_coarse_solver {
     dg_status (*setup)(struct dg_coarse_solver *self, const dg_coarse_problem *problem, dg_error *error);
     void (*solve)(struct dg_coarse_solver *self, const double *b, double *x);
