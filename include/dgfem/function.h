@@ -6,14 +6,18 @@
 
 DG_BEGIN_DECLS
 
-/* Set one of the first four members, by name. A zeroed dg_function is 0, or where the text says so, the
- * default.
+/* Set one of the first four members, by name; two are refused. A zeroed dg_function is 0, or where the text
+ * says so, the default.
  *
  * It is copied, but `data` is borrowed and must outlive whatever holds the copy. Callbacks run on several
  * threads at once.
  *
- * `of_position` and `plain` must depend only on x, t, the normal, the region and what `data` holds. Their
- * values are kept from one assembly to the next while t stays the same; see dg_assembler_refresh. */
+ * `of_position` and `plain` must depend only on x, t, the normal, the region and what `data` holds; one that
+ * reads the fields is refused. Their values are kept from one assembly to the next while t stays the same;
+ * see dg_assembler_refresh.
+ *
+ * A function may jump on a face, and each side of an operator then sees its own value. If the faces only
+ * approximate a curved jump, write it as `of_position` with dg_less, or use regions. */
 typedef struct dg_function {
     dg_dual (*of_state)(const dg_points *at, dg_dual u, dg_dual grad_u, void *data);
     dg_dual (*of_position)(const dg_points *at, void *data);

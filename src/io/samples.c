@@ -69,7 +69,7 @@ static void sample_batch(dg_visit *visit, void *context)
     collector outputs = {{add}, task, visit};
     if (visit->workspace->error.status)
         return;
-    store(&outputs, task->samples->x, at.x);
+    store(&outputs, task->samples->x, dg_dual_wrap(at.workspace, dg_dual_shape(at.x), at.side->x, at.count));
     for (int i = 0; i < at.field_count; i++)
         add(&outputs.base, task->solution->space->fields[i].name, at.fields[i].u);
     if (task->formulation)

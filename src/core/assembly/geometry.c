@@ -1,11 +1,10 @@
 /* The geometry of a batch: computed on its first visit and kept, or on every visit of a passing sweep. */
-#include "core/assembly/sweep.h"
+#include "core/assembly/sides.h"
 
 #include <float.h>
 #include <string.h>
 
-/* Memory that lasts as long as the geometry has to. */
-static double *take(const dg_batch *batch, dg_index count)
+double *dg_batch_take(const dg_batch *batch, dg_index count)
 {
     dg_worker *worker = batch->worker;
     dg_arena *arena = worker->sweep->lasting ? &worker->lanes : &worker->workspace->values;
@@ -17,7 +16,7 @@ static double *take(const dg_batch *batch, dg_index count)
 static const double *keep(const dg_batch *batch, dg_dual a, int points, bool by_point)
 {
     const ptrdiff_t width = batch->layout.width, size = dg_dual_size(a);
-    double *kept = take(batch, size * points * width);
+    double *kept = dg_batch_take(batch, size * points * width);
     for (int i = 0; kept && i < size; i++) {
         const double *values = dg_jet_values(batch->worker->workspace, dg_jet_of(a, i));
         for (ptrdiff_t q = 0; q < points; q++)
@@ -55,7 +54,7 @@ static void set_sizes(dg_batch *batch)
 {
     const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
     const int width = batch->layout.width;
-    double *h = take(batch, width);
+    double *h = dg_batch_take(batch, width);
     for (int i = 0; h && batch->density && i < width; i++) {
         const double own = cells[batch->sides[0].cells[i]].measure;
         double area = 0;
@@ -151,6 +150,8 @@ dg_visit dg_begin_visit(dg_batch *batch)
         for (int side = 0; side < dg_batch_sides(batch); side++)
             compute_side(batch, &at, &batch->sides[side]);
         set_sizes(batch);
+        for (int side = 0; !workspace->error.status && side < dg_batch_sides(batch); side++)
+            dg_place_side(&batch->sides[side]);
         if (workspace->error.status)
             batch->h = NULL;
     }
@@ -162,11 +163,13 @@ dg_visit dg_begin_visit(dg_batch *batch)
     at.h = dg_dual_wrap(workspace, DG_SCALAR, dg_batch_repeat(batch, batch->h), 0);
     if (batch->kind != DG_CELLS)
         at.normal = normal_of(batch);
+    batch->normal_dual = at.normal.tensor;
     for (int side = 0; side < dg_batch_sides(batch); side++) {
         at.side = &batch->sides[side];
         at.region = at.side->region;
-        at.x = dg_dual_wrap(workspace, dg_vector_shape(at.dim), at.side->x, at.count);
+        at.x = dg_dual_wrap(workspace, dg_vector_shape(at.dim), at.side->inner_x, at.count);
         at.side->x_dual = at.x.tensor;
+        at.side->face_x_dual = NULL;
         visit.at[side] = at;
     }
     return visit;

@@ -79,47 +79,6 @@ dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space)
                            .curved_surplus = (space->mesh->dim - 1) * (space->mesh->degree - 1)};
 }
 
-typedef struct selector {
-    const dg_function *where;
-    bool *chosen;
-} selector;
-
-static void test_centres(dg_visit *visit, void *context)
-{
-    const selector *s = context;
-    const dg_points *at = &visit->at[0];
-    const dg_dual condition = dg_evaluate(s->where, at, dg_number(0), dg_number(0));
-    const double *values = dg_values(at, dg_expect(at, condition, DG_SCALAR, "the condition"), 0);
-    for (int i = 0; values && i < visit->batch->count; i++)
-        s->chosen[visit->batch->members[i]] &= values[i] != 0;
-}
-
-bool *dg_select_members(const dg_space *space, bool faces, const dg_selection *selection, dg_error *error)
-{
-    const dg_mesh *mesh = space->mesh;
-    if (selection->on)
-        dg_mesh_check_tags(mesh, faces, selection->on, error);
-    if (selection->where.of_state)
-        dg_fail(error, DG_BAD_INPUT, "a selection may depend on position, but not on the fields");
-    const int count = faces ? mesh->faces.count : mesh->cell_count;
-    bool *chosen = dg_allocate(count, sizeof *chosen, error);
-    for (int i = 0; chosen && i < count; i++)
-        chosen[i] = (!faces || dg_on_boundary(&mesh->faces.items[i])) &&
-                    (!selection->on ||
-                     dg_mesh_tag_in(mesh, faces, faces ? mesh->faces.items[i].tag : mesh->cells[i].tag,
-                                    selection->on));
-    if (dg_function_is_set(&selection->where)) {
-        dg_sweep *centres =
-            dg_sweep_create(space, &(dg_sweep_plan){.cells = !faces, .boundary_faces = faces}, error);
-        dg_sweep_run(centres, test_centres, &(selector){&selection->where, chosen}, error);
-        dg_sweep_destroy(centres);
-    }
-    if (!DG_AGREE(mesh->communicator, error))
-        return chosen;
-    free(chosen);
-    return NULL;
-}
-
 static void refuse_bare_face(const dg_space *space, const dg_mesh_face *face, int field, dg_error *error)
 {
     double x[3];

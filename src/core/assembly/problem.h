@@ -36,7 +36,8 @@ dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space);
 /* All terms of the problem on a batch, as [sides][fields] and in their exact shapes; NULL on failure. */
 dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *visit, const dg_face *face);
 
-/* Whether each face is on the boundary and selected, or each cell selected. The caller frees it. */
+/* From selection.c: whether each face is on the boundary and selected, or each cell selected. The caller
+ * frees it. */
 bool *dg_select_members(const dg_space *space, bool faces, const dg_selection *selection, dg_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 /* A solution against a function: projection, probes and errors. */
 #include "core/assembly/assembler.h"
+#include "core/assembly/function.h"
 #include "core/text.h"
 
 #include <omp.h>
@@ -23,8 +24,9 @@ static bool load(const sampling *task, const dg_visit *visit, dg_points *at)
 
 static dg_dual sample(const sampling *task, const dg_points *at)
 {
-    const dg_state state = at->fields ? at->fields[task->field] : (dg_state){.degree = 0};
-    return dg_evaluate(task->function, at, state.u, state.grad_u);
+    if (!at->fields)
+        return dg_evaluate_data(task->function, at);
+    return dg_evaluate(task->function, at, at->fields[task->field].u, at->fields[task->field].grad_u);
 }
 
 static void run(sampling *task, dg_sweep_plan plan, dg_visitor *visitor, dg_error *error)

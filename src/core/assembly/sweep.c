@@ -236,7 +236,8 @@ dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_e
     if (!sweep)
         return NULL;
     const int most = plan->point ? 1 : dg_larger(space->mesh->cell_count / LEAST_CELLS_PER_WORKER, 1);
-    *sweep = (dg_sweep){space, plan->lasting, .worker_count = dg_smaller(omp_get_max_threads(), most)};
+    *sweep = (dg_sweep){space, plan->lasting, plan->point || plan->lattice_degree,
+                        .worker_count = dg_smaller(omp_get_max_threads(), most)};
     sweep->workers = dg_allocate(sweep->worker_count, sizeof *sweep->workers, error);
     fill_workers(sweep, plan, error);
     if (!error->status)
@@ -254,6 +255,9 @@ void dg_sweep_destroy(dg_sweep *sweep)
         dg_arena_free(&sweep->workers[i].memory);
         dg_arena_free(&sweep->workers[i].lanes);
         free(sweep->workers[i].batches.items);
+        dg_set_free(&sweep->workers[i].note_keys);
+        free(sweep->workers[i].notes.items);
+        dg_set_free(&sweep->workers[i].checked_functions);
     }
     for (int i = 0; i < sweep->rules.count; i++)
         free(sweep->rules.items[i]);

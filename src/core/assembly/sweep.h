@@ -21,12 +21,13 @@ typedef struct dg_side {
     dg_cell_type type;
     int region;
     bool owned;
-    int *cells;                    /* [width], filled up with the last */
-    const dg_table *const *tables; /* by field, and then the geometry's */
-    const double *x;               /* [dim][lanes] */
+    int *cells;                     /* [width], filled up with the last */
+    const dg_table *const *tables;  /* by field, and then the geometry's */
+    const double *x;                /* [dim][lanes] */
+    const double *inner_x, *deep_x; /* the same; see sides.h */
     dg_frames frames;
-    struct dg_memo *memos;          /* see function.c */
-    const struct dg_tensor *x_dual; /* at->x during a visit */
+    struct dg_memo *memos;                        /* see function.c */
+    const struct dg_tensor *x_dual, *face_x_dual; /* during a visit: at->x, and that of dg_on_face */
 } dg_side;
 
 typedef enum dg_batch_kind { DG_CELLS, DG_INTERIOR_FACES, DG_BOUNDARY_FACES } dg_batch_kind;
@@ -48,6 +49,8 @@ struct dg_batch {
     const double *normal;  /* [dim] */
     unsigned zero_normals; /* the axes along which every normal is zero, which dual numbers then skip */
     const double *h;       /* for one point in any batch */
+    const struct dg_tensor *normal_dual; /* at->normal during a visit */
+    unsigned char *contrasts;            /* by member; see contrast.c */
 };
 
 typedef struct dg_worker {
@@ -57,6 +60,9 @@ typedef struct dg_worker {
     const dg_batch_kernels *kernels;
     DG_LIST(dg_batch) batches;
     dg_arena memory, lanes; /* the second holds only whole vectors */
+    dg_set note_keys;       /* see notes.h */
+    DG_LIST(void *) notes;
+    dg_set checked_functions; /* see function.c */
 } dg_worker;
 
 typedef struct dg_sweep_plan {
@@ -77,6 +83,7 @@ typedef struct dg_sweep_plan {
 struct dg_sweep {
     const dg_space *space;
     bool lasting;
+    bool reaches_faces;         /* The points of its cells may lie on their faces. */
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
     bool allows_projection;     /* since the Jacobian is made to suit it */
@@ -102,6 +109,9 @@ typedef void dg_visitor(dg_visit *visit, void *context);
 
 /* Runs the workers in parallel, each over its batches in order. */
 dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error);
+
+/* From geometry.c: memory that lasts as long as the batch's geometry, for whole vectors; NULL on failure. */
+double *dg_batch_take(const dg_batch *batch, dg_index count);
 
 /* From geometry.c: starts the workspace on this batch. */
 dg_visit dg_begin_visit(dg_batch *batch);

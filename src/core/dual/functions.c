@@ -1,7 +1,7 @@
 /* The functions of math.h. With a = base + change, split at the top level, f(a) = f(base) + f'(base) change,
  * and both f and f' of the base are jets of a lower level. So one rule for f' gives derivatives of
  * any order. */
-#include "core/dual/tensor.h"
+#include "core/dual/branches.h"
 
 typedef struct unary {
     double (*plain)(double x);
@@ -69,12 +69,12 @@ static double sign(double x)
 
 dg_dual dg_sign(dg_dual a)
 {
-    return apply_to_entries(&(const unary){sign, DG_KERNEL_NONE, NULL}, a);
+    return dg_branch(DG_BRANCH_SIGN, apply_to_entries(&(const unary){sign, DG_KERNEL_NONE, NULL}, a));
 }
 
 dg_dual dg_floor(dg_dual a)
 {
-    return apply_to_entries(&(const unary){floor, DG_KERNEL_NONE, NULL}, a);
+    return dg_branch(DG_BRANCH_FLOOR, apply_to_entries(&(const unary){floor, DG_KERNEL_NONE, NULL}, a));
 }
 
 #define FUNCTION(name, plain, kernel, derivative)                         \
@@ -240,12 +240,12 @@ static dg_jet angle(dg_workspace *workspace, dg_jet a, dg_jet b)
 
 dg_dual(dg_less)(dg_dual a, dg_dual b)
 {
-    return apply_to_pairs("compare", less, a, b);
+    return dg_branch(DG_BRANCH_LESS, apply_to_pairs("compare", less, a, b));
 }
 
 dg_dual(dg_less_equal)(dg_dual a, dg_dual b)
 {
-    return apply_to_pairs("compare", less_equal, a, b);
+    return dg_branch(DG_BRANCH_LESS_EQUAL, apply_to_pairs("compare", less_equal, a, b));
 }
 
 dg_dual(dg_max)(dg_dual a, dg_dual b)

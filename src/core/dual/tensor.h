@@ -64,6 +64,15 @@ static inline bool dg_is_plain_zero(dg_dual a)
     return !a.tensor && a.number == 0;
 }
 
+/* Whether every entry is zero by construction, as a derivative is by a variable that was not used. */
+static inline bool dg_vanishes(dg_dual a)
+{
+    for (int i = 0; a.tensor && i < dg_dual_size(a); i++)
+        if (!dg_jet_is_zero(a.tensor->entries[i]))
+            return false;
+    return a.tensor || a.number == 0;
+}
+
 /* A plain number gives itself for every index. */
 static inline dg_jet dg_jet_of(dg_dual a, int index)
 {

@@ -53,6 +53,7 @@ dg_points dg_workspace_begin(dg_workspace *workspace, int lanes)
     workspace->error.status = DG_OK;
     workspace->levels = 0;
     workspace->origin = NULL;
+    workspace->branches = NULL;
     workspace->is_placed = workspace->lenient = false;
     if (lanes > workspace->capacity)
         grow_constants(workspace, lanes);

@@ -23,6 +23,7 @@ typedef struct dg_workspace {
     const char *origin; /* where the last unchecked result was written, as a line of a case; or NULL */
     bool is_placed;     /* the message of the error says where already */
     bool lenient;       /* a state that is not physical is no failure, as when it is only written out */
+    struct dg_branches *branches; /* see branches.h; usually NULL */
 
     const dg_lane_kernels *kernels;
     double *zeros, *ones; /* a term that points at `ones` is not multiplied by */
