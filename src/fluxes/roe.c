@@ -1,7 +1,17 @@
 #include "fluxes/gas.h"
 
-/* H = (Fc+ n + Fc- n + |A| (u+ - u-)) / 2, with A at Roe's average. Harten's fix rounds |lambda| off within a
- * tenth of the speed of sound, which bars expansion shocks and gives Newton's method a smooth function. */
+/* Harten's entropy fix rounds |lambda| off within this share of the speed of sound. */
+static const double fix_width = 0.1;
+
+/* (lambda^2 / d + d) / 2 with d = max(|lambda|, width), which is |lambda| beyond the width. */
+static dg_dual rounded_magnitude(dg_dual lambda, dg_dual width)
+{
+    const dg_dual d = dg_max(dg_abs(lambda), width);
+    return dg_mul(0.5, dg_add(dg_div(dg_mul(lambda, lambda), d), d));
+}
+
+/* H = (Fc+ n + Fc- n + |A| (u+ - u-)) / 2, with A at Roe's average. The fix bars expansion shocks. Only the
+ * sound waves can form those, and on the others it would smear contacts and shear layers. */
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     const double gamma = ((const dg_gas_flux *)self)->gamma;
@@ -9,13 +19,11 @@ static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
     const dg_gas_state states[2] = {dg_gas_state_of(at, gamma, face->u[0]),
                                     dg_gas_state_of(at, gamma, face->u[1])};
     const dg_gas_waves waves = dg_roe_waves(at, states);
-    const dg_dual floor = dg_max(dg_abs(waves.speeds), dg_mul(0.1, waves.sound));
-    dg_dual speeds[3];
-    for (int i = 0; i < 3; i++)
-        speeds[i] = dg_mul(0.5, dg_add(dg_div(dg_pow(dg_entry(waves.speeds, i), 2.0), dg_entry(floor, i)),
-                                       dg_entry(floor, i)));
-    const dg_dual dissipation =
-        dg_gas_waves_apply(at, &waves, dg_stack(at, 3, speeds), dg_sub(face->u[0], face->u[1]));
+    const dg_dual width = dg_mul(fix_width, waves.sound);
+    const dg_dual speeds =
+        dg_vector(at, rounded_magnitude(dg_entry(waves.speeds, 0), width), dg_abs(dg_entry(waves.speeds, 1)),
+                  rounded_magnitude(dg_entry(waves.speeds, 2), width));
+    const dg_dual dissipation = dg_gas_waves_apply(at, &waves, speeds, dg_sub(face->u[0], face->u[1]));
     return dg_mul(0.5, dg_add(dg_add(face->flux[0], face->flux[1]), dissipation));
 }
 
