@@ -25,6 +25,9 @@ typedef struct dg_terms {
 typedef struct dg_face {
     dg_points sides[2];
     const dg_bc *const *conditions; /* on the boundary, by field; NULL for a multiplier without one */
+    /* On the boundary, by field: the projector Z on the part of u that a boundary state leaves free, or 0. A
+     * flux f that holds u to that state enters as f - Z f. */
+    const dg_dual *free_parts;
 } dg_face;
 
 /* Takes the quantities that an operator offers for output. */
@@ -61,8 +64,9 @@ typedef struct dg_formulation_vtable {
      * on a space, and refuses one that does not suit. `destroy` frees the members, not the object. */
     void (*prepare)(dg_formulation *self, const dg_space *space, dg_error *error);
     void (*destroy)(dg_formulation *self);
-
-    void (*reserved[8])(void);
+    /* What it knows of a field's vectors, in the words of dg_field.parts; or NULL. */
+    const char *(*parts)(const dg_formulation *self, int field);
+    void (*reserved[7])(void);
 } dg_formulation_vtable;
 
 /* What an operator needs of the library. */
@@ -79,8 +83,9 @@ struct dg_formulation {
     int field;                               /* the one whose equation it adds to */
     char *region;                            /* where it acts; NULL for everywhere */
     unsigned needs;
-    dg_part part; /* implicit if it is elliptic, and else explicit; both if it holds other operators */
-    void *reserved[4];
+    dg_part part;    /* implicit if it is elliptic, and else explicit; both if it holds other operators */
+    intptr_t owners; /* private */
+    void *reserved[3];
 };
 
 /* A zeroed object of `size` bytes, which starts with a dg_formulation of this class. */
@@ -107,6 +112,7 @@ void dg_formulation_speeds(const dg_formulation *self, const dg_points *at, bool
                            dg_speeds *speeds);
 void dg_formulation_positives(const dg_formulation *self, const dg_points *at, dg_outputs *positives);
 bool dg_formulation_is_multiplier(const dg_formulation *self, int field);
+const char *dg_formulation_parts(const dg_formulation *self, int field);
 dg_status dg_formulation_prepare(dg_formulation *self, const dg_space *space, dg_error *error);
 
 /* Makes `parent` the nearest ancestor of the object's class. It must fill every slot that its type adds. A

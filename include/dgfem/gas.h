@@ -45,7 +45,8 @@ dg_formulation *dg_navier_stokes_create(const dg_gas_options *options, dg_error 
 
 /* ---- Numerical fluxes ---- */
 
-dg_numerical_flux *dg_roe_create(double gamma, dg_error *error); /* with Harten's entropy fix */
+dg_numerical_flux *dg_roe_create(double gamma,
+                                 dg_error *error); /* with Harten's entropy fix on the sound waves */
 dg_numerical_flux *dg_vijayasundaram_create(double gamma, dg_error *error);
 dg_numerical_flux *dg_hllc_create(double gamma, dg_error *error);
 
@@ -59,11 +60,13 @@ dg_bc *dg_adiabatic_wall_create(dg_function velocity, dg_error *error);
 dg_bc *dg_isothermal_wall_create(double gamma, dg_function temperature, dg_function velocity,
                                  dg_error *error);
 
-/* The density and velocity of `state`, with the pressure from inside; and the other way round. */
+/* The density and velocity of `state`, with the pressure from inside; and the other way round. With
+ * viscosity, no heat is conducted through the inflow, and nothing changes along the normal of the outflow. */
 dg_bc *dg_subsonic_inflow_create(double gamma, dg_function state, dg_error *error);
 dg_bc *dg_subsonic_outflow_create(double gamma, dg_function pressure, dg_error *error);
 
-/* The incoming characteristics of `state` and the outgoing ones from inside, at any Mach number. */
+/* The incoming characteristics of `state` and the outgoing ones from inside, at any Mach number. With
+ * viscosity, the gas changes along the normal as `state` does. */
 dg_bc *dg_far_field_create(double gamma, dg_function state, dg_error *error);
 
 DG_END_DECLS

@@ -10,7 +10,8 @@ DG_BEGIN_DECLS
 typedef struct dg_hyperbolic {
     dg_formulation base;
     dg_numerical_flux *numerical_flux;
-    void *reserved[2];
+    struct dg_peers *peers; /* private */
+    void *reserved[1];
 } dg_hyperbolic;
 
 typedef struct dg_hyperbolic_vtable {
@@ -20,7 +21,10 @@ typedef struct dg_hyperbolic_vtable {
     dg_dual (*flux)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 
     /* Eigenvalues of d(Fc n)/du with n = at->normal, among them the least and the greatest. If this is empty
-     * they are computed from the flux, which for a system is much slower. */
+     * they are computed from the flux, which for a system is much slower.
+     *
+     * Operators of one sum whose fluxes read each other's fields are one system, and share its wave speeds:
+     * all that they give, or if one gives none, those computed from all their fluxes. */
     dg_dual (*wave_speeds)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 
     void (*reserved[4])(void);

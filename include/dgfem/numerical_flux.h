@@ -31,7 +31,8 @@ typedef struct dg_numerical_flux_vtable {
 
 struct dg_numerical_flux {
     const dg_numerical_flux_vtable *vtable;
-    void *reserved[2];
+    intptr_t owners; /* private */
+    void *reserved[1];
 };
 
 /* A zeroed object of `size` bytes, which starts with a dg_numerical_flux of this class. */

@@ -12,6 +12,9 @@ typedef struct dg_state {
     dg_dual grad_u; /* [size][dim] */
     dg_dual jump;   /* on a face: u+ - u-, or on the boundary u - uB; for viscous terms */
     int degree;     /* the degree for penalties */
+    /* On an interior face this side has the weight (1 + bias) / 2 in the field's viscous means. The bias is 0
+     * unless the diffusion jumps there. An operator that ignores it is still consistent. */
+    dg_dual bias;
 } dg_state;
 
 /* The parts of an operator that an implicit-explicit method keeps apart. */

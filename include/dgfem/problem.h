@@ -18,9 +18,9 @@ typedef struct dg_selection {
 dg_problem *dg_problem_create(dg_formulation *formulation, dg_error *error);
 void dg_problem_destroy(dg_problem *problem); /* accepts NULL */
 
-/* Takes ownership of the condition, and copies the selection, which may be NULL for all faces. For each face
- * and field the first match wins, but a condition on all faces comes last. A face with none is an error when
- * the problem meets a mesh. */
+/* Takes ownership of the condition, which may be added again for other faces. It copies the selection, which
+ * may be NULL for all faces. For each face and field the first match wins, but a condition on all faces comes
+ * last. A face with none is an error when the problem meets a mesh. */
 dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *faces, dg_bc *condition,
                             dg_error *error);
 

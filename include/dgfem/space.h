@@ -25,6 +25,10 @@ typedef struct dg_field {
     int size;         /* the number of components; 0 means 1 */
     int degree;       /* from 0 to DG_MAX_DEGREE */
     dg_variables variables;
+    /* Which components make up vectors in space, as in "scalar, vector"; the last word repeats to the end.
+     * NULL means what the field's operator says, or else a vector if the size is 2 in 2D or 3 in 3D, and else
+     * scalars. */
+    const char *parts;
 } dg_field;
 
 enum { DG_MAX_COMPONENTS = 1000 }; /* of all fields together */

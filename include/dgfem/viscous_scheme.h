@@ -8,13 +8,14 @@ DG_BEGIN_DECLS
 
 typedef struct dg_viscous_scheme dg_viscous_scheme;
 
-/* One side of a face. G is dFv/d(grad u) there; on the boundary both are taken at uB. */
+/* One side of a face. G is dFv/d(grad u) there. On the boundary Fv is taken at uB, and G is the mean of its
+ * values at uB and halfway to u. */
 typedef struct dg_viscous_side {
     const dg_points *at;
     int field;
     int degree;        /* for the penalty */
     double weight;     /* of this side in an average: 1/2, or 1 on the boundary */
-    dg_dual jump;      /* [[u]], in the shape of grad u */
+    dg_dual jump;      /* [[u]], in the shape of grad u, times 1 + bias: see dg_state */
     dg_dual flux;      /* Fv */
     dg_dual jump_flux; /* G [[u]] */
 
@@ -34,7 +35,8 @@ typedef struct dg_viscous_scheme_vtable {
 
 struct dg_viscous_scheme {
     const dg_viscous_scheme_vtable *vtable;
-    void *reserved[2];
+    intptr_t owners; /* private */
+    void *reserved[1];
 };
 
 /* A zeroed object of `size` bytes, which starts with a dg_viscous_scheme of this class. */

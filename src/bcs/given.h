@@ -6,8 +6,9 @@
 
 typedef struct dg_given_bc {
     dg_bc base;
-    dg_function data[2];
+    dg_function data[3];
     double gamma; /* of a gas */
+    int field;    /* for a filter, which is not given its state */
 } dg_given_bc;
 
 static inline dg_bc *dg_given_bc_create(const dg_bc_vtable *vtable, dg_given_bc members, dg_error *error)
@@ -25,12 +26,16 @@ static inline dg_dual dg_given(const dg_bc *self, int which, const dg_points *at
     return dg_evaluate(&((const dg_given_bc *)self)->data[which], at, inner->u, inner->grad_u);
 }
 
-/* The first datum as a load, which load stepping scales, unless it depends on the state. */
-static inline dg_dual dg_given_load(const dg_bc *self, const dg_points *at, const dg_state *inner)
+/* A datum as a load, which load stepping scales, unless it depends on the state. */
+static inline dg_dual dg_given_load(const dg_bc *self, int which, const dg_points *at, const dg_state *inner)
 {
-    const dg_dual value = dg_given(self, 0, at, inner);
-    return ((const dg_given_bc *)self)->data[0].of_state || at->load == 1 ? value : dg_mul(at->load, value);
+    const dg_dual value = dg_given(self, which, at, inner);
+    return ((const dg_given_bc *)self)->data[which].of_state || at->load == 1 ? value
+                                                                              : dg_mul(at->load, value);
 }
+
+/* From classical.c: whether it is a Dirichlet condition whose state depends on no field. */
+bool dg_bc_gives_whole_state(const dg_bc *self);
 
 static inline double dg_given_gamma(const dg_bc *self)
 {

@@ -1,6 +1,9 @@
-/* Boundaries that a gas flows through. */
+/* Boundaries that a gas flows through. With viscosity, what they copy from inside needs a condition of its
+ * own. Flow that has developed along a duct meets each of those exactly. */
 #include "bcs/given.h"
 #include "fluxes/gas.h"
+
+#include <math.h>
 
 static dg_dual inflow_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
@@ -8,6 +11,27 @@ static dg_dual inflow_state(const dg_bc *self, const dg_points *at, const dg_sta
     const dg_gas_state given = dg_gas_state_of(at, gamma, dg_given(self, 0, at, inner));
     return dg_gas_conserved(at, gamma, given.density, given.velocity,
                             dg_gas_state_of(at, gamma, inner->u).pressure);
+}
+
+/* The temperature is free, so no heat is conducted. */
+static dg_dual without_heat(const dg_bc *self, const dg_points *at, dg_dual flux)
+{
+    const dg_dual given = dg_given(self, 0, at, &at->fields[((const dg_given_bc *)self)->field]);
+    return dg_gas_without_heat(at, dg_gas_state_of(at, dg_given_gamma(self), given).velocity, flux);
+}
+
+static void note_field(dg_bc *self, const struct dg_formulation *formulation, const dg_space *space,
+                       int field, dg_error *error)
+{
+    (void)formulation, (void)space, (void)error;
+    ((dg_given_bc *)self)->field = field;
+}
+
+/* Nothing changes along the normal. Unlike zero stress, that lets a shear layer leave undisturbed. */
+static dg_dual tangential_gradient(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    (void)self;
+    return dg_sub(inner->grad_u, dg_outer(dg_dot(inner->grad_u, at->normal), at->normal));
 }
 
 static dg_dual outflow_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
@@ -30,6 +54,22 @@ static dg_dual far_state(const dg_bc *self, const dg_points *at, const dg_state 
     return dg_add(given, dg_gas_waves_apply(at, &waves, outgoing, dg_sub(inner->u, given)));
 }
 
+/* Along the normal the gas changes as the far state does. That of a plain function is taken as uniform. */
+static dg_dual far_gradient(const dg_bc *self, const dg_points *at, const dg_state *inner)
+{
+    const dg_dual tangential = tangential_gradient(self, at, inner);
+    if (((const dg_given_bc *)self)->data[0].plain)
+        return tangential;
+    dg_points moved = *at;
+    const dg_dual step = dg_variable(at, 0.0);
+    moved.x = dg_fma(step, at->normal, at->x);
+    const dg_dual slope = dg_derivative(
+        dg_expect(at, dg_given(self, 0, &moved, inner), dg_shape_of(inner->u), "the far state"), step);
+    /* Data from a table may have no derivative. */
+    const dg_dual known = dg_select(dg_less(dg_norm(dg_value(slope)), HUGE_VAL), slope, 0.0);
+    return dg_add(tangential, dg_outer(known, at->normal));
+}
+
 static dg_bc *create(const dg_bc_vtable *vtable, double gamma, dg_function data, dg_error *error)
 {
     return dg_given_bc_create(vtable, (dg_given_bc){.data = {data}, .gamma = dg_checked_gamma(gamma, error)},
@@ -38,18 +78,18 @@ static dg_bc *create(const dg_bc_vtable *vtable, double gamma, dg_function data,
 
 dg_bc *dg_subsonic_inflow_create(double gamma, dg_function state, dg_error *error)
 {
-    static const dg_bc_vtable vtable = {.state = inflow_state};
+    static const dg_bc_vtable vtable = {.state = inflow_state, .filter = without_heat, .prepare = note_field};
     return create(&vtable, gamma, state, error);
 }
 
 dg_bc *dg_subsonic_outflow_create(double gamma, dg_function pressure, dg_error *error)
 {
-    static const dg_bc_vtable vtable = {.state = outflow_state};
+    static const dg_bc_vtable vtable = {.state = outflow_state, .gradient = tangential_gradient};
     return create(&vtable, gamma, pressure, error);
 }
 
 dg_bc *dg_far_field_create(double gamma, dg_function state, dg_error *error)
 {
-    static const dg_bc_vtable vtable = {.state = far_state};
+    static const dg_bc_vtable vtable = {.state = far_state, .gradient = far_gradient};
     return create(&vtable, gamma, state, error);
 }

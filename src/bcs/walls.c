@@ -1,42 +1,6 @@
-/* Solid walls for a gas. */
+/* No-slip walls for a gas. */
 #include "bcs/given.h"
 #include "fluxes/gas.h"
-
-/* The state with `times` its normal momentum taken away. */
-static dg_dual turned(const dg_points *at, dg_dual u, double times)
-{
-    u = dg_expect(at, u, (dg_shape){1, at->dim + 2, 1}, "the state of the gas");
-    const dg_dual momentum = dg_slice(u, 1, at->dim);
-    return dg_join(at, dg_entry(u, 0),
-                   dg_fma(dg_mul(-times, dg_dot(momentum, at->normal)), at->normal, momentum),
-                   dg_entry(u, at->dim + 1));
-}
-
-static dg_dual slip_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
-{
-    (void)self;
-    return turned(at, inner->u, 1);
-}
-
-static dg_dual mirrored_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
-{
-    (void)self;
-    return turned(at, inner->u, 2);
-}
-
-static dg_dual normal_stress_only(const dg_bc *self, const dg_points *at, dg_dual flux)
-{
-    (void)self;
-    const dg_dual projection = dg_outer(at->normal, at->normal);
-    return dg_join(at, 0.0, dg_mul(dg_inner(dg_slice(flux, 1, at->dim), projection), projection), 0.0);
-}
-
-dg_bc *dg_slip_wall_create(dg_error *error)
-{
-    static const dg_bc_vtable vtable = {
-        .state = slip_state, .exterior_state = mirrored_state, .filter = normal_stress_only};
-    return dg_bc_subclass(sizeof(dg_bc), &vtable, error);
-}
 
 static dg_dual wall_velocity(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
@@ -50,11 +14,9 @@ static dg_dual adiabatic_state(const dg_bc *self, const dg_points *at, const dg_
     return dg_join(at, density, dg_mul(density, wall_velocity(self, at, inner)), dg_entry(u, at->dim + 1));
 }
 
-/* The only energy that crosses is the work of the stress on a moving wall. */
 static dg_dual without_heat(const dg_bc *self, const dg_points *at, dg_dual flux)
 {
-    const dg_dual velocity = wall_velocity(self, at, &(const dg_state){.degree = 0});
-    return dg_join(at, dg_slice(flux, 0, at->dim + 1), dg_dot(velocity, dg_slice(flux, 1, at->dim)));
+    return dg_gas_without_heat(at, wall_velocity(self, at, &(const dg_state){.degree = 0}), flux);
 }
 
 static dg_dual isothermal_state(const dg_bc *self, const dg_points *at, const dg_state *inner)

@@ -188,7 +188,21 @@ static dg_viscous_scheme *br2(dg_attributes *a, dg_error *error)
 
 static dg_bc *dirichlet(dg_attributes *a, dg_error *error)
 {
-    return dg_dirichlet_create(dg_attribute_function(a, "value", true, error), error);
+    const dg_function value = dg_attribute_function(a, "value", true, error);
+    const dg_function along = dg_attribute_function(a, "along", false, error),
+                      flux = dg_attribute_function(a, "flux", false, error);
+    if (dg_function_is_set(&along))
+        return dg_dirichlet_along_create(along, value, flux, error);
+    if (dg_function_is_set(&flux))
+        dg_attribute_fail(
+            a, "flux", "this is for the part of the field that 'along' leaves free, and there is no 'along'");
+    return dg_dirichlet_create(value, error);
+}
+
+static dg_bc *symmetry(dg_attributes *a, dg_error *error)
+{
+    (void)a;
+    return dg_symmetry_create(error);
 }
 
 static dg_bc *neumann(dg_attributes *a, dg_error *error)
@@ -311,7 +325,11 @@ const dg_class dg_builtin_classes[] = {
     {"br2", "Bassi and Rebay's second scheme",
         DG_ATTRIBUTES({"penalty", "eta, above the number of a cell's faces; 2 dim + 1 by default"}), .create_scheme = br2},
 
-    {"dirichlet", "u = value", DG_ATTRIBUTES({"value", "it may depend on u and the normal"}), .create_bc = dirichlet},
+    {"dirichlet", "u = value", DG_ATTRIBUTES({"value", "it may depend on u and the normal; what it copies of u has no flux"},
+        {"along", "a vector, such as normal: only the part along it is set, to a scalar value or a vector's part"},
+        {"flux", "Fv normal for the rest of u, with along; 0 by default"}), .create_bc = dirichlet},
+    {"symmetry", "A mirror plane: no normal part and no shear for a vector, and no flux for a scalar", NULL,
+        .create_bc = symmetry},
     {"neumann", "Fv normal = value; without viscosity, an outflow", DG_ATTRIBUTES({"value", "0 by default"}),
         .create_bc = neumann},
     {"robin", "Fv normal + coefficient u = value",

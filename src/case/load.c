@@ -76,6 +76,7 @@ static void define_names(dg_loader *loader)
     dg_field *field = result->fields.items;
     DG_EACH (loader, "field", a) {
         field->size = dg_attribute_integer(&a, "size", 1, 1, DG_MAX_COMPONENTS);
+        field->parts = dg_attribute_text(&a, "parts");
         field++->degree = dg_attribute_integer(&a, "degree", 1, 0, DG_MAX_DEGREE) + loader->variant.raise;
     }
 }

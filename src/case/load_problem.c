@@ -2,9 +2,7 @@
 #include "case/loader.h"
 #include "dgfem/shock_capturing.h"
 #include "dgfem/source.h"
-#include "dgfem/sum.h"
-
-typedef DG_LIST(dg_formulation *) operator_list;
+#include "operators/sum.h"
 
 static dg_space *create_space(const dg_loader *loader)
 {
@@ -12,7 +10,7 @@ static dg_space *create_space(const dg_loader *loader)
                            loader->error);
 }
 
-static void add_operator(dg_attributes *a, dg_formulation *formulation, operator_list *list)
+static void add_operator(dg_attributes *a, dg_formulation *formulation, dg_operator_list *list)
 {
     dg_error *error = a->loader->error;
     if (!formulation)
@@ -44,7 +42,7 @@ static void load_exact(dg_loader *loader)
 }
 
 /* Returns whether the source is manufactured, and so still to be added. */
-static bool load_source(dg_attributes *a, operator_list *list)
+static bool load_source(dg_attributes *a, dg_operator_list *list)
 {
     const dg_case *result = a->loader->result;
     if (dg_attribute_flag(a, "manufactured", false)) {
@@ -68,7 +66,7 @@ static bool load_source(dg_attributes *a, operator_list *list)
 static dg_formulation *load_operators(dg_loader *loader)
 {
     dg_error *error = loader->error;
-    operator_list list = {0};
+    dg_operator_list list = {0};
     DG_EACH (loader, "operator", a) {
         a.field = dg_attribute_field(&a, "field");
         a.entry = dg_attribute_class(&a, "type", DG_OPERATOR_CLASS, NULL);
@@ -118,24 +116,14 @@ static void load_boundaries(dg_loader *loader)
     dg_attribute_blame(&last, NULL);
 }
 
-/* The root mean square of the initial state, but 0 for a gas, whose density and energy are scales of their
- * own. */
-static double oscillation_scale(dg_loader *loader)
-{
-    const dg_solution *u = loader->result->solution;
-    double norm = 0;
-    for (int field = 0; field < u->space->field_count; field++)
-        if (u->space->fields[field].size != u->space->mesh->dim + 2)
-            norm = fmax(norm, dg_solution_errors(u, field, (dg_function){0}, loader->error).l2);
-    return norm / sqrt(dg_mesh_measure(u->space->mesh));
-}
-
 void dg_load_shock_capturing(dg_loader *loader)
 {
     dg_problem *problem = loader->result->problem;
-    if (dg_captures_shocks(loader))
-        problem->formulation =
-            dg_shock_capturing_create(problem->formulation, oscillation_scale(loader), loader->error);
+    if (!dg_captures_shocks(loader))
+        return;
+    problem->formulation->owners--; /* The problem hands it on. */
+    problem->formulation = dg_shock_capturing_create(problem->formulation, 0, loader->error);
+    DG_ADOPT(problem->formulation);
 }
 
 void dg_load_problem(dg_loader *loader)

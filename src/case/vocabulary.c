@@ -47,7 +47,8 @@ const dg_element_kind dg_element_kinds[] = {
     {"field", "An unknown", false, DG_ATTRIBUTES(
         {"name", "u by default"},
         {"size", "the number of components; 1 by default"},
-        {"degree", "from 0 to 10; 1 by default"})},
+        {"degree", "from 0 to 10; 1 by default"},
+        {"parts", "which components are vectors in space, as in \"scalar, vector\"; the last word repeats"})},
     {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
         {"type", "an operator"}, FIELD,
         REGION, STIFF)},

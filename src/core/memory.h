@@ -30,6 +30,10 @@ void *dg_allocate_large(dg_index count, size_t size, dg_error *error);
 double dg_memory_limit(void);
 double dg_machine_memory(void);
 
+/* Counts one more owner of an object, which may be NULL. Its destructor frees it when the last one lets go.
+ */
+#define DG_ADOPT(object) ((object) ? (void)(object)->owners++ : (void)0)
+
 /* A growing array. Zero it to start, and free `items` to end. */
 #define DG_LIST(type) \
     struct {          \

@@ -50,6 +50,11 @@ dg_numerical_flux *dg_gas_flux_create(const dg_numerical_flux_vtable *vtable, do
     return (dg_numerical_flux *)self;
 }
 
+dg_dual dg_gas_without_heat(const dg_points *at, dg_dual velocity, dg_dual flux)
+{
+    return dg_join(at, dg_slice(flux, 0, at->dim + 1), dg_dot(velocity, dg_slice(flux, 1, at->dim)));
+}
+
 dg_dual dg_gas_enthalpy(const dg_gas_state *state)
 {
     return dg_mul(dg_add(state->energy, state->pressure), state->volume);

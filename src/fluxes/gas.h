@@ -14,6 +14,9 @@ typedef struct dg_gas_flux {
 
 dg_numerical_flux *dg_gas_flux_create(const dg_numerical_flux_vtable *vtable, double gamma, dg_error *error);
 
+/* A viscous flux whose only energy is the work of its stress at this velocity. */
+dg_dual dg_gas_without_heat(const dg_points *at, dg_dual velocity, dg_dual flux);
+
 /* The eigensystem of A = d(Fc n)/du. */
 typedef struct dg_gas_waves {
     double gamma;

@@ -12,7 +12,9 @@ void *dg_numerical_flux_subclass(size_t size, const dg_numerical_flux_vtable *vt
 
 void dg_numerical_flux_destroy(dg_numerical_flux *self)
 {
-    if (self && self->vtable->destroy)
+    if (!self || --self->owners > 0)
+        return;
+    if (self->vtable->destroy)
         self->vtable->destroy(self);
     free(self);
 }

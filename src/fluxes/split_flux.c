@@ -1,5 +1,7 @@
 #include "dgfem/numerical_flux.h"
 
+#include "core/memory.h"
+
 typedef struct split_flux {
     dg_numerical_flux base;
     dg_numerical_flux *interior, *exterior;
@@ -24,6 +26,8 @@ dg_numerical_flux *dg_split_flux_create(dg_numerical_flux *interior, dg_numerica
     static const dg_numerical_flux_vtable vtable = {.evaluate = evaluate, .destroy = destroy};
     if (!interior || !exterior)
         dg_fail(error, DG_BAD_INPUT, "a split flux needs both its fluxes");
+    DG_ADOPT(interior);
+    DG_ADOPT(exterior);
     split_flux parts = {{.vtable = &vtable}, interior, exterior};
     split_flux *self = dg_numerical_flux_subclass(sizeof *self, &vtable, error);
     if (self)

@@ -12,7 +12,9 @@ void *dg_viscous_scheme_subclass(size_t size, const dg_viscous_scheme_vtable *vt
 
 void dg_viscous_scheme_destroy(dg_viscous_scheme *self)
 {
-    if (self && self->vtable->destroy)
+    if (!self || --self->owners > 0)
+        return;
+    if (self->vtable->destroy)
         self->vtable->destroy(self);
     free(self);
 }

@@ -1,9 +1,14 @@
 #include "dgfem/elliptic.h"
 
+#include "core/assembly/free_part.h"
+#include "core/assembly/notes.h"
+#include "core/assembly/sides.h"
+
 /* What a dg_viscous_side needs to differentiate the flux. */
 typedef struct law {
     const dg_elliptic *elliptic;
     const dg_bc *condition;
+    const dg_points *halfway; /* between u and uB; NULL inside */
 } law;
 
 static dg_dual flux_of(const dg_elliptic *self, const dg_points *at)
@@ -13,43 +18,97 @@ static dg_dual flux_of(const dg_elliptic *self, const dg_points *at)
     return dg_expect(at, flux, dg_shape_of(state->grad_u), "the viscous flux");
 }
 
-/* The derivative of Fv along `direction`, and with `flux` also Fv itself. For the jump, the other fields'
- * gradients move along their own jumps, so that coupled fields are treated as one system would be. */
-static dg_dual differentiate(const dg_viscous_side *side, dg_dual direction, dg_dual *flux)
+/* [[u]], with this side's bias. */
+static dg_dual jump_of(const dg_points *at, int field)
 {
-    const law *own = side->law;
-    dg_points at = *side->at;
-    dg_state *fields = dg_scratch(&at, at.field_count, sizeof *fields);
+    const dg_state *state = &at->fields[field];
+    if (dg_is_plain_zero(state->jump))
+        return dg_mul(0.0, state->grad_u);
+    return dg_outer(dg_is_plain_zero(state->bias) ? state->jump
+                                                  : dg_fma(state->bias, state->jump, state->jump),
+                    at->normal);
+}
+
+/* The derivative of Fv along `direction`, and with `flux` also Fv itself. If it is `coupled`, the other
+ * fields' gradients move along their own jumps, so that several fields are treated as one system would be. */
+static dg_dual differentiate(const law *own, dg_points at, dg_dual direction, bool coupled, dg_dual *flux)
+{
+    const int field = own->elliptic->base.field;
+    dg_state *fields = dg_copy_fields(&at);
     if (!fields)
         return direction;
     const dg_dual step = dg_variable(&at, 0.0);
-    for (int i = 0; i < at.field_count; i++) {
-        fields[i] = at.fields[i];
-        if (i == side->field || flux)
-            fields[i].grad_u = dg_fma(
-                step, i == side->field ? direction : dg_outer(fields[i].jump, at.normal), fields[i].grad_u);
-    }
+    for (int i = 0; i < at.field_count; i++)
+        if (i == field || coupled)
+            fields[i].grad_u = dg_fma(step, i == field ? direction : jump_of(&at, i), fields[i].grad_u);
     at.fields = fields;
     dg_dual moved = flux_of(own->elliptic, &at);
-    if (own->condition && own->condition->vtable->filter)
-        moved = own->condition->vtable->filter(own->condition, &at, moved);
+    if (own->condition && own->condition->vtable->filter) {
+        const dg_points on_face = dg_on_face(&at);
+        moved = own->condition->vtable->filter(own->condition, &on_face, moved);
+    }
     if (flux)
         *flux = dg_release(moved, step);
     return dg_derivative(moved, step);
 }
 
+/* G(uB) alone would not hold u to uB where the diffusion vanishes at uB. */
+static dg_dual apply_tensor(const dg_viscous_side *side, dg_dual direction, bool coupled, dg_dual *flux)
+{
+    const law *own = side->law;
+    const dg_dual product = differentiate(own, *side->at, direction, coupled, flux);
+    return own->halfway
+               ? dg_mul(0.5, dg_add(product, differentiate(own, *own->halfway, direction, coupled, NULL)))
+               : product;
+}
+
 static dg_dual apply(const dg_viscous_side *side, dg_dual direction)
 {
-    return differentiate(side, direction, NULL);
+    return apply_tensor(side, direction, false, NULL);
+}
+
+/* G times `direction`, with the field's gradient replaced. */
+static dg_dual apply_at_gradient(const law *own, dg_points at, dg_dual gradient, dg_dual direction)
+{
+    dg_state *fields = dg_copy_fields(&at);
+    if (!fields)
+        return direction;
+    fields[own->elliptic->base.field].grad_u = gradient;
+    at.fields = fields;
+    return differentiate(own, at, direction, false, NULL);
+}
+
+/* Notes whether G vanishes with the gradient but not everywhere, as the p-Laplacian's does. */
+static void try_degeneracy(const void *subject, const dg_points *at, void *note)
+{
+    const law own = {.elliptic = subject};
+    const dg_dual gradient = at->fields[own.elliptic->base.field].grad_u,
+                  any = dg_filled(at, dg_shape_of(gradient), at->h);
+    *(bool *)note = dg_vanishes(apply_at_gradient(&own, *at, dg_mul(0.0, gradient), any)) &&
+                    !dg_vanishes(apply_at_gradient(&own, *at, any, any));
+}
+
+/* Such a law would let any function that is constant on each cell pass for a solution. So it also gets the
+ * penalty s G(s [[u]]) [[u]] n with s = p^2 / h, which takes G at the gradient that the jump stands for. */
+static dg_dual degenerate_penalty(const dg_viscous_side *side)
+{
+    const law *own = side->law;
+    const dg_points *at = own->halfway ? own->halfway : side->at;
+    const bool *is_degenerate = dg_note(at, try_degeneracy, own->elliptic, sizeof *is_degenerate);
+    if (!is_degenerate || !*is_degenerate)
+        return dg_number(0);
+    const dg_dual slope = dg_mul(dg_div(fmax(side->degree * side->degree, 1), at->h), side->jump);
+    return dg_mul(side->weight, dg_dot(apply_at_gradient(own, *at, slope, slope), at->normal));
 }
 
 static dg_terms side_terms(const law *own, const dg_points *at, int degree, double weight)
 {
     const int field = own->elliptic->base.field;
-    dg_viscous_side side = {
-        at, field, degree, weight, dg_outer(at->fields[field].jump, at->normal), .apply = apply, .law = own};
-    side.jump_flux = differentiate(&side, side.jump, &side.flux);
-    return own->elliptic->scheme->vtable->terms(own->elliptic->scheme, &side);
+    dg_viscous_side side = {at, field, degree, weight, jump_of(at, field), .apply = apply, .law = own};
+    side.jump_flux = apply_tensor(&side, side.jump, true, &side.flux);
+    dg_terms terms = own->elliptic->scheme->vtable->terms(own->elliptic->scheme, &side);
+    terms.f0 = dg_add(terms.f0, degenerate_penalty(&side));
+    return terms;
 }
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
@@ -59,7 +118,7 @@ static void cell(const dg_formulation *base, const dg_points *at, dg_terms *term
 
 static void interior_face(const dg_formulation *base, const dg_face *face, dg_terms *plus, dg_terms *minus)
 {
-    const law own = {(const dg_elliptic *)base, NULL};
+    const law own = {.elliptic = (const dg_elliptic *)base};
     const int field = base->field,
               degrees[2] = {face->sides[0].fields[field].degree, face->sides[1].fields[field].degree};
     dg_terms *terms[2] = {&plus[field], &minus[field]};
@@ -77,11 +136,17 @@ static void interior_face(const dg_formulation *base, const dg_face *face, dg_te
 
 static void boundary_face(const dg_formulation *base, const dg_face *face, dg_terms *terms)
 {
-    const law own = {(const dg_elliptic *)base, face->conditions[base->field]};
-    if (!own.condition || !own.condition->vtable->state)
+    const dg_bc *condition = face->conditions[base->field];
+    dg_points halfway = face->sides[1];
+    dg_state *fields = condition && condition->vtable->state ? dg_copy_fields(&halfway) : NULL;
+    if (!fields)
         return;
-    const dg_terms share = side_terms(&own, &face->sides[1], face->sides[0].fields[base->field].degree, 1);
-    dg_terms_add(&terms[base->field], share.f0, share.f1);
+    for (int i = 0; i < halfway.field_count; i++)
+        fields[i].u = dg_mul(0.5, dg_add(face->sides[0].fields[i].u, fields[i].u));
+    halfway.fields = fields;
+    const law own = {(const dg_elliptic *)base, condition, &halfway};
+    const dg_terms share = side_terms(&own, &face->sides[1], fields[base->field].degree, 1);
+    dg_terms_add(&terms[base->field], dg_held_share(face, base->field, share.f0), share.f1);
 }
 
 /* An upwind flux answers a jump with half its speed. This takes the scheme's answer to a unit jump in each
@@ -102,7 +167,7 @@ static void speeds(const dg_formulation *base, const dg_points *given, bool with
         const dg_dual step = dg_variable(&at, 0.0), unit = dg_expect(&at, dg_entry(dg_identity(&at, size), c),
                                                                      dg_shape_of(state->u), "a jump");
         state->jump = dg_mul(step, unit);
-        const dg_terms answer = side_terms(&(law){(const dg_elliptic *)base, NULL}, &at, p, 1);
+        const dg_terms answer = side_terms(&(law){.elliptic = (const dg_elliptic *)base}, &at, p, 1);
         const dg_dual penalty = dg_entry(dg_derivative(answer.f0, step), c),
                       own = dg_entry(dg_dot(dg_derivative(answer.f1, step), at.normal), c);
         fastest =
@@ -133,6 +198,7 @@ void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_vis
                                                 .flux = missing_flux};
     if (!scheme)
         scheme = dg_sipg_create(0, error);
+    DG_ADOPT(scheme);
     dg_elliptic *self =
         dg_formulation_subclass(size < sizeof *self ? 0 : size, (const dg_formulation_vtable *)vtable, error);
     if (!self) {

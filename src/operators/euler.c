@@ -1,3 +1,4 @@
+#include "core/memory.h"
 #include "dgfem/hyperbolic.h"
 #include "fluxes/gas.h"
 
@@ -37,6 +38,11 @@ static void positives(const dg_formulation *self, const dg_points *at, dg_output
     list->add(list, "the pressure", gas.pressure);
 }
 
+static const char *parts(const dg_formulation *self, int field)
+{
+    return field == self->field ? "scalar, vector, scalar" : NULL;
+}
+
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
@@ -47,11 +53,12 @@ static void prepare(dg_formulation *self, const dg_space *space, dg_error *error
 dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error)
 {
     static const dg_hyperbolic_vtable vtable = {
-        .base = {.outputs = outputs, .positives = positives, .prepare = prepare},
+        .base = {.outputs = outputs, .positives = positives, .prepare = prepare, .parts = parts},
         .flux = flux,
         .wave_speeds = wave_speeds};
     const dg_gas_options given = options ? *options : (dg_gas_options){0};
     const double gamma = dg_checked_gamma(given.gamma, error);
+    DG_ADOPT(given.scheme);
     dg_viscous_scheme_destroy(given.scheme);
     euler *self = dg_hyperbolic_subclass(sizeof *self, &vtable, given.numerical_flux, error);
     if (self)

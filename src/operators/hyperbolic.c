@@ -1,21 +1,12 @@
 #include "dgfem/hyperbolic.h"
 
-static dg_dual flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
-{
-    const dg_dual flux = DG_SLOT(dg_hyperbolic_vtable, &self->base, flux)(self, at, u);
-    return dg_expect(at, flux, dg_shape_of(at->fields[self->base.field].grad_u), "the convective flux");
-}
+#include "core/assembly/notes.h"
+#include "core/assembly/sides.h"
+#include "operators/system.h"
 
 static dg_dual normal_flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
-    return dg_dot(flux_of(self, at, u), at->normal);
-}
-
-static dg_dual speeds_from_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
-{
-    const dg_dual variable = dg_variable(at, u);
-    const dg_dual slope = dg_derivative(normal_flux_of(self, at, variable), variable);
-    return dg_shape_of(u).rank ? dg_eigenvalue_range(slope) : slope;
+    return dg_dot(dg_convective_flux(self, at, u), at->normal);
 }
 
 static dg_dual riemann_flux(const dg_riemann *face, dg_dual u)
@@ -23,16 +14,9 @@ static dg_dual riemann_flux(const dg_riemann *face, dg_dual u)
     return normal_flux_of(face->law, face->at[0], u);
 }
 
-static dg_dual speeds_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
-{
-    const dg_dual speeds = DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, at, u);
-    return dg_shape_of(speeds).rank < 2 ? speeds
-                                        : dg_reject(at, "the wave speeds must be a scalar or a vector");
-}
-
 static dg_dual riemann_speeds(const dg_riemann *face, int side)
 {
-    return speeds_of(face->law, face->at[side], face->u[side]);
+    return dg_system_speeds(face->law, face->at[side], face->u[side]);
 }
 
 static dg_riemann riemann_of(const dg_hyperbolic *self, const dg_face *face)
@@ -62,8 +46,9 @@ static dg_dual half_flux(const dg_riemann *face, int side)
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
 {
+    dg_check_convective_flux((const dg_hyperbolic *)base, at);
     dg_terms *own = &terms[base->field];
-    own->f1 = dg_sub(own->f1, flux_of((const dg_hyperbolic *)base, at, at->fields[base->field].u));
+    own->f1 = dg_sub(own->f1, dg_convective_flux((const dg_hyperbolic *)base, at, at->fields[base->field].u));
 }
 
 static void interior_face(const dg_formulation *base, const dg_face *face, dg_terms *plus, dg_terms *minus)
@@ -77,27 +62,44 @@ static void interior_face(const dg_formulation *base, const dg_face *face, dg_te
     minus[base->field].f0 = dg_sub(minus[base->field].f0, flux);
 }
 
+/* The second side of a boundary face, with what each field's condition shows a numerical flux. */
+static dg_points exterior_of(const dg_face *face)
+{
+    const dg_points inner = dg_on_face(&face->sides[0]);
+    dg_points exterior = face->sides[1];
+    dg_state *fields = dg_copy_fields(&exterior);
+    for (int i = 0; fields && i < inner.field_count; i++) {
+        const dg_bc *condition = face->conditions[i];
+        if (condition && condition->vtable->exterior_state)
+            fields[i].u =
+                dg_expect(&inner, condition->vtable->exterior_state(condition, &inner, &inner.fields[i]),
+                          dg_shape_of(inner.fields[i].u), "the exterior state");
+    }
+    exterior.fields = fields ? fields : exterior.fields;
+    return exterior;
+}
+
 static void boundary_face(const dg_formulation *base, const dg_face *face, dg_terms *terms)
 {
     const dg_hyperbolic *self = (const dg_hyperbolic *)base;
-    const dg_bc *condition = face->conditions[base->field];
-    const dg_points *at = &face->sides[0];
-    dg_riemann riemann = riemann_of(self, face);
-    if (condition && condition->vtable->exterior_state)
-        riemann.u[1] =
-            dg_expect(at, condition->vtable->exterior_state(condition, at, &at->fields[base->field]),
-                      dg_shape_of(riemann.u[0]), "the exterior state");
-    const bool upwinded = condition && (condition->vtable->state || condition->vtable->exterior_state) &&
-                          !condition->vtable->uses_flux_of_state;
+    const dg_bc_vtable *slots =
+        face->conditions[base->field] ? face->conditions[base->field]->vtable : &(const dg_bc_vtable){0};
+    const bool upwinded = (slots->state || slots->exterior_state) && !slots->uses_flux_of_state;
+    dg_face outward = *face;
+    if (upwinded || slots->exterior_state)
+        outward.sides[1] = exterior_of(face);
+    if (slots->is_closed)
+        dg_check_mirrored_flux(self, &face->sides[0]);
+    dg_riemann riemann = riemann_of(self, &outward);
     const dg_dual flux =
-        upwinded ? solve_riemann(self, &riemann) : normal_flux_of(self, &face->sides[1], riemann.u[1]);
+        upwinded ? solve_riemann(self, &riemann) : normal_flux_of(self, riemann.at[1], riemann.u[1]);
     terms[base->field].f0 = dg_add(terms[base->field].f0, flux);
 }
 
 static void speeds(const dg_formulation *base, const dg_points *at, bool with_diffusion, dg_speeds *list)
 {
     (void)with_diffusion;
-    const dg_dual own = speeds_of((const dg_hyperbolic *)base, at, at->fields[base->field].u);
+    const dg_dual own = dg_system_speeds((const dg_hyperbolic *)base, at, at->fields[base->field].u);
     list[base->field].wave = dg_add(list[base->field].wave, dg_fastest_wave(own));
 }
 
@@ -110,20 +112,31 @@ static dg_dual missing_flux(const dg_hyperbolic *self, const dg_points *at, dg_d
 static void destroy(dg_formulation *base)
 {
     dg_numerical_flux_destroy(((dg_hyperbolic *)base)->numerical_flux);
+    free(((dg_hyperbolic *)base)->peers);
+}
+
+static const dg_hyperbolic_vtable hyperbolic = {.base = {.cell = cell,
+                                                         .interior_face = interior_face,
+                                                         .boundary_face = boundary_face,
+                                                         .speeds = speeds,
+                                                         .destroy = destroy},
+                                                .flux = missing_flux,
+                                                .wave_speeds = dg_speeds_from_flux};
+
+dg_hyperbolic *dg_as_hyperbolic(dg_formulation *self)
+{
+    for (int i = 0; i < DG_COUNT(self->lineage); i++)
+        if (self->lineage[i] == &hyperbolic.base)
+            return (dg_hyperbolic *)self;
+    return NULL;
 }
 
 void *dg_hyperbolic_subclass(size_t size, const dg_hyperbolic_vtable *vtable,
                              dg_numerical_flux *numerical_flux, dg_error *error)
 {
-    static const dg_hyperbolic_vtable hyperbolic = {.base = {.cell = cell,
-                                                             .interior_face = interior_face,
-                                                             .boundary_face = boundary_face,
-                                                             .speeds = speeds,
-                                                             .destroy = destroy},
-                                                    .flux = missing_flux,
-                                                    .wave_speeds = speeds_from_flux};
     if (!numerical_flux)
         numerical_flux = dg_lax_friedrichs_create(error);
+    DG_ADOPT(numerical_flux);
     dg_hyperbolic *self =
         dg_formulation_subclass(size < sizeof *self ? 0 : size, (const dg_formulation_vtable *)vtable, error);
     if (!self) {
@@ -150,16 +163,16 @@ static dg_dual given_flux(const dg_hyperbolic *self, const dg_points *at, dg_dua
 
 static dg_dual given_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
-    const dg_function *given = &((const given_law *)self)->wave_speeds;
-    return dg_function_is_set(given) ? dg_evaluate(given, at, u, at->fields[self->base.field].grad_u)
-                                     : speeds_from_flux(self, at, u);
+    return dg_evaluate(&((const given_law *)self)->wave_speeds, at, u, at->fields[self->base.field].grad_u);
 }
 
 dg_formulation *dg_hyperbolic_create(dg_function flux, dg_function wave_speeds,
                                      dg_numerical_flux *numerical_flux, dg_error *error)
 {
-    static const dg_hyperbolic_vtable vtable = {.flux = given_flux, .wave_speeds = given_speeds};
-    given_law *self = dg_hyperbolic_subclass(sizeof *self, &vtable, numerical_flux, error);
+    static const dg_hyperbolic_vtable with_speeds = {.flux = given_flux, .wave_speeds = given_speeds},
+                                      without = {.flux = given_flux};
+    given_law *self = dg_hyperbolic_subclass(
+        sizeof *self, dg_function_is_set(&wave_speeds) ? &with_speeds : &without, numerical_flux, error);
     if (self) {
         self->flux = flux;
         self->wave_speeds = wave_speeds;

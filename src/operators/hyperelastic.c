@@ -27,6 +27,11 @@ static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs 
     list->add(list, "von_mises", dg_sqrt(dg_mul(1.5, dg_inner(deviator, deviator))));
 }
 
+static const char *parts(const dg_formulation *self, int field)
+{
+    return field == self->field ? "vector" : NULL;
+}
+
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
@@ -45,7 +50,8 @@ void *dg_hyperelastic_subclass(size_t size, const dg_hyperelastic_vtable *vtable
                                dg_error *error)
 {
     static const dg_hyperelastic_vtable hyperelastic = {
-        .base = {.base = {.outputs = outputs, .prepare = prepare}, .flux = flux}, .energy = missing_energy};
+        .base = {.base = {.outputs = outputs, .prepare = prepare, .parts = parts}, .flux = flux},
+        .energy = missing_energy};
     dg_elliptic *self = dg_elliptic_subclass(size, (const dg_elliptic_vtable *)vtable, scheme, error);
     if (self)
         dg_formulation_inherit(&self->base, &hyperelastic.base.base, error);

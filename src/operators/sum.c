@@ -1,6 +1,6 @@
-#include "dgfem/sum.h"
+#include "operators/sum.h"
 
-#include "core/memory.h"
+#include "operators/system.h"
 
 typedef struct sum {
     dg_formulation base;
@@ -59,6 +59,49 @@ static bool is_multiplier(const dg_formulation *base, int field)
     return false;
 }
 
+static const char *parts_of(const dg_formulation *base, int field)
+{
+    const sum *self = (const sum *)base;
+    const char *known = NULL;
+    for (int i = 0; !known && i < self->count; i++)
+        known = dg_formulation_parts(self->parts[i], field);
+    return known;
+}
+
+void dg_list_operators(dg_formulation *formulation, dg_operator_list *list, dg_error *error)
+{
+    const sum *self = formulation->lineage[0]->cell == cell ? (const sum *)formulation : NULL;
+    if (!self)
+        DG_PUSH(*list, formulation, error);
+    for (int i = 0; self && i < self->count; i++)
+        dg_list_operators(self->parts[i], list, error);
+}
+
+/* Tells each of all the others, unless a larger sum has done so. */
+static void introduce_hyperbolic_parts(dg_formulation *base, dg_error *error)
+{
+    dg_operator_list list = {0};
+    dg_list_operators(base, &list, error);
+    int count = 0;
+    for (int i = 0; i < list.count; i++)
+        if (dg_as_hyperbolic(list.items[i]))
+            list.items[count++] = list.items[i];
+    for (int i = 0; count > 1 && i < count; i++) {
+        dg_hyperbolic *part = (dg_hyperbolic *)list.items[i];
+        dg_peers *peers =
+            part->peers && part->peers->count >= count
+                ? NULL
+                : dg_allocate(1, sizeof *peers + (size_t)count * sizeof(dg_hyperbolic *), error);
+        if (!peers)
+            continue;
+        for (; peers->count < count; peers->count++)
+            peers->operators[peers->count] = (const dg_hyperbolic *)list.items[peers->count];
+        free(part->peers);
+        part->peers = peers;
+    }
+    free(list.items);
+}
+
 static void prepare(dg_formulation *base, const dg_space *space, dg_error *error)
 {
     const sum *self = (const sum *)base;
@@ -71,6 +114,7 @@ static void prepare(dg_formulation *base, const dg_space *space, dg_error *error
         dg_formulation_prepare(part, space, error);
         base->needs |= part->needs;
     }
+    introduce_hyperbolic_parts(base, error);
 }
 
 static void destroy(dg_formulation *base)
@@ -90,12 +134,18 @@ dg_formulation *dg_sum_create(int count, dg_formulation *const *parts, dg_error 
                                                  .positives = positives,
                                                  .is_multiplier = is_multiplier,
                                                  .prepare = prepare,
-                                                 .destroy = destroy};
+                                                 .destroy = destroy,
+                                                 .parts = parts_of};
     if (count < 1)
         dg_fail(error, DG_BAD_INPUT, "a sum needs at least one operator");
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         if (!parts[i])
             dg_fail(error, DG_BAD_INPUT, "operator %d of the sum is NULL", i);
+        else if (parts[i]->owners++)
+            dg_fail(error, DG_BAD_INPUT,
+                    "operator %d of the sum is in a sum or a problem already: create it once for each use",
+                    i);
+    }
     sum *self =
         dg_formulation_subclass(sizeof *self + (size_t)count * sizeof(dg_formulation *), &vtable, error);
     if (self) {

@@ -36,6 +36,12 @@ static bool no_multiplier(const dg_formulation *self, int field)
     return false;
 }
 
+static const char *no_parts(const dg_formulation *self, int field)
+{
+    (void)self, (void)field;
+    return NULL;
+}
+
 static void check_binding(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     if (!dg_space_check_field(space, self->field, error) && self->region)
@@ -57,6 +63,7 @@ static const dg_formulation_vtable root = {
     .is_multiplier = no_multiplier,
     .prepare = check_binding,
     .destroy = free_region,
+    .parts = no_parts,
 };
 
 void *dg_formulation_subclass(size_t size, const dg_formulation_vtable *vtable, dg_error *error)
@@ -110,6 +117,8 @@ const dg_formulation_vtable *dg_formulation_slot_owner(const dg_formulation *sel
 
 void dg_formulation_destroy(dg_formulation *self)
 {
+    if (self && --self->owners > 0)
+        return;
     for (int generation = 0; self && generation < generations(self); generation++)
         if (ancestor(self, generation)->destroy)
             ancestor(self, generation)->destroy(self);
@@ -193,4 +202,9 @@ void dg_formulation_positives(const dg_formulation *self, const dg_points *at, d
 bool dg_formulation_is_multiplier(const dg_formulation *self, int field)
 {
     return DG_SLOT(dg_formulation_vtable, self, is_multiplier)(self, field);
+}
+
+const char *dg_formulation_parts(const dg_formulation *self, int field)
+{
+    return DG_SLOT(dg_formulation_vtable, self, parts)(self, field);
 }

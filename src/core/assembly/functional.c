@@ -27,7 +27,7 @@ static dg_dual wall_flux(const integration *task, const dg_visit *visit, dg_face
             return DG_FAILED;
         for (int i = 0; i < at->field_count; i++)
             fields[i] = (dg_state){at->fields[i].u, dg_mul(0.0, at->fields[i].grad_u),
-                                   dg_mul(0.0, at->fields[i].u), at->fields[i].degree};
+                                   dg_mul(0.0, at->fields[i].u), .degree = at->fields[i].degree};
         at->fields = fields;
     }
     const dg_terms *terms = dg_problem_terms(task->formulation, visit, &face);

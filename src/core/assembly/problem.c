@@ -1,5 +1,8 @@
 #include "core/assembly/problem.h"
 
+#include "core/assembly/contrast.h"
+#include "core/assembly/free_part.h"
+#include "core/assembly/sides.h"
 #include "core/text.h"
 
 #include <string.h>
@@ -14,7 +17,9 @@ void *dg_bc_subclass(size_t size, const dg_bc_vtable *vtable, dg_error *error)
 
 void dg_bc_destroy(dg_bc *self)
 {
-    if (self && self->vtable->destroy)
+    if (!self || --self->owners > 0)
+        return;
+    if (self->vtable->destroy)
         self->vtable->destroy(self);
     free(self);
 }
@@ -23,6 +28,7 @@ dg_problem *dg_problem_create(dg_formulation *formulation, dg_error *error)
 {
     if (!formulation)
         dg_fail(error, DG_BAD_INPUT, "a problem needs an operator");
+    DG_ADOPT(formulation);
     dg_problem *problem = dg_allocate(1, sizeof *problem, error);
     if (problem)
         problem->formulation = formulation;
@@ -49,6 +55,7 @@ dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *
 {
     if (!problem || !condition)
         dg_fail(error, DG_BAD_INPUT, "the problem or the boundary condition is NULL");
+    DG_ADOPT(condition);
     const dg_selection selection = faces ? *faces : (dg_selection){0};
     const dg_boundary boundary = {field, dg_duplicate_text(selection.on, error), selection.where, condition};
     if (error->status || !DG_PUSH(problem->boundaries, boundary, error)) {
@@ -117,8 +124,10 @@ dg_conditions dg_problem_bind(dg_problem *problem, const dg_space *space, dg_err
     const dg_bc **list = dg_allocate(space->field_count, sizeof(dg_bc *), error);
     for (int i = 0; list && i < problem->boundaries.count; i++) {
         const dg_boundary *boundary = &problem->boundaries.items[i];
-        if (!dg_space_check_field(space, boundary->field, error) &&
-            (boundary->on || dg_function_is_set(&boundary->where)))
+        if (!dg_space_check_field(space, boundary->field, error) && boundary->condition->vtable->prepare)
+            boundary->condition->vtable->prepare(boundary->condition, problem->formulation, space,
+                                                 boundary->field, error);
+        if (!error->status && (boundary->on || dg_function_is_set(&boundary->where)))
             chosen[i] = dg_select_members(space, true, &(dg_selection){boundary->on, boundary->where}, error);
     }
     for (int face = 0; list && !error->status && face < mesh->faces.count; face++) {
@@ -153,9 +162,17 @@ const dg_bc *const *dg_conditions_of(const dg_conditions *conditions, const dg_b
                : NULL;
 }
 
+static void close_free_parts(const dg_formulation *formulation, const dg_face *face, dg_terms *terms)
+{
+    for (int field = 0; field < face->sides[0].field_count; field++)
+        if (face->conditions[field] && face->conditions[field]->vtable->is_closed &&
+            !dg_formulation_is_multiplier(formulation, field))
+            terms[field].f0 = dg_held_share(face, field, terms[field].f0);
+}
+
 static void add_given_fluxes(const dg_face *face, dg_terms *terms)
 {
-    const dg_points *at = &face->sides[0];
+    const dg_points on_face = dg_on_face(&face->sides[0]), *at = &on_face;
     for (int field = 0; field < at->field_count; field++) {
         const dg_bc *condition = face->conditions[field];
         const dg_state *inner = &at->fields[field];
@@ -176,9 +193,10 @@ dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *vi
     if (visit->batch->kind == DG_CELLS) {
         dg_formulation_cell(formulation, at, terms);
     } else if (visit->batch->kind == DG_INTERIOR_FACES) {
-        dg_formulation_interior_face(formulation, face, terms, terms + count);
+        dg_weighted_interior_face(formulation, face, terms, terms + count);
     } else {
         dg_formulation_boundary_face(formulation, face, terms);
+        close_free_parts(formulation, face, terms);
         if (at->part != DG_EXPLICIT_PART)
             add_given_fluxes(face, terms);
     }

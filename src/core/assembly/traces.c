@@ -1,5 +1,8 @@
 #include "core/assembly/traces.h"
 
+#include "core/assembly/free_part.h"
+#include "core/assembly/sides.h"
+
 #include <string.h>
 
 static const dg_space *space_of(const dg_visit *visit)
@@ -136,8 +139,27 @@ static dg_state boundary_state(const dg_points *at, const dg_variables *variable
     return outer;
 }
 
+/* Sets the outer state of a field, and returns the projector on its free part if that is wanted. */
+static dg_dual apply_condition(const dg_points *at, int field, const dg_bc *condition, dg_state unknown,
+                               bool wants_free_part, dg_state *outer)
+{
+    const dg_bc_vtable *slots = condition->vtable;
+    const dg_state *inner = &at->fields[field];
+    *outer = boundary_state(at, &at->side->batch->worker->sweep->space->fields[field].variables, condition,
+                            inner, unknown);
+    if (slots->gradient) {
+        outer->grad_u = dg_expect(at, slots->gradient(condition, at, inner), dg_dual_shape(inner->grad_u),
+                                  "the boundary gradient");
+        outer->jump = dg_number(0);
+    }
+    return (wants_free_part || slots->is_closed) && !slots->gradient && !slots->filter
+               ? dg_find_free_part(at, field, condition, &outer->jump)
+               : dg_number(0);
+}
+
 dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, const dg_bc *const *conditions)
 {
+    const bool is_viscous = request->gradients;
     dg_trace_request on_boundary = *request; /* Any condition may use the gradient, and its faces are few. */
     on_boundary.gradients = true;
     request = conditions ? &on_boundary : request;
@@ -171,14 +193,17 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
             physical[side][field].jump = carry(slope, jump);
         }
     }
-    for (int field = 0; sides == 1 && field < count; field++) {
-        const dg_bc *condition = conditions ? conditions[field] : NULL;
-        physical[1][field] = condition && condition->vtable->state
-                                 ? boundary_state(&face.sides[0], &space->fields[field].variables, condition,
-                                                  &physical[0][field], unknown[0][field])
-                                 : physical[0][field];
-        physical[0][field].jump = physical[1][field].jump;
-    }
+    if (sides == 1)
+        memcpy(physical[1], physical[0], (size_t)count * sizeof(dg_state));
+    dg_dual *free_parts = conditions ? dg_scratch(&face.sides[0], count, sizeof *free_parts) : NULL;
+    const dg_points on_face = dg_on_face(&face.sides[0]);
+    for (int field = 0; free_parts && field < count; field++)
+        if (conditions[field] && conditions[field]->vtable->state) {
+            free_parts[field] = apply_condition(&on_face, field, conditions[field], unknown[0][field],
+                                                is_viscous, &physical[1][field]);
+            physical[0][field].jump = physical[1][field].jump;
+        }
+    face.free_parts = free_parts;
     return face;
 }
 

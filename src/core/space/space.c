@@ -12,6 +12,8 @@ static void add_field(dg_space *space, int number, dg_field field, dg_error *err
     const char *name = field.name ? field.name : fallback;
     field.name = dg_arena_text(&space->memory, name, strlen(name), error);
     field.size = field.size ? field.size : 1;
+    if (field.parts && !dg_read_parts(&field, field.parts, space->mesh->dim, NULL, error))
+        field.parts = dg_arena_text(&space->memory, field.parts, strlen(field.parts), error);
     if (field.degree < 0 || field.degree > DG_MAX_DEGREE)
         dg_fail(error, DG_BAD_INPUT, "the degree of %s is %d, but must be from 0 to %d", name, field.degree,
                 DG_MAX_DEGREE);

@@ -37,6 +37,15 @@ dg_space *dg_space_like(const dg_space *space, const dg_mesh *mesh, int raise, d
 /* Fails unless the space has this field. */
 dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error);
 
+/* From parts.c: marks the components of a field at which a vector starts, by the words of dg_field.parts. The
+ * marks may be NULL. */
+dg_status dg_read_parts(const dg_field *field, const char *parts, int dim, bool *starts_vector,
+                        dg_error *error);
+
+/* The same for a field of a space, with what its operator says, which may be NULL. */
+dg_status dg_find_vectors(const dg_space *space, int field, const char *operator_parts, bool *starts_vector,
+                          dg_error *error);
+
 /* Whether they have the same mesh, however it is shared out, and the same unknowns on each cell. */
 bool dg_spaces_match(const dg_space *a, const dg_space *b);
 

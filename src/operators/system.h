@@ -1,0 +1,32 @@
+/* Hyperbolic operators that read each other's fields are one system of conservation laws. A wave of that
+ * system moves all of its fields, so each operator must upwind by the speeds of the whole. */
+#ifndef DG_OPERATORS_SYSTEM_H
+#define DG_OPERATORS_SYSTEM_H
+
+#include "dgfem/hyperbolic.h"
+
+/* All the hyperbolic operators of a sum. Each has a copy. */
+typedef struct dg_peers {
+    int count;
+    const dg_hyperbolic *operators[];
+} dg_peers;
+
+/* From hyperbolic.c: NULL for another kind of operator. */
+dg_hyperbolic *dg_as_hyperbolic(dg_formulation *self);
+
+/* The flux slot, in its exact shape. */
+dg_dual dg_convective_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+/* Refuses a flux that reads its own field's gradient, or one that is not computed. */
+void dg_check_convective_flux(const dg_hyperbolic *self, const dg_points *at);
+
+/* Refuses a flux whose components drive each other, if nothing says which of them a mirror turns. */
+void dg_check_mirrored_flux(const dg_hyperbolic *self, const dg_points *at);
+
+/* The default for the wave_speeds slot: those of this flux alone. */
+dg_dual dg_speeds_from_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+/* The wave speeds that the operator is to upwind by. */
+dg_dual dg_system_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+#endif
