@@ -2,6 +2,7 @@
 #include "support/support.h"
 
 #include "core/assembly/assembler.h"
+#include "core/mesh/components.h"
 
 #include <mpi.h>
 
@@ -217,12 +218,48 @@ TEST(each_solver_serves_any_communicator)
     dg_communicator_destroy(some);
 }
 
+/* Cell i is on rod i % 4, and periodicity joins the end of rod 1 to the start of rod 3. */
+TEST(components_are_numbered_by_their_least_cell)
+{
+    enum { RODS = 4, CELLS = 10 * RODS };
+    const double starts[RODS] = {0, 100, 300, 700};
+    double coordinates[CELLS + RODS];
+    int nodes[CELLS][2];
+    for (int i = 0; i < CELLS + RODS; i++) {
+        const int along = i / RODS;
+        coordinates[i] = starts[i % RODS] + along;
+    }
+    for (int i = 0; i < 2 * CELLS; i++)
+        nodes[i / 2][i % 2] = i / 2 + i % 2 * RODS;
+    for (int shared = 0; shared < 2; shared++) {
+        dg_error error = {0};
+        dg_mesh *rods = dg_mesh_create(&(dg_mesh_arrays){1, CELLS + RODS, coordinates, 1,
+                                                         &(dg_elements){DG_LINE, CELLS, .nodes = nodes[0]},
+                                                         .communicator = shared ? world() : NULL},
+                                       &error);
+        dg_mesh *mesh = dg_mesh_periodic(rods, (const double[]){590}, &error);
+        int count = 0, *components = dg_mesh_components(mesh, &count, &error);
+        assert_ok(&error);
+        assert_int_equal(count, 3);
+        for (int cell = 0; cell < dg_cells_and_ghosts(mesh); cell++)
+            assert_int_equal(components[cell], ((const int[]){0, 1, 2, 1})[mesh->cells[cell].id % RODS]);
+        free(components);
+        if (dg_rank(mesh->communicator) == 0)
+            dg_fail(&error, DG_BAD_INPUT, "earlier");
+        assert_null(dg_mesh_components(mesh, &count, &error));
+        assert_fails(&error, DG_BAD_INPUT, "earlier");
+        dg_mesh_destroy(rods);
+        dg_mesh_destroy(mesh);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(boxes_and_their_refinements_are_those_of_one_rank),
         cmocka_unit_test(residuals_and_jacobians_are_those_of_one_rank),
         cmocka_unit_test(each_solver_serves_any_communicator),
+        cmocka_unit_test(components_are_numbered_by_their_least_cell),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
