@@ -18,7 +18,9 @@ typedef struct dg_linear_system {
     const double *weights;
 } dg_linear_system;
 
-/* A singular matrix, or an iteration that stalls, is DG_NOT_CONVERGED. */
+/* A singular matrix, or an iteration that stalls, is DG_NOT_CONVERGED. The library's solvers do nothing if
+ * the error already holds a failure. To them NULL, or a solve unless the last setup succeeded, is
+ * DG_BAD_INPUT. After any failure they can be set up again. */
 typedef struct dg_linear_solver_vtable {
     /* The matrix stays alive and unchanged until the solves with it are done. With `similar` it is the last
      * one with slightly different values, so an old preconditioner will do. */

@@ -253,6 +253,44 @@ TEST(components_are_numbered_by_their_least_cell)
     }
 }
 
+TEST(each_solver_refuses_calls_out_of_turn_and_then_serves_again)
+{
+    dg_error error = {0};
+    dg_case *c = case_from(&(dg_case_options){.communicator = world()}, &error,
+                           "<mesh cell='line' cells='6'/><field/><operator type='poisson'/>"
+                           "<boundary type='dirichlet' value='0'/>");
+    dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
+    dg_matrix *matrix = dg_matrix_create(c->solution->space, &error);
+    dg_assemble_jacobian(assembler, 0, c->solution->values, matrix, &error);
+    const dg_linear_system system = {c->solution->values, c->solution->values, .tolerance = 1e-10};
+    const double expected = solve_on(NULL, NULL, &error);
+    dg_linear_solver *solvers[] = {dg_umfpack_create(&error), dg_gmres_create(&error),
+                                   dg_auto_solver_create(&error), dg_petsc_create(NULL, &error)};
+    for (int i = 0; i < DG_COUNT(solvers); i++) {
+        dg_linear_solver *solver = solvers[i];
+        const dg_linear_solver_vtable *vtable = solver->vtable;
+        assert_int_equal(vtable->solve(solver, &system, &error), DG_BAD_INPUT);
+        assert_fails(&error, DG_BAD_INPUT, "needs a successful setup");
+        dg_fail(&error, DG_INTERRUPTED, "earlier");
+        assert_int_equal(vtable->setup(solver, matrix, false, &error), DG_INTERRUPTED);
+        assert_int_equal(vtable->solve(solver, &system, &error), DG_INTERRUPTED);
+        assert_fails(&error, DG_INTERRUPTED, "earlier");
+        assert_int_equal(vtable->setup(solver, matrix, false, &error), DG_OK);
+        vtable->solve(solver, NULL, &error);
+        assert_fails(&error, DG_BAD_INPUT, "given NULL");
+        vtable->setup(solver, NULL, false, &error);
+        assert_fails(&error, DG_BAD_INPUT, "given NULL");
+        vtable->solve(solver, &system, &error);
+        assert_fails(&error, DG_BAD_INPUT, "needs a successful setup");
+        assert_near(solve_on(world(), solver, &error), expected, 1e-10);
+        dg_linear_solver_destroy(solver);
+    }
+    assert_ok(&error);
+    dg_matrix_destroy(matrix);
+    dg_assembler_destroy(assembler);
+    dg_case_destroy(c);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -260,6 +298,7 @@ int main(void)
         cmocka_unit_test(residuals_and_jacobians_are_those_of_one_rank),
         cmocka_unit_test(each_solver_serves_any_communicator),
         cmocka_unit_test(components_are_numbered_by_their_least_cell),
+        cmocka_unit_test(each_solver_refuses_calls_out_of_turn_and_then_serves_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

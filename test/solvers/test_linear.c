@@ -184,6 +184,47 @@ TEST(auto_turns_to_umfpack_for_indefinite_maxwell_and_says_so)
     assert_near(take_errors(c).l2, take_errors(solved_case(format, "umfpack")).l2, 1e-11);
 }
 
+TEST(a_solver_refuses_calls_out_of_turn_and_then_serves_again)
+{
+    dg_linear_solver *(*const creators[])(dg_error *) = {dg_umfpack_create, dg_gmres_create,
+                                                         dg_auto_solver_create};
+    for (int i = 0; i < DG_COUNT(creators); i++) {
+        dg_error error = {0};
+        test_system s = linearised("<mesh cell='triangle' cells='3'/><field/><operator type='poisson'/>"
+                                   "<boundary type='dirichlet' value='0'/>",
+                                   0);
+        dg_linear_solver *solver = creators[i](&error);
+        const dg_linear_solver_vtable *vtable = solver->vtable;
+        const dg_linear_system system = {s.b, s.x, .tolerance = 1e-12};
+        assert_int_equal(vtable->solve(solver, &system, &error), DG_BAD_INPUT);
+        assert_fails(&error, DG_BAD_INPUT, "needs a successful setup");
+        dg_fail(&error, DG_INTERRUPTED, "earlier");
+        assert_int_equal(vtable->setup(solver, s.matrix, false, &error), DG_INTERRUPTED);
+        assert_int_equal(vtable->solve(solver, &system, &error), DG_INTERRUPTED);
+        assert_fails(&error, DG_INTERRUPTED, "earlier");
+        assert_int_equal(vtable->setup(solver, s.matrix, false, &error), DG_OK);
+        vtable->solve(solver, NULL, &error);
+        assert_fails(&error, DG_BAD_INPUT, "given NULL");
+        vtable->setup(solver, NULL, false, &error);
+        assert_fails(&error, DG_BAD_INPUT, "given NULL");
+        vtable->solve(solver, &system, &error);
+        assert_fails(&error, DG_BAD_INPUT, "needs a successful setup");
+        test_system zero = linearised("<mesh cell='triangle' cells='3'/><field/><operator type='poisson' "
+                                      "diffusion='u^2'/><boundary type='neumann'/>",
+                                      0);
+        vtable->setup(solver, zero.matrix, false, &error);
+        assert_fails(&error, DG_NOT_CONVERGED, "singular");
+        finish(&zero);
+        vtable->solve(solver, &system, &error);
+        assert_fails(&error, DG_BAD_INPUT, "needs a successful setup");
+        vtable->setup(solver, s.matrix, true, &error);
+        vtable->solve(solver, &system, &error);
+        assert_ok(&error);
+        dg_linear_solver_destroy(solver);
+        assert_below(finish(&s), 1e-9);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -192,6 +233,7 @@ int main(void)
         cmocka_unit_test(ilu_is_exact_for_upwind_advection_whichever_way_it_flows),
         cmocka_unit_test(coarse_functions_are_continuous_across_hanging_faces),
         cmocka_unit_test(auto_turns_to_umfpack_for_indefinite_maxwell_and_says_so),
+        cmocka_unit_test(a_solver_refuses_calls_out_of_turn_and_then_serves_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -40,9 +40,8 @@ static PetscErrorCode read_options(void *data)
     return 0;
 }
 
-static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
+static dg_status take_matrix(dg_petsc_solver *self, const dg_matrix *matrix, bool similar, dg_error *error)
 {
-    dg_petsc_solver *self = (dg_petsc_solver *)base;
     dg_communicator *ranks = dg_ranks_of(matrix->space);
     if (dg_space_total_size(matrix->space) > PETSC_MAX_INT)
         return dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of PETSc can count",
@@ -60,6 +59,14 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
         self->pattern = run(self, dg_petsc_prepare, error) ? 0 : matrix->pattern;
     }
     return self->is_stale || error->status ? error->status : renew(self, error);
+}
+
+static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
+{
+    dg_petsc_solver *self = (dg_petsc_solver *)base;
+    if (!error->status && (DG_NEED(matrix, error) || take_matrix(self, matrix, similar, error)))
+        self->matrix = NULL;
+    return error->status;
 }
 
 /* Tells of options that nothing has read by the end of the first solve. */
@@ -81,9 +88,11 @@ static PetscErrorCode check_spelling(void *data)
 static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, dg_error *error)
 {
     dg_petsc_solver *self = (dg_petsc_solver *)base;
+    if (dg_check_linear_system(self->matrix, system, error))
+        return error->status;
     self->system = system;
     if (!self->is_ready) /* as after a failure */
-        setup(base, self->matrix, false, error);
+        take_matrix(self, self->matrix, false, error);
     while (!run(self, dg_petsc_iterate, error) && self->reason < 0) {
         if (self->uses_multigrid && (self->is_stale || dg_multigrid_escalate(self->multigrid)))
             renew(self, error);

@@ -17,8 +17,8 @@ typedef struct chooser {
     policy policy;
     bool is_shared;                       /* the engines are for several ranks */
     dg_linear_solver *direct, *iterative; /* made when needed */
-    const dg_matrix *matrix;
-    bool has_stalled; /* on this pattern */
+    const dg_matrix *matrix;              /* NULL unless an engine is set up for it */
+    bool has_stalled;                     /* on this pattern */
     uint64_t pattern;
     char notice[sizeof(dg_error) + 32];
 } chooser;
@@ -38,8 +38,9 @@ static dg_status setup_direct(chooser *self, dg_error *error)
     self->iterative = NULL;
     if (!self->direct)
         self->direct = self->is_shared ? dg_petsc_engine(true, NULL, error) : dg_umfpack_engine(error);
-    return self->direct ? self->direct->vtable->setup(self->direct, self->matrix, false, error)
-                        : error->status;
+    if (!self->direct || self->direct->vtable->setup(self->direct, self->matrix, false, error))
+        self->matrix = NULL;
+    return error->status;
 }
 
 /* Handles the failure of the iterative solver. */
@@ -65,11 +66,10 @@ static void destroy(dg_linear_solver *base)
     self->direct = self->iterative = NULL;
 }
 
-static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
+static dg_status setup_engine(chooser *self, const dg_matrix *matrix, bool similar, dg_error *error)
 {
-    chooser *self = (chooser *)base;
     if (self->is_shared != (dg_ranks_of(matrix->space) != NULL))
-        destroy(base);
+        destroy(&self->base);
     self->is_shared = dg_ranks_of(matrix->space);
     self->matrix = matrix;
     self->has_stalled &= self->pattern == matrix->pattern;
@@ -89,9 +89,19 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
     return failure.status ? fall_back(self, &failure, error) : DG_OK;
 }
 
+static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
+{
+    chooser *self = (chooser *)base;
+    if (!error->status && (DG_NEED(matrix, error) || setup_engine(self, matrix, similar, error)))
+        self->matrix = NULL;
+    return error->status;
+}
+
 static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, dg_error *error)
 {
     chooser *self = (chooser *)base;
+    if (dg_check_linear_system(self->matrix, system, error))
+        return error->status;
     if (self->iterative) {
         dg_error failure = *error;
         self->iterative->iterations = 0;

@@ -12,6 +12,10 @@ dg_linear_solver *dg_gmres_engine(dg_error *error);
 /* From src/mpi: MUMPS, or GMRES with multigrid, unless the options, which may be NULL, say otherwise. */
 dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error);
 
+/* For the start of a public solver's `solve`. The matrix is that of the last setup, or NULL if that failed or
+ * there was none. */
+dg_status dg_check_linear_system(const dg_matrix *matrix, const dg_linear_system *system, dg_error *error);
+
 /* ---- What both kinds of GMRES go by ---- */
 
 enum { DG_MAX_ITERATIONS = 1200 };

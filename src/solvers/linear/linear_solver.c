@@ -1,6 +1,6 @@
 #include "dgfem/linear_solver.h"
 
-#include "core/memory.h"
+#include "solvers/linear/engines.h"
 
 void *dg_linear_solver_subclass(size_t size, const dg_linear_solver_vtable *vtable, dg_error *error)
 {
@@ -16,4 +16,13 @@ void dg_linear_solver_destroy(dg_linear_solver *self)
     if (self && self->vtable->destroy)
         self->vtable->destroy(self);
     free(self);
+}
+
+dg_status dg_check_linear_system(const dg_matrix *matrix, const dg_linear_system *system, dg_error *error)
+{
+    if (!matrix)
+        return dg_fail(error, DG_BAD_INPUT, "a linear solver's solve needs a successful setup before it");
+    if (!system || (dg_matrix_size(matrix) && !(system->b && system->x)))
+        return dg_fail(error, DG_BAD_INPUT, "solve was given NULL; it needs a system with b and x");
+    return error->status;
 }
