@@ -39,7 +39,7 @@ dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error);
 
 /* Elements of one type and degree. Their nodes come in Gmsh's order: corners first, around the cell in either
  * direction. An element of the mesh's dimension is a cell; one of a dimension less gives its tag to the face
- * with the same corners. */
+ * with the same corners. A face that is given several tags is selected by each of them. */
 typedef struct dg_elements {
     dg_cell_type type;
     int count;
@@ -49,7 +49,8 @@ typedef struct dg_elements {
     const int64_t *labels; /* [count]: what messages call the elements, or NULL for their positions */
 } dg_elements;
 
-/* A name for a tag. A tag may have several names, and a name several tags. */
+/* A name for a tag. A tag may have several names, and a name several tags. In a list of boundaries or
+ * regions, a word is read as a number only if it is not a name. */
 typedef struct dg_tag_name {
     const char *name;
     int tag;

@@ -68,6 +68,28 @@ def test_regions_and_groups_in_every_format(tmp_path, flags, operators):
     assert result["values"] == pytest.approx({"ends": 2, "concrete": 2})
 
 
+def measures(tmp_path, attribute, words):
+    functionals = "".join(f"<functional name='of_{word}' {attribute}='{word}' value='1'/>" for word in words)
+    values = run_case(tmp_path, "<mesh file='mesh.msh'/><field/><operator type='poisson'/>"
+                                f"<boundary type='dirichlet' value='0'/>{functionals}")["values"]
+    return [values[f"of_{word}"] for word in words]
+
+
+@pytest.mark.parametrize("flags", FORMATS)
+def test_a_group_may_hold_reversed_copies(tmp_path, flags):
+    gmsh(tmp_path, LAYERS + 'Physical Curve("back", 14) = {-4, 5}; Physical Surface("all", 8) = {-1, -2};\n', 2, *flags)
+    assert measures(tmp_path, "on", ["hot", "ends", "back"]) == pytest.approx([1, 2, 3])
+    assert measures(tmp_path, "region", ["7", "90", "all"]) == pytest.approx([1, 2, 3])
+
+
+@pytest.mark.parametrize("flags", FORMATS)
+def test_a_name_wins_over_a_number(tmp_path, flags):
+    gmsh(tmp_path, LAYERS + 'Physical Curve("11", 20) = {5}; Physical Curve("20", 21) = {1, 5, 6};'
+                            'Physical Surface("7", 30) = {2}; Physical Surface("90", 31) = {1, 2};\n', 2, *flags)
+    assert measures(tmp_path, "on", ["11", "20", "21", "12", "011"]) == pytest.approx([2, 4, 4, 2, 1])
+    assert measures(tmp_path, "region", ["7", "90", "30", "07"]) == pytest.approx([2, 3, 2, 1])
+
+
 def test_flux_passes_between_the_operators_of_two_regions(tmp_path):
     gmsh(tmp_path, LAYERS, 2)
     result = run_case(tmp_path, "<mesh file='mesh.msh'/><field/><exact value='1 + y'/><boundary type='dirichlet' value='1 + y'/>"

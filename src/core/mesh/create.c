@@ -8,6 +8,9 @@ typedef struct builder {
     const int **nodes;        /* of each cell */
     dg_set corners;           /* the sorted corners of each face */
     DG_LIST(int) local_faces; /* each face's number within its first cell */
+    dg_set given_tags;        /* all that the arrays use; filled once a face has two */
+    dg_set tag_pairs;         /* that some face has */
+    DG_LIST(int) joint_tags;  /* by pair: the tag that stands for both */
 } builder;
 
 static int degree_of(const dg_elements *block)
@@ -168,6 +171,36 @@ static void add_faces(builder *b, dg_error *error)
     }
 }
 
+static void collect_given_tags(builder *b, dg_error *error)
+{
+    const dg_mesh_arrays *arrays = b->arrays;
+    for (const dg_elements *block = arrays->blocks; block < arrays->blocks + arrays->block_count; block++)
+        for (int i = 0; block->tags && i < block->count; i++)
+            dg_set_add(&b->given_tags, &block->tags[i], sizeof(int), error);
+    for (int i = 0; i < arrays->name_count; i++)
+        dg_set_add(&b->given_tags, &arrays->names[i].tag, sizeof(int), error);
+}
+
+/* The tag of a face that has `old`, perhaps 0, and is given `added` too. */
+static int joint_tag(builder *b, int old, int added, dg_error *error)
+{
+    if (!old || dg_mesh_tag_has_number(b->mesh, old, added))
+        return old ? old : added;
+    const int pair[2] = {dg_smaller(old, added), dg_larger(old, added)};
+    const int number = dg_set_add(&b->tag_pairs, pair, sizeof pair, error);
+    if (number < b->joint_tags.count)
+        return number < 0 ? 0 : b->joint_tags.items[number];
+    if (!number)
+        collect_given_tags(b, error);
+    int tag = number ? b->joint_tags.items[number - 1] - 1 : -1;
+    while (dg_set_find(&b->given_tags, &tag, sizeof tag) >= 0)
+        tag--;
+    DG_PUSH(b->joint_tags, tag, error);
+    dg_mesh_inherit_groups(b->mesh, tag, old, error);
+    dg_mesh_inherit_groups(b->mesh, tag, added, error);
+    return tag;
+}
+
 static void tag_faces(builder *b, const dg_elements *block, dg_error *error)
 {
     const struct dg_reference_face whole = {block->type, {0, 1, 2, 3}};
@@ -175,7 +208,8 @@ static void tag_faces(builder *b, const dg_elements *block, dg_error *error)
         const corner_key key = key_of(&whole, nodes_of(block, i));
         const int number = dg_set_find(&b->corners, &key, sizeof key);
         if (block->tags[i] && number >= 0)
-            b->mesh->faces.items[number].tag = block->tags[i];
+            b->mesh->faces.items[number].tag =
+                joint_tag(b, b->mesh->faces.items[number].tag, block->tags[i], error);
         else if (block->tags[i])
             dg_fail(error, DG_BAD_INPUT, "the tagged %s %lld is not a face of any cell",
                     dg_references[block->type].name, label_of(block, i));
@@ -205,17 +239,20 @@ static dg_mesh *create_whole(const dg_mesh_arrays *arrays, dg_error *error)
     if (b.nodes) {
         add_cells(&b, error);
         add_faces(&b, error);
+        for (int i = 0; i < arrays->name_count; i++)
+            dg_mesh_add_name(b.mesh, arrays->names[i], error);
         for (int i = 0; i < arrays->block_count; i++)
             if (dg_references[arrays->blocks[i].type].dim == arrays->dim - 1)
                 tag_faces(&b, &arrays->blocks[i], error);
-        for (int i = 0; i < arrays->name_count; i++)
-            dg_mesh_add_name(b.mesh, arrays->names[i], error);
     }
     dg_mesh *mesh = dg_mesh_finish(b.mesh, b.labels, error);
     free(b.labels);
     free(b.nodes);
     free(b.local_faces.items);
+    free(b.joint_tags.items);
     dg_set_free(&b.corners);
+    dg_set_free(&b.given_tags);
+    dg_set_free(&b.tag_pairs);
     return mesh;
 }
 

@@ -1,7 +1,5 @@
-/* The life of a mesh, and its names. */
+/* The life of a mesh. */
 #include "core/mesh/mesh.h"
-
-#include "core/text.h"
 
 #include <string.h>
 
@@ -121,78 +119,4 @@ int dg_mesh_add_placement(dg_mesh *mesh, dg_placement placement, dg_error *error
             placement.axes[axis][k] += 0.0;
     }
     return dg_set_add(&mesh->placements, &placement, sizeof placement, error);
-}
-
-void dg_mesh_add_name(dg_mesh *mesh, dg_tag_name name, dg_error *error)
-{
-    name.name = dg_arena_text(&mesh->texts, name.name, strlen(name.name), error);
-    DG_PUSH(mesh->names, name, error);
-}
-
-const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag)
-{
-    for (int i = 0; i < mesh->names.count; i++)
-        if (mesh->names.items[i].of_faces == of_faces && mesh->names.items[i].tag == tag)
-            return mesh->names.items[i].name;
-    return NULL;
-}
-
-/* Letter case counts only where it tells two names apart. */
-static bool word_means(const dg_mesh *mesh, bool of_faces, int tag, dg_word word)
-{
-    bool is_exact = false, is_near = false;
-    for (const dg_tag_name *name = mesh->names.items; name < mesh->names.items + mesh->names.count; name++) {
-        if (name->of_faces != of_faces || !dg_word_is_keyword(word, name->name))
-            continue;
-        if (name->tag == tag && dg_word_is(word, name->name))
-            return true;
-        is_exact |= dg_word_is(word, name->name);
-        is_near |= name->tag == tag;
-    }
-    if (is_near && !is_exact)
-        return true;
-    char *end = NULL;
-    return strtol(word.start, &end, 10) == tag && word.length && end == word.start + word.length;
-}
-
-bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *list)
-{
-    for (dg_word word; dg_next_item(&list, &word);)
-        if (word_means(mesh, of_faces, tag, word))
-            return true;
-    return false;
-}
-
-static void check_word(const dg_mesh *mesh, bool of_faces, dg_word word, dg_error *error)
-{
-    char typed[128], number[16];
-    dg_format(typed, sizeof typed, "%.*s", word.length, word.start);
-    dg_suggestion suggestion = {.unknown = typed};
-    bool is_interior = false;
-    for (int i = 0; i < mesh->tags.members.count; i++) {
-        const dg_used_tag *used = mesh->tags.members.items[i].key;
-        is_interior |= of_faces && used->kind == DG_INTERIOR_TAG && word_means(mesh, true, used->tag, word);
-        if (used->kind != (of_faces ? DG_BOUNDARY_TAG : DG_REGION_TAG))
-            continue;
-        if (word_means(mesh, of_faces, used->tag, word))
-            return;
-        const char *name = dg_mesh_tag_name(mesh, of_faces, used->tag);
-        dg_format(number, sizeof number, "%d", used->tag);
-        dg_suggestion_offer(&suggestion, name ? name : number);
-    }
-    if (is_interior)
-        dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are interior or periodic, not on the boundary",
-                typed);
-    dg_fail(error, DG_BAD_INPUT, "the mesh has no %s '%s'%s", of_faces ? "boundary" : "region", typed,
-            dg_suggestion_text(&suggestion));
-}
-
-dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error)
-{
-    int count = 0;
-    for (dg_word word; !error->status && dg_next_item(&list, &word); count++)
-        check_word(mesh, of_faces, word, error);
-    if (!count)
-        dg_fail(error, DG_BAD_INPUT, "the list of %s is empty", of_faces ? "boundaries" : "regions");
-    return error->status;
 }

@@ -118,7 +118,13 @@ static inline bool dg_on_boundary(const dg_mesh_face *face)
     return face->cells[1] < 0;
 }
 
-/* Whether the tag is in a list of names and numbers with commas between. */
+/* Puts the faces of `tag`, which must be negative, in all the groups that those of `from` are in. */
+void dg_mesh_inherit_groups(dg_mesh *mesh, int tag, int from, dg_error *error);
+
+/* Whether the tag is this number, or stands for several groups of which one has it. */
+bool dg_mesh_tag_has_number(const dg_mesh *mesh, int tag, long number);
+
+/* Whether the tag is in a list of names and numbers with commas between. A name wins over a number. */
 bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *list);
 
 /* Fails unless every item of the list names some boundary faces, or some cells. */

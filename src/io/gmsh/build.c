@@ -59,7 +59,8 @@ static int find_node(builder *b, int64_t tag, int64_t element)
     return node;
 }
 
-/* An element in several groups gets a negative tag, which has all their names and numbers as names. */
+/* An element in several groups gets a negative tag, which has all their names, and their numbers as the
+ * aliases of core/mesh/names.c. */
 static int tag_of(const builder *b, int membership)
 {
     const dg_set_member *tags = &b->file->memberships.members.items[membership];

@@ -203,7 +203,14 @@ static void read_element(dg_scanner *s, dg_gmsh_file *file, int type, int64_t la
     DG_PUSH(block->groups, group, s->error);
 }
 
-/* Reads the tags and nodes. If the element repeats an earlier one, that joins its group instead. */
+static int compare_tags(const void *left, const void *right)
+{
+    const int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Reads the tags and nodes. If the element repeats an earlier one, that joins its group instead. The copy may
+ * be reversed or rotated, so an element is known by its sorted corners. */
 static void read_old_element(dg_scanner *s, dg_gmsh_file *file, int type, int64_t label, int tag_count)
 {
     const int physical = tag_count > 0 ? dg_scan_int(s) : 0, nodes = dg_gmsh_type_of(type).nodes;
@@ -216,6 +223,7 @@ static void read_old_element(dg_scanner *s, dg_gmsh_file *file, int type, int64_
     int64_t key[1 + DG_MAX_CORNERS] = {type};
     const size_t corners = (size_t)dg_references[dg_gmsh_type_of(type).type].corner_count;
     memcpy(key + 1, block->node_tags.items + block->node_tags.count - nodes, corners * sizeof *key);
+    qsort(key + 1, corners, sizeof *key, compare_tags);
     const int number = dg_set_add(&file->elements, key, (1 + corners) * sizeof *key, s->error);
     if (number == file->element_places.count) {
         DG_PUSH(file->element_places, block->groups.count - 1, s->error);

@@ -143,6 +143,24 @@ TEST(bad_cells_are_refused_by_name)
     assert_fails(&error, DG_BAD_INPUT, "the limit is");
 }
 
+TEST(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number)
+{
+    dg_error error = {0};
+    const double coordinates[] = {0, 0, 4, 0, 0, 3};
+    const dg_elements blocks[] = {{DG_TRIANGLE, 1, .nodes = (const int[]){0, 1, 2}},
+                                  {DG_LINE, 7, (const int[]){0, 1, 1, 0, 0, 1, 1, 0, 1, 2, 2, 0, 0, 2},
+                                   .tags = (const int[]){1, 5, 1, 6, -1, 2, 5}}};
+    const dg_tag_name names[] = {{"2", 1, true}, {"1", 2, true}, {"legs", 5, true}};
+    dg_mesh *mesh =
+        dg_mesh_create(&(dg_mesh_arrays){2, 3, coordinates, 2, blocks, 3, .names = names}, &error);
+    assert_ok(&error);
+    const char *const words[] = {"2", "1", "01", "legs", "5", "6", "-1"};
+    const double lengths[] = {4, 3, 4, 7, 7, 4, 5};
+    for (int i = 0; i < DG_COUNT(words); i++)
+        assert_near(boundary_measure(mesh, words[i]), lengths[i], 1e-14);
+    dg_mesh_destroy(mesh);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +170,7 @@ int main(void)
         cmocka_unit_test(refining_a_box_gives_the_finer_box),
         cmocka_unit_test(arrays_give_a_mixed_mesh_with_tags),
         cmocka_unit_test(bad_cells_are_refused_by_name),
+        cmocka_unit_test(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
