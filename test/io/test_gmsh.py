@@ -54,6 +54,18 @@ def test_a_curved_disk_keeps_its_shape_under_refinement(tmp_path):
         assert values == pytest.approx({"area": math.pi, "rim": 2 * math.pi, "top": 1}, abs=1e-6)
 
 
+@pytest.mark.parametrize("refine", [0, 1])
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("dim, body", [(2, "Disk(1) = {0, 0, 0, 1, 0.7};"), (3, "Sphere(1) = {0, 0, 0, 1};")])
+def test_probes_on_the_true_wall_read_the_value_on_the_faces(tmp_path, dim, body, order, refine):
+    gmsh(tmp_path, f'SetFactory("OpenCASCADE"); {body} Mesh.MeshSizeMin = 0.3; Mesh.MeshSizeMax = 0.3; Mesh.ElementOrder = {order};\n', dim)
+    place = "[cos({0}), 0.7 * sin({0})]" if dim == 2 else "[cos({0}), sin({0}) * cos(7 * {0}), sin({0}) * sin(7 * {0})]"
+    probes = "".join(f"<probe name='p{i}' at='{place.format(i)}' value='x'/>" for i in range(40))
+    values = run_case(tmp_path, f"<mesh file='mesh.msh' refine='{refine}'/><field degree='0'/><operator type='poisson'/>"
+                                f"<boundary type='dirichlet' value='0'/>{probes}<output vtu='false'/>")["values"]
+    assert values == pytest.approx({f"p{i}": math.cos(i) for i in range(40)}, abs=0.04 if order == 1 else 1e-3)
+
+
 @pytest.mark.parametrize("flags", FORMATS)
 @pytest.mark.parametrize("operators", [
     "<operator type='poisson' region='stainless steel'/><operator type='poisson' diffusion='4' region='90'/>",

@@ -3,6 +3,7 @@
 
 #include "core/assembly/assembler.h"
 #include "core/mesh/components.h"
+#include "core/mesh/surface.h"
 
 #include <mpi.h>
 
@@ -291,6 +292,67 @@ TEST(each_solver_refuses_calls_out_of_turn_and_then_serves_again)
     dg_case_destroy(c);
 }
 
+static void to_ring(const double *from, double *to, void *data)
+{
+    const double angle = *(const double *)data * from[1];
+    to[0] = (1 + from[0]) * cos(angle);
+    to[1] = (1 + from[0]) * sin(angle);
+    to[2] = from[2];
+}
+
+static dg_mesh *ring(dg_box box, double turn, dg_error *error)
+{
+    dg_mesh *straight = dg_mesh_box(&box, error), *mesh = dg_mesh_curve(straight, 1, to_ring, &turn, error);
+    dg_mesh_destroy(straight);
+    return mesh;
+}
+
+/* The faceting, the place of contact, and the cells of points around the outer wall. */
+static void survey(const dg_mesh *mesh, double results[24])
+{
+    dg_error error = {0};
+    bool *faces = dg_allocate(mesh->faces.count, sizeof *faces, &error);
+    for (int i = 0; i < mesh->faces.count; i++)
+        faces[i] = mesh->faces.items[i].tag == 3;
+    results[0] = dg_mesh_faceting(mesh, &error);
+    assert_true(dg_mesh_find_contact(mesh, faces, results + 1, &error));
+    for (int i = 4; i < 24; i++) {
+        int cell = -1;
+        double point[3];
+        assert_true(dg_mesh_locate(mesh, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &cell, point));
+        assert_int_equal(dg_total(mesh->communicator, cell >= 0), 1);
+        results[i] =
+            dg_reduced(mesh->communicator, DG_SUM, cell < 0 ? 0 : (double)mesh->cells[cell].id + point[1]);
+        assert_false(dg_mesh_locate(mesh, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &cell, point));
+    }
+    assert_ok(&error);
+    if (dg_rank(mesh->communicator) == 0)
+        dg_fail(&error, DG_BAD_INPUT, "earlier");
+    assert_false(dg_mesh_find_contact(mesh, faces, (double[3]){0}, &error));
+    assert_fails(&error, DG_BAD_INPUT, "earlier");
+    free(faces);
+}
+
+TEST(the_surface_is_that_of_one_rank)
+{
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+        double results[2][24];
+        for (int i = 0; i < 2; i++) {
+            dg_error error = {0};
+            dg_mesh *coarse =
+                ring((dg_box){type, {2, 15, 2}, .upper = {1, 1, 1}, .communicator = i ? world() : NULL},
+                     2 * M_PI, &error);
+            dg_mesh *mesh = refined(coarse, 0, &error);
+            assert_ok(&error);
+            survey(mesh, results[i]);
+            dg_mesh_destroy(coarse);
+            dg_mesh_destroy(mesh);
+        }
+        for (int k = 0; k < 24; k++)
+            assert_near(results[1][k], results[0][k], 1e-12);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -299,6 +361,7 @@ int main(void)
         cmocka_unit_test(each_solver_serves_any_communicator),
         cmocka_unit_test(components_are_numbered_by_their_least_cell),
         cmocka_unit_test(each_solver_refuses_calls_out_of_turn_and_then_serves_again),
+        cmocka_unit_test(the_surface_is_that_of_one_rank),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

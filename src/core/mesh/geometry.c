@@ -1,4 +1,4 @@
-/* The map of a cell: setting it, evaluating it and inverting it. */
+/* The map of a cell: setting it and evaluating it. */
 #include "core/mesh/mesh.h"
 #include "core/mesh/quadrature.h"
 
@@ -82,68 +82,6 @@ void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3])
     dg_reduce(mesh->communicator, DG_MAX, 3, upper);
 }
 
-/* No basis function exceeds the square root of the sum of all their squares, and that is below 2 size. */
-static bool may_hold(const dg_mesh *mesh, int cell, const double *x)
-{
-    const int size = dg_basis_size(mesh->cells[cell].type, mesh->degree);
-    const double *coefficients = mesh->geometry + mesh->cells[cell].geometry;
-    for (int k = 0; k < mesh->dim; k++, coefficients += size) {
-        double reach = 0;
-        for (int i = 1; i < size; i++)
-            reach += fabs(coefficients[i]);
-        if (!(fabs(x[k] - coefficients[0]) <= 2 * (mesh->cells[cell].affine ? 2 : size) * reach))
-            return false;
-    }
-    return true;
-}
-
-/* Newton's method. It returns how far outside the reference cell the point is. */
-static double invert_map(const dg_mesh *mesh, int cell, const double *x, double point[3])
-{
-    dg_reference_centre(mesh->cells[cell].type, point);
-    for (int step = 0; step < 30; step++) {
-        double image[3], jacobian[3][3], inverse[3][3], change[3] = {0}, length = 0;
-        dg_cell_map(mesh, cell, point, image, jacobian);
-        dg_invert_small(mesh->dim, jacobian, inverse);
-        for (int a = 0; a < mesh->dim; a++) {
-            for (int k = 0; k < mesh->dim; k++)
-                change[a] += inverse[a][k] * (x[k] - image[k]);
-            length += fabs(change[a]);
-        }
-        for (int a = 0; a < mesh->dim; a++)
-            point[a] += change[a] / fmax(1, 2 * length);
-        const double excess = dg_reference_excess(mesh->cells[cell].type, point);
-        if (length < 1e-8)
-            return excess;
-        if (!(excess < 1))
-            break;
-    }
-    return HUGE_VAL;
-}
-
-/* Of the cells that come nearest to holding it, the one with the least id. */
-bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3])
-{
-    const double inside = 1e-12;
-    double least = 1e-3; /* A point on a curved wall may lie just outside the cells that approximate it. */
-    *cell = -1;
-    for (int i = 0; i < mesh->cell_count && least > inside; i++) {
-        double candidate[3];
-        const double excess = may_hold(mesh, i, x) ? invert_map(mesh, i, x, candidate) : HUGE_VAL;
-        if (excess < least) {
-            least = fmax(excess, inside);
-            *cell = i;
-            for (int k = 0; k < 3; k++)
-                point[k] = candidate[k];
-        }
-    }
-    const bool is_nearest = least == dg_reduced(mesh->communicator, DG_MIN, least) && *cell >= 0;
-    const double id = is_nearest ? (double)mesh->cells[*cell].id : HUGE_VAL;
-    const double first = dg_reduced(mesh->communicator, DG_MIN, id);
-    *cell = is_nearest && id == first ? *cell : -1;
-    return isfinite(first);
-}
-
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error)
 {
     if (DG_NEED(mesh && mapping, error))
@@ -169,5 +107,10 @@ dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, voi
         free(from_lattice);
         free(lattice);
     }
-    return dg_mesh_finish(curved, NULL, error);
+    curved = dg_mesh_finish(curved, NULL, error);
+    /* A cell that could have bent and has not is still a flat piece of its ancestor. */
+    for (int cell = 0; curved && cell < dg_cells_and_ghosts(curved); cell++)
+        if (degree == 1 || !curved->cells[cell].affine)
+            curved->cells[cell].shaped_level = curved->cells[cell].level;
+    return curved;
 }

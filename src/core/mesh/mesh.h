@@ -13,6 +13,10 @@
 
 #include <stdatomic.h>
 
+/* A coordinate from a cell's map is good to this many times DBL_EPSILON of itself, after the roundings of the
+ * nodes, the coefficients and their sum. Far from the origin that outgrows any part of a cell's size. */
+enum { DG_ROUNDINGS = 16 };
+
 typedef struct dg_cell {
     dg_cell_type type;
     int tag;
@@ -21,6 +25,7 @@ typedef struct dg_cell {
     dg_index parent; /* the id in the mesh that this one was refined from */
     dg_index id;     /* the number that it would have on one rank */
     int owner;
+    int shaped_level; /* at which a mapping last shaped it or an ancestor; 0 after a checkpoint */
     bool affine;
     bool mirrored; /* the determinant of its map is negative */
     double measure;
@@ -147,7 +152,9 @@ void dg_face_corner(const dg_mesh *mesh, const dg_mesh_face *face, int corner, d
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3]);
 
-/* Whether the mesh holds x. One rank gets a cell and the reference point there, and the others -1. */
+/* Whether the mesh holds x. One rank gets a cell and the reference point there, and the others -1. A
+ * point in the gap between a face and the curved wall that it stands for is moved to the nearest point of the
+ * face. It is collective. */
 bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3]);
 
 /* Sets a cell's geometry from its nodes [dim][basis], which it overwrites. `from_lattice` is from

@@ -78,7 +78,8 @@ static void add_cells(refinement *r, dg_error *error)
                           r->split[parent] ? k : -1,
                           old->id,
                           r->first_ids ? (dg_index)r->first_ids[parent] + k : 0,
-                          .owner = old->owner};
+                          .owner = old->owner,
+                          .shaped_level = old->shaped_level};
         if (r->split[parent] && !r->splittings[old->type].face_count)
             prepare_splitting(r, old->type, error);
     }

@@ -1,0 +1,214 @@
+/* Finds the cell that holds a point, or the curved wall that it belongs to. Nothing here allocates. */
+#include "core/mesh/facet.h"
+
+#include <float.h>
+#include <string.h>
+
+/* In reference coordinates, how far outside a cell a point may be: to be in it, and to go to it for lack of
+ * anything better, as when it is given to a few digits. */
+static const double inside = 1e-12, nearly_inside = 1e-3;
+
+/* This rank's best cell so far. */
+typedef struct find {
+    int cell;
+    double point[3];
+    double miss; /* the less the better */
+} find;
+
+/* Leaves a cell only to the rank with the least miss, and of those the least id. Returns that miss, or
+ * infinity. */
+static double keep_best(const dg_mesh *mesh, find *best)
+{
+    const double least = dg_reduced(mesh->communicator, DG_MIN, best->cell < 0 ? HUGE_VAL : best->miss);
+    const double id = best->cell >= 0 && best->miss == least ? (double)mesh->cells[best->cell].id : HUGE_VAL;
+    if (id != dg_reduced(mesh->communicator, DG_MIN, id) || isinf(id))
+        best->cell = -1;
+    return least;
+}
+
+/* Whether x is within the sum of the sizes of the cell's coefficients from its mean, times a factor. That is
+ * along each axis, or with `any_way` in all together. */
+static bool is_near(const dg_mesh *mesh, int cell, const double x[3], double factor, bool any_way)
+{
+    const int size = dg_basis_size(mesh->cells[cell].type, mesh->degree);
+    const double *coefficients = mesh->geometry + mesh->cells[cell].geometry;
+    double distance = 0, reach = 0;
+    for (int k = 0; k < mesh->dim; k++, coefficients += size) {
+        distance = fabs(x[k] - coefficients[0]) + (any_way ? distance : 0);
+        reach = any_way ? reach : 0;
+        for (int i = 1; i < size; i++)
+            reach += fabs(coefficients[i]);
+        if ((!any_way || k == mesh->dim - 1) && !(distance <= factor * reach))
+            return false;
+    }
+    return true;
+}
+
+/* ---- In a cell ---- */
+
+/* Newton's method. It returns how far outside the reference cell the point is, beyond what the rounding of x
+ * explains. Damping keeps it near the cell, where the map can be trusted. But the way to a point of a thin
+ * curved cell starts along a tangent, which leaves the cell by many times its thickness. */
+static double invert_map(const dg_mesh *mesh, int cell, const double x[3], bool is_damped, double point[3])
+{
+    enum { STEPS = 30 };
+    const double converged = 1e-8; /* The error after such a step is its square. */
+    dg_reference_centre(mesh->cells[cell].type, point);
+    for (int step = 0; step < STEPS; step++) {
+        double image[3], jacobian[3][3], inverse[3][3], change[3] = {0}, length = 0, rounding = 0;
+        dg_cell_map(mesh, cell, point, image, jacobian);
+        dg_invert_small(mesh->dim, jacobian, inverse);
+        for (int a = 0; a < mesh->dim; a++) {
+            for (int k = 0; k < mesh->dim; k++) {
+                change[a] += inverse[a][k] * (x[k] - image[k]);
+                rounding += DG_ROUNDINGS * DBL_EPSILON * fabs(inverse[a][k] * x[k]);
+            }
+            length += fabs(change[a]);
+        }
+        for (int a = 0; a < mesh->dim; a++)
+            point[a] += is_damped ? change[a] / fmax(1, 2 * length) : change[a];
+        const double excess = dg_reference_excess(mesh->cells[cell].type, point);
+        rounding = fmin(rounding, nearly_inside); /* as the map may be singular here */
+        if (length < converged + rounding)
+            return excess - rounding;
+        if (!isfinite(length) || (is_damped && !(excess < 1)))
+            break;
+    }
+    return HUGE_VAL;
+}
+
+/* No basis function exceeds the square root of the sum of all their squares, and that is below 2 size. The
+ * linear ones, which are most of any cell, stay below 4. */
+static bool may_hold(const dg_mesh *mesh, int cell, const double x[3], bool is_damped)
+{
+    const dg_cell *own = &mesh->cells[cell];
+    if (own->affine)
+        return is_damped && is_near(mesh, cell, x, 4, false);
+    return is_near(mesh, cell, x, is_damped ? 2 * dg_basis_size(own->type, mesh->degree) : 4, false);
+}
+
+static void search_cells(const dg_mesh *mesh, const double x[3], bool is_damped, find *best)
+{
+    for (int i = 0; i < mesh->cell_count && best->miss > inside; i++) {
+        find next = {.cell = i, .miss = HUGE_VAL};
+        if (may_hold(mesh, i, x, is_damped))
+            next.miss = fmax(inside, invert_map(mesh, i, x, is_damped, next.point));
+        if (next.miss < best->miss)
+            *best = next;
+    }
+}
+
+/* ---- On a wall ---- */
+
+/* Whether x is within a few widths of a boundary face, as that was before refinement. */
+static bool is_near_wall(const dg_mesh *mesh, const dg_mesh_face *face, const double x[3])
+{
+    const double widths = 16; /* The coefficients of a line sum to 0.29 of its length. */
+    const dg_cell *cell = &mesh->cells[face->cells[0]];
+    return dg_on_boundary(face) &&
+           is_near(mesh, face->cells[0], x, ldexp(widths, cell->level - cell->shaped_level), true);
+}
+
+/* The nearest point of the faces that x is in front of. At the rim of a cylinder, that leaves out the lid. */
+static const dg_mesh_face *search_walls(const dg_mesh *mesh, const double x[3], find *best)
+{
+    const double in_front = 0.25; /* the least cosine to the normal */
+    const dg_mesh_face *found = NULL;
+    for (const dg_mesh_face *face = mesh->faces.items; face < mesh->faces.items + mesh->faces.count; face++) {
+        if (!is_near_wall(mesh, face, x))
+            continue;
+        find next = {.cell = face->cells[0]};
+        const dg_wall_point nearest = dg_nearest_on_face(mesh, face, x, next.point);
+        next.miss = dg_distance(x, nearest.x);
+        if (dg_height(x, nearest.x, nearest.normal) >= in_front * next.miss &&
+            (next.miss < best->miss || (next.miss == best->miss && next.cell < best->cell))) {
+            *best = next;
+            found = face;
+        }
+    }
+    return found;
+}
+
+/* Twice the h theta / 8 of a circle. Beside a much smaller face, as a fillet's, a long one is taken to be
+ * flat. */
+static double gap_of(const dg_facet *facet, const dg_facet *other, const dg_kink *kink)
+{
+    const double grading = 4;
+    return fmin(facet->span * kink->width, grading * other->span * dg_facet_extent(other, kink->direction)) *
+           kink->angle / 4;
+}
+
+/* How far from the facet the true wall may be, going by the other facet. After refinement the kinks are up to
+ * a span away. Curved faces may miss their wall without a kink, by a part of the gap that chords would leave.
+ */
+static double gap_beside(const dg_facet *facet, const dg_facet *other, int degree)
+{
+    const double gain = 16; /* of each degree, if the curvature changes by up to twice itself along a face */
+    const dg_kink turn = dg_kink_between(facet, facet->centre.normal, other->centre.normal);
+    const double chord_gap = gap_of(facet, other, &turn);
+    const double hidden_gap = facet->bend > 0 ? chord_gap * pow(gain, 1 - degree) : 0;
+    double gap = 0;
+    for (int i = 0; i < facet->corner_count; i++)
+        for (int j = 0; j < other->corner_count; j++) {
+            const dg_wall_point *own = &facet->corners[i], *far = &other->corners[j];
+            const dg_kink kink = dg_kink_between(facet, own->normal, far->normal);
+            const bool meet = dg_corners_meet(facet, i, other, j);
+            const bool in_span =
+                dg_distance(own->x, far->x) < 2 * (facet->span - 1) * facet->radius &&
+                fabs(dg_height(far->x, own->x, turn.direction)) < (facet->span - 1) * turn.width;
+            if (meet || in_span)
+                gap = fmax(gap, fmax(hidden_gap, meet || facet->bend == 0 ? gap_of(facet, other, &kink) : 0));
+        }
+    return gap;
+}
+
+/* All ranks get the facet of the one that gives a face. Its bytes go as numbers, in a sum with zeros. */
+static dg_facet share_facet(const dg_mesh *mesh, const dg_mesh_face *face)
+{
+    union {
+        dg_facet facet;
+        unsigned char bytes[sizeof(dg_facet)];
+    } shared = {.bytes = {0}};
+    double numbers[sizeof shared];
+    if (face)
+        shared.facet = dg_facet_of(mesh, face);
+    for (int i = 0; i < DG_COUNT(numbers); i++)
+        numbers[i] = shared.bytes[i];
+    dg_reduce(mesh->communicator, DG_SUM, DG_COUNT(numbers), numbers);
+    for (int i = 0; i < DG_COUNT(numbers); i++)
+        shared.bytes[i] = (unsigned char)numbers[i];
+    return shared.facet;
+}
+
+/* Whether x is in the gap between a face and the curved wall that it stands for. */
+static bool find_wall(const dg_mesh *mesh, const double x[3], find *best)
+{
+    const dg_mesh_face *nearest = search_walls(mesh, x, best);
+    const double distance = keep_best(mesh, best);
+    if (isinf(distance))
+        return false;
+    const dg_facet facet = share_facet(mesh, best->cell < 0 ? NULL : nearest);
+    double gap = 0;
+    for (const dg_mesh_face *face = mesh->faces.items; face < mesh->faces.items + mesh->faces.count; face++)
+        if (is_near_wall(mesh, face, x)) {
+            const dg_facet other = dg_facet_of(mesh, face);
+            gap = fmax(gap, gap_beside(&facet, &other, mesh->degree));
+        }
+    return distance <= dg_reduced(mesh->communicator, DG_MAX, gap);
+}
+
+bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3])
+{
+    double at[3] = {0};
+    memcpy(at, x, (size_t)mesh->dim * sizeof *x);
+    find best = {.cell = -1, .miss = nearly_inside}, on_wall = {.cell = -1, .miss = HUGE_VAL};
+    search_cells(mesh, at, true, &best);
+    if (!dg_any(mesh->communicator, best.miss <= inside))
+        search_cells(mesh, at, false, &best);
+    const double excess = keep_best(mesh, &best);
+    const bool is_on_wall = excess > inside && mesh->dim > 1 && find_wall(mesh, at, &on_wall);
+    best = is_on_wall ? on_wall : best;
+    *cell = best.cell;
+    memcpy(point, best.point, sizeof best.point);
+    return is_on_wall || isfinite(excess);
+}
