@@ -77,11 +77,13 @@ dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error);
  * between ranks as needed to keep the loads even. */
 dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error);
 
-/* Moves the mesh by a mapping, which is interpolated in each cell to `degree`. */
+/* Moves the mesh by a mapping, which is interpolated in each cell to `degree`. It must leave the two
+ * sides of each periodic face translates of each other, as a shear or a full turn does, or it is refused. */
 typedef void dg_mapping(const double *from, double *to, void *data);
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error);
 
-/* Joins the boundary faces that the translation, of dim numbers, carries onto each other. */
+/* Joins the boundary faces that the translation, of dim numbers, carries onto each other. Faces whose corners
+ * match must be curved alike. */
 dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error);
 
 /* Accepts NULL. Spaces keep their mesh alive, so the order of destruction is free. */

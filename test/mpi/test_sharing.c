@@ -353,6 +353,16 @@ TEST(the_surface_is_that_of_one_rank)
     }
 }
 
+TEST(all_ranks_refuse_a_periodic_sector)
+{
+    dg_error error = {0};
+    const dg_box box = {DG_QUADRILATERAL, {1, 12}, .upper = {1, 1}, {false, true}, world()};
+    assert_null(ring(box, 1, &error));
+    assert_fails(&error, DG_BAD_INPUT, "rotates or deforms the periodic faces at (1.5, 0)");
+    dg_mesh_destroy(ring(box, 2 * M_PI, &error));
+    assert_ok(&error);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -362,6 +372,7 @@ int main(void)
         cmocka_unit_test(components_are_numbered_by_their_least_cell),
         cmocka_unit_test(each_solver_refuses_calls_out_of_turn_and_then_serves_again),
         cmocka_unit_test(the_surface_is_that_of_one_rank),
+        cmocka_unit_test(all_ranks_refuse_a_periodic_sector),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 /* The map of a cell: setting it and evaluating it. */
 #include "core/mesh/mesh.h"
 #include "core/mesh/quadrature.h"
+#include "core/text.h"
 
 #include <math.h>
 
@@ -82,6 +83,20 @@ void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3])
     dg_reduce(mesh->communicator, DG_MAX, 3, upper);
 }
 
+static void check_periodicity(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data,
+                              dg_error *error)
+{
+    double x[3];
+    dg_point_text place;
+    if (dg_find_unlike_sides(mesh, degree, mapping, data, x, error))
+        dg_fail(error, DG_BAD_INPUT,
+                "the mapping rotates or deforms the periodic faces at %s, but their sides must stay "
+                "translates of each other. "
+                "Map both sides alike, mesh the full turn, or give them boundary conditions in place of "
+                "periodicity",
+                dg_format_point(&place, mesh->dim, x));
+}
+
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error)
 {
     if (DG_NEED(mesh && mapping, error))
@@ -107,6 +122,7 @@ dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, voi
         free(from_lattice);
         free(lattice);
     }
+    check_periodicity(mesh, degree, mapping, data, error);
     curved = dg_mesh_finish(curved, NULL, error);
     /* A cell that could have bent and has not is still a flat piece of its ancestor. */
     for (int cell = 0; curved && cell < dg_cells_and_ghosts(curved); cell++)

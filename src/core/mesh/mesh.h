@@ -149,6 +149,11 @@ void dg_cell_map(const dg_mesh *mesh, int cell, const double point[3], double x[
 void dg_face_centre(const dg_mesh *mesh, const dg_mesh_face *face, double x[3]);
 void dg_face_corner(const dg_mesh *mesh, const dg_mesh_face *face, int corner, double x[3]);
 
+/* Whether the sides of one of this rank's periodic faces are not translates of each other, at the nodes of
+ * this degree and after the mapping, which may be NULL. If so, x gets the place. */
+bool dg_find_unlike_sides(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, double x[3],
+                          dg_error *error);
+
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3]);
 

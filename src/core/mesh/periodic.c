@@ -111,6 +111,18 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
     }
 }
 
+/* The corners match, and that settles it only for straight faces. */
+static void check_shapes(const dg_mesh *joined, dg_error *error)
+{
+    double x[3];
+    dg_point_text place;
+    if (joined->degree > 1 && dg_find_unlike_sides(joined, joined->degree, NULL, NULL, x, error))
+        dg_fail(error, DG_BAD_INPUT,
+                "the face at %s has the corners of its periodic partner, but is curved differently. Mesh one "
+                "side as a translated copy of the other",
+                dg_format_point(&place, joined->dim, x));
+}
+
 static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_error *error)
 {
     dg_mesh *joined = dg_mesh_copy(mesh, mesh->degree, error);
@@ -141,6 +153,7 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_er
     for (int i = 0; i < mesh->faces.count; i++)
         if (joined->faces.items[i].cells[0] >= 0)
             joined->faces.items[joined->faces.count++] = joined->faces.items[i];
+    check_shapes(joined, error);
     return dg_mesh_finish(joined, NULL, error);
 }
 

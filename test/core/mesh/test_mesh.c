@@ -161,6 +161,44 @@ TEST(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number)
     dg_mesh_destroy(mesh);
 }
 
+/* By its data: a quarter turn, a stretch, a bulge between the corners, a full turn, and a wavy shear. */
+static void distort(const double *from, double *to, void *data)
+{
+    const int kind = *(const int *)data;
+    const double x = from[0], y = from[1], angle = (kind ? 2 : 0.5) * M_PI * y;
+    const double images[][2] = {{(1 + x) * cos(angle), (1 + x) * sin(angle)},
+                                {x * (1 + y), y},
+                                {x, y + y * x * (1 - x) * (1 - 2 * x) / 9},
+                                {(1 + x) * cos(angle), (1 + x) * sin(angle)},
+                                {x + y, 2 * y + sin(3 * x) / 9}};
+    to[0] = images[kind][0];
+    to[1] = images[kind][1];
+    to[2] = from[2];
+}
+
+TEST(the_sides_of_a_periodic_face_must_be_translates)
+{
+    dg_error error = {0};
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+        dg_mesh *box = dg_mesh_box(&(dg_box){type, {1, 24, 1}, .upper = {1, 1, 1}, {false, true}}, &error);
+        bool marked[6 * 24] = {true};
+        dg_mesh *hanging = dg_mesh_refine(box, marked, &error);
+        for (int kind = 0; kind < 5; kind++) {
+            dg_mesh_destroy(dg_mesh_curve(kind == 4 ? hanging : box, 3, distort, &kind, &error));
+            assert_fails(&error, kind < 3 ? DG_BAD_INPUT : DG_OK,
+                         kind < 3 ? "rotates or deforms the periodic faces at (" : "");
+        }
+        dg_mesh *cube = test_mesh(type, 1, 0), *bulging = dg_mesh_curve(cube, 3, distort, &(int){2}, &error);
+        assert_null(dg_mesh_periodic(bulging, (const double[]){0, 1, 0}, &error));
+        const bool keeps_centre = type != DG_TETRAHEDRON; /* of the face, by which its partner is sought */
+        assert_fails(&error, DG_BAD_INPUT, keeps_centre ? "curved differently" : "carries no boundary face");
+        dg_mesh_destroy(box);
+        dg_mesh_destroy(hanging);
+        dg_mesh_destroy(cube);
+        dg_mesh_destroy(bulging);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -171,6 +209,7 @@ int main(void)
         cmocka_unit_test(arrays_give_a_mixed_mesh_with_tags),
         cmocka_unit_test(bad_cells_are_refused_by_name),
         cmocka_unit_test(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number),
+        cmocka_unit_test(the_sides_of_a_periodic_face_must_be_translates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
