@@ -150,6 +150,18 @@ $EndElements
 """
 
 
+@pytest.mark.parametrize("left, width", [(0, 1), (1e10, 0.7)])
+def test_a_translation_is_found_from_nodes_far_from_the_origin(tmp_path, left, width):
+    corners = [(left, 0), (left + width, 0), (left + 0.1 + width, 1), (left + 0.1, 1)]
+    corners[2] = (math.nextafter(corners[2][0], math.inf), 1)
+    nodes = "".join(f"{tag} {x!r} {y} 0\n" for tag, (x, y) in zip((9, 2, 5, 4), corners))
+    text = TINY.replace(TINY[TINY.index("9 0 0"):TINY.index("$EndNodes")], nodes)
+    (tmp_path / "a.msh").write_text(text + "$Periodic\n1\n1 2 4\n2\n2 9\n5 4\n$EndPeriodic\n")
+    result = run_case(tmp_path, "<mesh file='a.msh' periodic='file'/><field/><operator type='poisson'/>"
+                                "<boundary type='dirichlet' value='y'/><functional name='walls' type='boundary' value='1'/>")
+    assert result["values"]["walls"] == pytest.approx(2 * width, abs=1e-5)
+
+
 def test_line_ends_marks_and_unknown_sections_are_ordinary(tmp_path):
     text = "$Comments\n$Nodes\n$EndComments\n" + TINY + "$Mine\n1 2\n$EndMine"
     for data in (text.replace("\n", "\r\n").encode("utf-8-sig"), text.replace("\n", "\r").encode(), text.encode("utf-16")):

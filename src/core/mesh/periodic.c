@@ -2,6 +2,7 @@
 #include "core/mesh/mesh.h"
 #include "core/text.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct candidate {
@@ -111,6 +112,16 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
     }
 }
 
+/* A part of the cell's size that mesh generators keep to, and the rounding of the coordinates on either side.
+ */
+static double tolerance_at(const dg_mesh *mesh, const dg_mesh_face *face, const double x[3],
+                           const double translation[3])
+{
+    const double part = 1e-6, distance = sqrt(along(x, x)) + sqrt(along(translation, translation));
+    return part * pow(mesh->cells[face->cells[0]].measure, 1.0 / mesh->dim) +
+           DG_ROUNDINGS * DBL_EPSILON * distance;
+}
+
 /* The corners match, and that settles it only for straight faces. */
 static void check_shapes(const dg_mesh *joined, dg_error *error)
 {
@@ -137,9 +148,9 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_er
         const dg_mesh_face *face = &mesh->faces.items[i];
         if (!dg_on_boundary(face))
             continue;
-        candidate next = {.face = i,
-                          .tolerance = 1e-6 * pow(mesh->cells[face->cells[0]].measure, 1.0 / mesh->dim)};
+        candidate next = {.face = i};
         dg_face_centre(mesh, face, next.centre);
+        next.tolerance = tolerance_at(mesh, face, next.centre, shift);
         next.rank = rank_of(next.centre);
         DG_PUSH(list, next, error);
     }

@@ -78,8 +78,12 @@ static const char *measure_cell(const probe *p, dg_mesh *mesh, dg_cell *cell)
     cell->measure = fabs(integral);
     if (!isfinite(integral + coefficients[0]))
         return "has a coordinate that is not finite";
-    /* A determinant of zero at a corner, as where a quadrilateral's sides are in line, does no harm. */
-    if (fmin(greatest, -least) > 1e-9 * cell->measure)
+    /* A determinant of zero at a corner, as where a quadrilateral's sides are in line, does no harm. It is
+     * zero only to the rounding of the coordinates, as a part of the cell's size. */
+    double rounding = 0;
+    for (int k = 0; k < mesh->dim; k++)
+        rounding += DG_ROUNDINGS * DBL_EPSILON * fabs(coefficients[k * p->size]) / extent;
+    if (fmin(greatest, -least) > (1e-9 + rounding) * cell->measure)
         return "is tangled: the determinant of its map changes sign";
     return cell->measure > 1e-14 * pow(extent, mesh->dim) ? NULL : "is flat: it has no measure";
 }

@@ -3,6 +3,7 @@
 #include "io/encoding.h"
 #include "io/gmsh/gmsh.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -153,10 +154,17 @@ static dg_mesh *build(builder *b)
                           b->error);
 }
 
+/* Whether two translations agree to a small part of their length, or to the rounding of the nodes. */
 static bool are_alike(const builder *b, const double *u, const double *v, double sign)
 {
-    return fabs(u[0] - sign * v[0]) + fabs(u[1] - sign * v[1]) + fabs(u[2] - sign * v[2]) <=
-           1e-8 * (b->upper[0] - b->lower[0]);
+    const double part = 1e-6;
+    double difference = 0, tolerance = 0;
+    for (int k = 0; k < 3; k++) {
+        difference += fabs(u[k] - sign * v[k]);
+        tolerance +=
+            part * fabs(u[k]) + DG_ROUNDINGS * DBL_EPSILON * fmax(fabs(b->lower[k]), fabs(b->upper[k]));
+    }
+    return difference <= tolerance;
 }
 
 /* Finds the translation from the pairs of nodes, if the file gives no matrix. */

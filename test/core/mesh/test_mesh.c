@@ -199,6 +199,41 @@ TEST(the_sides_of_a_periodic_face_must_be_translates)
     }
 }
 
+TEST(periodic_sides_are_joined_far_from_the_origin)
+{
+    dg_error error = {0};
+    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+        const int dim = dg_references[type].dim;
+        const dg_box box = {type,
+                            {7},
+                            {1e10, 2e10, 3e10},
+                            {1e10 + 1, 2e10 + 1, 3e10 + 1},
+                            .periodic = {true, dim > 1, dim > 2}};
+        dg_mesh *mesh = dg_mesh_box(&box, &error);
+        assert_ok(&error);
+        assert_int_equal(2 * mesh->faces.count, mesh->cell_count * dg_references[type].face_count);
+        dg_mesh_destroy(mesh);
+    }
+}
+
+TEST(a_quadrilateral_may_have_two_sides_in_line_far_from_the_origin)
+{
+    dg_error error = {0};
+    const double corners[4][2] = {{0, 0}, {1, 0}, {2, 0}, {1, 1}};
+    for (int turn = 0; turn < 20; turn++) {
+        double x[4][2];
+        for (int i = 0; i < 4; i++) {
+            x[i][0] = 1e8 + cos(turn) * corners[i][0] - sin(turn) * corners[i][1];
+            x[i][1] = 1e8 + sin(turn) * corners[i][0] + cos(turn) * corners[i][1];
+        }
+        const dg_elements cell = {DG_QUADRILATERAL, 1, .nodes = (const int[]){0, 1, 2, 3}};
+        dg_mesh *mesh = dg_mesh_create(&(dg_mesh_arrays){2, 4, x[0], 1, .blocks = &cell}, &error);
+        assert_ok(&error);
+        assert_near(dg_mesh_measure(mesh), 1, 1e-7);
+        dg_mesh_destroy(mesh);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -210,6 +245,8 @@ int main(void)
         cmocka_unit_test(bad_cells_are_refused_by_name),
         cmocka_unit_test(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number),
         cmocka_unit_test(the_sides_of_a_periodic_face_must_be_translates),
+        cmocka_unit_test(periodic_sides_are_joined_far_from_the_origin),
+        cmocka_unit_test(a_quadrilateral_may_have_two_sides_in_line_far_from_the_origin),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
