@@ -143,8 +143,18 @@ static void compare(const dg_facet *facet, const dg_facet *other, void *data)
     compare_corners(data, facet, other);
 }
 
+static bool is_any_marked(const dg_mesh *mesh, const bool *faces)
+{
+    bool any = false;
+    for (int i = 0; !any && i < mesh->faces.count; i++)
+        any = faces[i] && dg_on_boundary(&mesh->faces.items[i]);
+    return dg_any(mesh->communicator, any);
+}
+
 bool dg_mesh_find_contact(const dg_mesh *mesh, const bool *faces, double x[3], dg_error *error)
 {
+    if (DG_AGREE(mesh->communicator, error) || !is_any_marked(mesh, faces))
+        return false;
     dg_facet_tree tree = dg_facet_tree_create(mesh, faces, error);
     if (error->status)
         return false;

@@ -97,7 +97,11 @@ static void exchange_facets(dg_facet_tree *tree, dg_communicator *ranks, dg_erro
 
 static void add_own_facets(dg_facet_tree *tree, const dg_mesh *mesh, const bool *marks, dg_error *error)
 {
+    int count = 0;
     for (int i = 0; i < mesh->faces.count; i++)
+        count += dg_on_boundary(&mesh->faces.items[i]);
+    dg_reserve(&tree->facets.items, &tree->facets.capacity, count, sizeof(dg_facet), error);
+    for (int i = 0; !error->status && i < mesh->faces.count; i++)
         if (dg_on_boundary(&mesh->faces.items[i]) &&
             DG_PUSH(tree->facets, dg_facet_of(mesh, &mesh->faces.items[i]), error))
             tree->facets.items[tree->own_count++].is_marked = marks && marks[i];
