@@ -1,4 +1,4 @@
-/* Incompressible Navier-Stokes: div(w (x) w - nu grad w + p I) = f and div w = 0. */
+/* Incompressible Navier-Stokes: div(w (x) w - nu (grad w + grad w^T) + p I) = f and div w = 0. */
 #ifndef DGFEM_INCOMPRESSIBLE_H
 #define DGFEM_INCOMPRESSIBLE_H
 
@@ -16,8 +16,10 @@ typedef struct dg_incompressible_options {
 } dg_incompressible_options;
 
 /* The operator's own field is the velocity. The pressure is best one degree lower; if it is not, its jumps
- * are penalised. It needs no boundary condition. A Neumann condition on the velocity sets (nu grad w - p I)
- * n. In a closed domain the pressure comes out with a mean near zero. */
+ * are penalised. It needs no boundary condition, and in a closed domain its mean is zero.
+ *
+ * A flux condition on the velocity sets the traction. But if the viscosity is the same everywhere, it sets
+ * (nu grad w - p I) n, which lets developed flow leave undisturbed. */
 dg_formulation *dg_incompressible_create(const dg_incompressible_options *options, dg_error *error);
 
 DG_END_DECLS

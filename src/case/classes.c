@@ -295,7 +295,7 @@ const dg_class dg_builtin_classes[] = {
     {"navier-stokes", "An ideal gas with friction and heat conduction", DG_ATTRIBUTES(
         {"viscosity", "dynamic; it may depend on u"}, {"prandtl", "0.72 by default"},
         GAMMA, VARIABLES, DG_HYPERBOLIC_ATTRIBUTES, DG_ELLIPTIC_ATTRIBUTES), .create_operator = navier_stokes},
-    {"incompressible", "div(w (x) w - nu grad w + p I) and div w, on a velocity and a pressure", DG_ATTRIBUTES(
+    {"incompressible", "div(w (x) w - nu (grad w + grad w^T) + p I) and div w, on a velocity and a pressure", DG_ATTRIBUTES(
         {"viscosity", "nu"}, {"pressure", "the field of the pressure; the one after the velocity by default"},
         {"convection", "false gives Stokes flow"}, DG_HYPERBOLIC_ATTRIBUTES, DG_ELLIPTIC_ATTRIBUTES),
         .create_operator = incompressible},

@@ -1,14 +1,18 @@
 /* Convection and friction are ordinary operators. This file adds the pressure and the constraint. */
 #include "dgfem/incompressible.h"
 
+#include "core/assembly/free_part.h"
+#include "core/dual/tensor.h"
 #include "dgfem/elliptic.h"
 #include "dgfem/hyperbolic.h"
 #include "dgfem/sum.h"
+#include "operators/uniformity.h"
 
 typedef struct constraint {
     dg_formulation base;
     dg_function viscosity;
     int pressure_field;
+    bool has_uniform_viscosity; /* on the mesh that it was prepared for */
 } constraint;
 
 static int pressure_of(const dg_formulation *self)
@@ -17,22 +21,38 @@ static int pressure_of(const dg_formulation *self)
     return given ? given : self->field + 1;
 }
 
+static dg_dual evaluate_viscosity(const dg_function *viscosity, const dg_points *at, dg_dual w,
+                                  dg_dual grad_w)
+{
+    return dg_expect(at, dg_evaluate(viscosity, at, w, grad_w), DG_SCALAR, "the viscosity");
+}
+
 static dg_dual viscosity_of(const dg_formulation *self, const dg_points *at)
 {
     const dg_state *w = &at->fields[self->field];
-    return dg_expect(at, dg_evaluate(&((const constraint *)self)->viscosity, at, w->u, w->grad_u),
-                     (dg_shape){0, 1, 1}, "the viscosity");
+    return evaluate_viscosity(&((const constraint *)self)->viscosity, at, w->u, w->grad_u);
 }
 
+/* -p div v + q div w */
 static void cell(const dg_formulation *self, const dg_points *at, dg_terms *terms)
 {
-    /* A trace of compressibility, without units, fixes the constant in the pressure of a closed domain. */
-    const double compressibility = 1e-11;
     const int pressure = pressure_of(self);
-    const dg_dual p = at->fields[pressure].u, divergence = dg_trace(at->fields[self->field].grad_u);
-    terms[self->field].f1 = dg_fma(dg_neg(p), dg_identity(at, at->dim), terms[self->field].f1);
-    terms[pressure].f0 =
-        dg_add(terms[pressure].f0, dg_fma(dg_div(compressibility, viscosity_of(self, at)), p, divergence));
+    terms[self->field].f1 =
+        dg_fma(dg_neg(at->fields[pressure].u), dg_identity(at, at->dim), terms[self->field].f1);
+    terms[pressure].f0 = dg_add(terms[pressure].f0, dg_trace(at->fields[self->field].grad_u));
+}
+
+/* A pressure of the velocity's degree needs h [[p]] [[q]] / (10 nu (p + 1)^2) to be stable. Where the
+ * viscosity jumps the pressure does too, and is left to. */
+static dg_dual pressure_penalty(const dg_formulation *self, const dg_face *face)
+{
+    const dg_points *at = &face->sides[0];
+    const dg_state *w = &at->fields[self->field], *p = &at->fields[pressure_of(self)];
+    if (p->degree < w->degree)
+        return dg_number(0);
+    const dg_dual viscosities = dg_add(viscosity_of(self, at), viscosity_of(self, &face->sides[1]));
+    const dg_dual factor = dg_div(at->h, dg_mul(5.0 * (p->degree + 1) * (p->degree + 1), viscosities));
+    return dg_select(w->bias, 0.0, dg_mul(factor, p->jump));
 }
 
 /* {p} n . [[v]] - {q} [[w]] . n */
@@ -40,28 +60,39 @@ static void interior_face(const dg_formulation *self, const dg_face *face, dg_te
 {
     const int pressure = pressure_of(self);
     const dg_points *at = &face->sides[0];
-    const dg_state *w = &at->fields[self->field], *p = &at->fields[pressure];
-    const dg_dual push = dg_mul(dg_mul(0.5, dg_add(p->u, face->sides[1].fields[pressure].u)), at->normal);
-    const dg_dual leak = dg_mul(-0.5, dg_dot(w->jump, at->normal));
-    dg_dual damping = dg_number(0);
-    if (p->degree >= w->degree) {
-        const dg_dual viscosity = dg_add(viscosity_of(self, at), viscosity_of(self, &face->sides[1]));
-        damping = dg_mul(dg_div(at->h, dg_mul(5.0 * (p->degree + 1) * (p->degree + 1), viscosity)), p->jump);
-    }
-    plus[self->field].f0 = dg_add(plus[self->field].f0, push);
-    minus[self->field].f0 = dg_sub(minus[self->field].f0, push);
-    plus[pressure].f0 = dg_add(plus[pressure].f0, dg_add(leak, damping));
-    minus[pressure].f0 = dg_add(minus[pressure].f0, dg_sub(leak, damping));
+    const dg_state *w = &at->fields[self->field];
+    const dg_dual mean_pressure =
+        dg_mul(0.5, dg_add(at->fields[pressure].u, face->sides[1].fields[pressure].u));
+    const dg_dual force = dg_mul(mean_pressure, at->normal);
+    const dg_dual half_jump = dg_mul(0.5, dg_dot(w->jump, at->normal));
+    const dg_dual one_sided = dg_fma(dg_neg(w->bias), half_jump, pressure_penalty(self, face));
+    plus[self->field].f0 = dg_add(plus[self->field].f0, force);
+    minus[self->field].f0 = dg_sub(minus[self->field].f0, force);
+    plus[pressure].f0 = dg_add(plus[pressure].f0, dg_sub(one_sided, half_jump));
+    minus[pressure].f0 = dg_sub(minus[pressure].f0, dg_add(one_sided, half_jump));
+}
+
+/* The traction exceeds (nu grad w - p I) n by nu (grad w)^T n. Less nu (div w) n, which is zero, that has
+ * only derivatives along the boundary, and so keeps the operator coercive. */
+static dg_dual do_nothing_traction(const dg_formulation *self, const dg_points *at)
+{
+    const dg_dual grad_w = at->fields[self->field].grad_u;
+    return dg_mul(viscosity_of(self, at),
+                  dg_sub(dg_dot(at->normal, grad_w), dg_mul(dg_trace(grad_w), at->normal)));
 }
 
 static void boundary_face(const dg_formulation *self, const dg_face *face, dg_terms *terms)
 {
-    const int pressure = pressure_of(self);
     const dg_points *at = &face->sides[0];
-    if (!face->conditions[self->field]->vtable->state)
-        return;
-    terms[self->field].f0 = dg_fma(at->fields[pressure].u, at->normal, terms[self->field].f0);
-    terms[pressure].f0 = dg_sub(terms[pressure].f0, dg_dot(at->fields[self->field].jump, at->normal));
+    const dg_bc *condition = face->conditions[self->field];
+    dg_terms *momentum = &terms[self->field], *mass = &terms[pressure_of(self)];
+    if (condition->vtable->state) {
+        const dg_dual force = dg_mul(at->fields[pressure_of(self)].u, at->normal);
+        momentum->f0 = dg_add(momentum->f0, dg_held_share(face, self->field, force));
+        mass->f0 = dg_sub(mass->f0, dg_dot(at->fields[self->field].jump, at->normal));
+    } else if (((const constraint *)self)->has_uniform_viscosity) {
+        momentum->f0 = dg_sub(momentum->f0, do_nothing_traction(self, at));
+    }
 }
 
 static bool is_multiplier(const dg_formulation *self, int field)
@@ -79,6 +110,29 @@ static void prepare(dg_formulation *self, const dg_space *space, dg_error *error
                 "pressure");
     if (self->region)
         dg_fail(error, DG_BAD_INPUT, "incompressible flow cannot be restricted to a region");
+    constraint *own = (constraint *)self;
+    own->has_uniform_viscosity = dg_is_uniform(&own->viscosity, space, self->field, error);
+}
+
+typedef struct friction {
+    dg_elliptic base;
+    dg_function viscosity;
+} friction;
+
+/* nu (grad w + grad w^T) */
+static dg_dual viscous_stress(const dg_elliptic *self, const dg_points *at, dg_dual w, dg_dual grad_w)
+{
+    return dg_mul(evaluate_viscosity(&((const friction *)self)->viscosity, at, w, grad_w),
+                  dg_add(grad_w, dg_transpose(grad_w)));
+}
+
+static dg_formulation *create_friction(const dg_incompressible_options *options, dg_error *error)
+{
+    static const dg_elliptic_vtable vtable = {.flux = viscous_stress};
+    friction *self = dg_elliptic_subclass(sizeof *self, &vtable, options->scheme, error);
+    if (self)
+        self->viscosity = options->viscosity;
+    return (dg_formulation *)self;
 }
 
 static dg_dual convection(const dg_hyperbolic *self, const dg_points *at, dg_dual w)
@@ -103,6 +157,10 @@ dg_formulation *dg_incompressible_create(const dg_incompressible_options *option
                                                  .boundary_face = boundary_face,
                                                  .is_multiplier = is_multiplier,
                                                  .prepare = prepare};
+    if (!options) {
+        dg_fail(error, DG_BAD_INPUT, "incompressible flow needs its options, for the viscosity");
+        return NULL;
+    }
     if (!dg_function_is_set(&options->viscosity) || options->viscosity.constant < 0)
         dg_fail(error, DG_BAD_INPUT, "incompressible flow needs a positive viscosity");
     constraint *self = dg_formulation_subclass(sizeof *self, &vtable, error);
@@ -110,12 +168,13 @@ dg_formulation *dg_incompressible_create(const dg_incompressible_options *option
         self->viscosity = options->viscosity;
         self->pressure_field = options->pressure_field;
     }
-    dg_formulation *parts[3] = {(dg_formulation *)self,
-                                dg_poisson_create(options->viscosity, options->scheme, error)};
-    if (options->stokes)
+    dg_formulation *parts[3] = {(dg_formulation *)self, create_friction(options, error)};
+    if (options->stokes) {
+        DG_ADOPT(options->numerical_flux);
         dg_numerical_flux_destroy(options->numerical_flux);
-    else
+    } else {
         parts[2] =
             dg_hyperbolic_subclass(sizeof(dg_hyperbolic), &convection_vtable, options->numerical_flux, error);
+    }
     return dg_sum_create(options->stokes ? 2 : 3, parts, error);
 }

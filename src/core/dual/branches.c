@@ -8,6 +8,7 @@ typedef struct dg_outcome {
 void dg_branches_begin(dg_branches *branches, dg_branch_mode mode)
 {
     branches->mode = mode;
+    branches->count = 0;
     branches->first = mode == DG_BRANCHES_RECORD ? NULL : branches->first;
     branches->next = &branches->first;
 }
@@ -43,6 +44,7 @@ dg_dual dg_branch(dg_branch_kind kind, dg_dual outcome)
     if (!kept || dg_dual_size(kept->value) != dg_dual_size(outcome))
         return outcome;
     branches->next = &kept->next;
+    branches->count++;
     if (branches->mode == DG_BRANCHES_TIE)
         kept->value = at_jump(kind, kept->value, outcome);
     return kept->value;

@@ -22,6 +22,7 @@ typedef enum dg_branch_mode {
 /* A workspace uses the one that its `branches` points at. It lasts as long as the duals of the batch. */
 typedef struct dg_branches {
     dg_branch_mode mode;
+    int count; /* of the outcomes, which leave out those that are the same by construction at all points */
     struct dg_outcome *first, **next;
 } dg_branches;
 
