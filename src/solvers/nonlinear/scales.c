@@ -3,11 +3,19 @@
 #include <math.h>
 #include <string.h>
 
+/* A component on its way to zero is measured against this share of a size that it has had, or could have. */
+static const double least_share = 1e-3;
+
 dg_scales dg_scales_create(const dg_space *space, dg_error *error)
 {
     const dg_index count = space->component_count;
-    double *memory = dg_allocate(count * (2 * count + 3), sizeof *memory, error);
-    return memory ? (dg_scales){space, memory, memory + count, memory + 3 * count, memory + 2 * count}
+    double *memory = dg_allocate(count * (2 * count + 4), sizeof *memory, error);
+    return memory ? (dg_scales){space,
+                                memory,
+                                memory + count,
+                                memory + 4 * count,
+                                memory + 2 * count,
+                                memory + 3 * count}
                   : (dg_scales){0};
 }
 
@@ -39,18 +47,49 @@ void dg_scales_start(dg_scales *scales, const double *u)
 void dg_scales_observe_state(dg_scales *scales, const double *u)
 {
     measure(scales->space, u, scales->sizes);
-    for (int c = 0; c < scales->space->component_count; c++) /* One on its way to zero needs some measure. */
-        scales->sizes[c] = fmax(scales->sizes[c], 1e-3 * scales->firsts[c]);
+    for (int c = 0; c < scales->space->component_count; c++)
+        scales->sizes[c] = fmax(scales->sizes[c], least_share * scales->firsts[c]);
 }
 
-/* The sizes, with a stand-in for those that are still zero. */
+/* The size at which component c would weigh as much in an equation as all of its terms do. That equation is
+ * its own, or for a multiplier, which is absent from its own, the one that says most. */
+static double implied_size(const dg_scales *scales, const double *sizes, int c)
+{
+    const int count = scales->space->component_count;
+    const bool is_in_own = scales->couplings[c * count + c] > 0;
+    double largest = 0;
+    for (int r = is_in_own ? c : 0; r < (is_in_own ? c + 1 : count); r++) {
+        double terms = 0;
+        for (int other = 0; other < count; other++)
+            terms += other == c ? 0 : scales->couplings[r * count + other] * sizes[other];
+        if (scales->couplings[r * count + c] > 0)
+            largest = fmax(largest, terms / scales->couplings[r * count + c]);
+    }
+    return largest;
+}
+
+/* The sizes, but not below a share of those that the equations imply. A fluid at rest has only rounding for a
+ * velocity, and is measured by its pressure; a pressure of zero is measured by the flow. The second pass
+ * carries that on to a component that only such a one drives. */
+static const double *floored_sizes(const dg_scales *scales)
+{
+    const int count = scales->space->component_count;
+    double *sizes = memcpy(scales->floored, scales->sizes, (size_t)count * sizeof *sizes);
+    for (int pass = 0; pass < 2; pass++)
+        for (int c = 0; c < count; c++)
+            sizes[c] = fmax(sizes[c], least_share * implied_size(scales, sizes, c));
+    return sizes;
+}
+
+/* The same, with a stand-in for those that are still zero. */
 static const double *usable_sizes(const dg_scales *scales)
 {
+    const double *sizes = floored_sizes(scales);
     double largest = 0;
     for (int c = 0; c < scales->space->component_count; c++)
-        largest = fmax(largest, scales->sizes[c]);
+        largest = fmax(largest, sizes[c]);
     for (int c = 0; c < scales->space->component_count; c++)
-        scales->scratch[c] = scales->sizes[c] > 0 ? scales->sizes[c] : largest > 0 ? largest : 1;
+        scales->scratch[c] = sizes[c] > 0 ? sizes[c] : largest > 0 ? largest : 1;
     return scales->scratch;
 }
 
@@ -116,13 +155,14 @@ void dg_scales_spread(const dg_scales *scales, double *out)
 double dg_scales_relative(const dg_scales *scales, const double *change)
 {
     const int count = scales->space->component_count;
+    const double *sizes = floored_sizes(scales);
     measure(scales->space, change, scales->scratch);
     double worst = 0;
     for (int r = 0; r < count; r++) {
         double moved = 0, whole = 0;
         for (int c = 0; c < count; c++) {
             moved += scales->couplings[r * count + c] * scales->scratch[c];
-            whole += scales->couplings[r * count + c] * scales->sizes[c];
+            whole += scales->couplings[r * count + c] * sizes[c];
         }
         worst = moved == 0 ? worst : !isfinite(moved) ? HUGE_VAL : fmax(worst, moved / whole);
     }

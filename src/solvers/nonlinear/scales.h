@@ -10,7 +10,7 @@ typedef struct dg_scales {
     const dg_space *space;
     double *sizes, *firsts; /* by component: now, and at the start */
     double *couplings;      /* [equation][component], and as much again as scratch */
-    double *scratch;
+    double *scratch, *floored;
 } dg_scales;
 
 dg_scales dg_scales_create(const dg_space *space, dg_error *error);
