@@ -38,7 +38,8 @@ typedef struct dg_norms {
     double l2, h1, hcurl;
 } dg_norms;
 
-/* The norms of one field minus `exact`. */
+/* The norms of one field minus `exact`. After dg_solve they leave out a constant or a rigid motion that the
+ * problem leaves free, unless `exact` is zeroed. */
 dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function exact, dg_error *error);
 
 DG_END_DECLS

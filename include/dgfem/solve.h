@@ -33,6 +33,10 @@ typedef struct dg_solver_options {
  * or where zero is not a valid state, as for a gas, it steps in pseudo-time. No test depends on the problem's
  * units. It also stops where rounding allows no further gain.
  *
+ * Where the problem conserves something, as a closed gas does its mass and a pure Neumann problem the
+ * integral of u, the solution keeps that of the first guess; a pressure gets the mean zero. If the data do
+ * not balance, the solve fails and gives the imbalance.
+ *
  * On failure the solution is unchanged. `options` and `result` may be NULL. */
 dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
                    dg_progress *result, dg_error *error);

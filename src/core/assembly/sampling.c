@@ -1,6 +1,7 @@
 /* A solution against a function: projection, probes and errors. */
 #include "core/assembly/assembler.h"
 #include "core/assembly/function.h"
+#include "core/space/span.h"
 #include "core/text.h"
 
 #include <omp.h>
@@ -71,6 +72,7 @@ dg_status dg_solution_project(dg_solution *solution, int field, dg_function func
     dg_mass *mass = dg_mass_create(space, error);
     if (mass && !dg_check_finite(space, task.out, "the projected function", error)) {
         dg_mass_solve(mass, 1, task.out);
+        dg_solution_forget_free_modes(solution);
         for (int cell = 0; cell < space->mesh->cell_count; cell++) {
             const dg_range range = dg_space_unknowns(space, cell, field);
             memcpy(solution->values + range.first, task.out + range.first,
@@ -141,10 +143,42 @@ static void measure_batch(dg_visit *visit, void *context)
     sums[2] += dg_visit_integral(visit, dg_inner(curl, curl));
 }
 
+/* The solution plus that combination of its free modes which brings one field nearest to `exact`, in L2. */
+static dg_solution *nearest_equivalent(const dg_solution *solution, int field, dg_function exact,
+                                       dg_error *error)
+{
+    const dg_span *modes = solution->free_modes;
+    const dg_index size = dg_space_size(solution->space);
+    dg_solution *nearest = dg_solution_create(solution->space, error);
+    dg_mass *mass = dg_mass_create(solution->space, error);
+    double *moments = dg_duplicate(modes->vectors, modes->count * size, sizeof *moments, error);
+    for (int k = 0; moments && k < modes->count; k++)
+        dg_mass_multiply(mass, 1, dg_span_vector(modes, moments, k));
+    if (!DG_AGREE(dg_ranks_of(solution->space), error)) {
+        memcpy(nearest->values, solution->values, (size_t)size * sizeof(double));
+        nearest->time = solution->time;
+        dg_solution_project(nearest, field, exact, error);
+        double *goals = dg_span_products(modes, moments, nearest->values, error);
+        memcpy(nearest->values, solution->values, (size_t)size * sizeof(double));
+        dg_span_correct(modes, moments, modes->vectors, goals, nearest->values, error);
+        free(goals);
+    }
+    free(moments);
+    dg_mass_destroy(mass);
+    return nearest;
+}
+
 dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function exact, dg_error *error)
 {
     double sums[3] = {0};
-    if (!DG_NEED(solution, error) && !dg_space_check_field(solution->space, field, error)) {
+    if (!DG_NEED(solution, error) && !dg_space_check_field(solution->space, field, error) &&
+        solution->free_modes && dg_function_is_set(&exact)) {
+        dg_solution *nearest = nearest_equivalent(solution, field, exact, error);
+        const dg_norms norms = dg_solution_errors(nearest, field, exact, error);
+        dg_solution_destroy(nearest);
+        return norms;
+    }
+    if (!error->status) {
         const int workers = omp_get_max_threads();
         sampling task = {solution, field, &exact,
                          .out = dg_allocate((dg_index)3 * workers, sizeof(double), error)};

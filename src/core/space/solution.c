@@ -1,4 +1,4 @@
-#include "core/space/space.h"
+#include "core/space/span.h"
 
 dg_solution *dg_solution_create(const dg_space *space, dg_error *error)
 {
@@ -14,10 +14,19 @@ dg_solution *dg_solution_create(const dg_space *space, dg_error *error)
     return NULL;
 }
 
+void dg_solution_forget_free_modes(dg_solution *solution)
+{
+    if (solution->free_modes)
+        dg_span_free(solution->free_modes);
+    free(solution->free_modes);
+    solution->free_modes = NULL;
+}
+
 void dg_solution_destroy(dg_solution *solution)
 {
     if (!solution)
         return;
+    dg_solution_forget_free_modes(solution);
     dg_space_destroy(solution->space);
     free(solution->values);
     free(solution);

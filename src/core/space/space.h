@@ -27,6 +27,7 @@ struct dg_solution {
     dg_space *space;
     double *values;
     double time;
+    struct dg_span *free_modes; /* what dg_solve found that the problem leaves free; or NULL */
 };
 
 dg_space *dg_space_retain(const dg_space *space);
@@ -48,6 +49,9 @@ dg_status dg_find_vectors(const dg_space *space, int field, const char *operator
 
 /* Whether they have the same mesh, however it is shared out, and the same unknowns on each cell. */
 bool dg_spaces_match(const dg_space *a, const dg_space *b);
+
+/* Call it on giving the solution other values. */
+void dg_solution_forget_free_modes(dg_solution *solution);
 
 /* Sets the values and the time from a solution in the same space that the first rank holds alone. The other
  * ranks give NULL. It meets even after a failure. */

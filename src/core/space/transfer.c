@@ -29,7 +29,9 @@ static dg_status pass(dg_communicator *communicator, dg_solution *to, const dg_s
     const double time = dg_reduced(communicator, DG_SUM, from && dg_rank(communicator) == 0 ? from->time : 0);
     if (values && to) {
         free(to->values);
-        *to = (dg_solution){to->space, values, time};
+        to->values = values;
+        to->time = time;
+        dg_solution_forget_free_modes(to);
     } else {
         free(values);
     }

@@ -1,6 +1,7 @@
 #include "core/assembly/assembler.h"
 #include "core/assembly/functional.h"
 #include "dgfem/adapt.h"
+#include "solvers/nonlinear/invariants.h"
 #include "solvers/nonlinear/scales.h"
 
 #include <string.h>
@@ -15,16 +16,28 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     dg_matrix *jacobian = dg_matrix_create(u->space, error);
     double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
     dg_scales scales = dg_scales_create(u->space, error);
-    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error) &&
-        !dg_matrix_transpose(jacobian, error)) {
-        /* A row of the transpose, times the size of its unknown, has the units of the goal. */
+    dg_invariants invariants = {0};
+    if (!DG_AGREE(dg_ranks_of(u->space), error)) {
+        memcpy(z, u->values,
+               (size_t)dg_space_size(u->space) * sizeof *z); /* The search may change its state. */
+        invariants = dg_find_invariants(assembler, u->time, z, error);
+        dg_measure_contents(&invariants, u->values, error);
+    }
+    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error)) {
         dg_scales_start(&scales, u->values);
+        dg_scales_observe_jacobian(&scales, jacobian, weights);
+        dg_pin_jacobian(&invariants, jacobian, weights, false, error);
+    }
+    if (!error->status && !dg_matrix_transpose(jacobian, error)) {
+        /* A row of the transpose, times the size of its unknown, has the units of the goal. */
         dg_scales_spread(&scales, weights);
         solver->vtable->setup(solver, jacobian, false, error);
         if (!DG_AGREE(dg_ranks_of(u->space), error))
             solver->vtable->solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
+        dg_constrain_adjoint(&invariants, solver, weights, z, error);
     }
     dg_check_finite(u->space, z, "the adjoint", error);
+    dg_invariants_free(&invariants);
     dg_scales_free(&scales);
     free(weights);
     dg_matrix_destroy(jacobian);

@@ -86,8 +86,7 @@ static bool try_newton(dg_newton *newton, N_Vector saved, dg_error *error)
     if (!dg_newton_may_retry(newton, &failure))
         dg_fail(error, failure.status, "%s", failure.message);
     N_VScale(1, saved, newton->u);
-    dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
-                         dg_vector_data(newton->residual), error);
+    dg_newton_residual(newton, newton->u, newton->residual, error);
     return false;
 }
 

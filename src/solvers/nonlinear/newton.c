@@ -19,18 +19,40 @@ void dg_newton_notify(dg_newton *newton, const char *notice)
         newton->options.monitor(&progress, newton->options.data);
 }
 
-static dg_status solve_linear(dg_newton *newton, N_Vector x, N_Vector b, double tolerance, dg_error *error)
+dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error)
+{
+    if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(u), dg_vector_data(residual),
+                              error))
+        dg_remove_imbalance(&newton->invariants, dg_vector_data(residual), error);
+    return error->status;
+}
+
+static dg_status set_up_solver(dg_newton *newton, dg_error *error)
+{
+    dg_linear_solver *solver = newton->options.linear_solver;
+    if (newton->needs_setup && !error->status) {
+        solver->vtable->setup(solver, newton->jacobian, newton->similar, error);
+        dg_find_null_vectors(&newton->invariants, solver, dg_vector_data(newton->weights), error);
+    }
+    if (!DG_AGREE(dg_ranks_of(newton->assembler->space), error))
+        newton->needs_setup = false;
+    return error->status;
+}
+
+dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, double tolerance, dg_error *error)
 {
     dg_linear_solver *solver = newton->options.linear_solver;
     const dg_linear_system system = {dg_vector_data(b), dg_vector_data(x), tolerance,
                                      dg_vector_data(newton->weights)};
-    if (!error->status)
+    if (!set_up_solver(newton, error))
         solver->vtable->solve(solver, &system, error);
     newton->progress.linear_iterations = solver->iterations - newton->iterations_before;
     if (solver->notice)
         dg_newton_notify(newton, solver->notice);
     solver->notice = NULL;
-    return dg_check_finite(newton->assembler->space, system.x, "the Newton step", error);
+    if (!dg_check_finite(newton->assembler->space, system.x, "the Newton step", error))
+        dg_constrain_step(&newton->invariants, x == newton->step, system.x, error);
+    return error->status;
 }
 
 /* ---- What KINSOL calls ---- */
@@ -45,19 +67,14 @@ static int on_jacobian(N_Vector u, N_Vector residual, SUNMatrix matrix, void *da
 static int on_setup(void *data)
 {
     dg_newton *newton = data;
-    dg_linear_solver *solver = newton->options.linear_solver;
-    if (newton->needs_setup)
-        solver->vtable->setup(solver, newton->jacobian, newton->similar, &newton->failure);
-    if (DG_AGREE(dg_ranks_of(newton->assembler->space), &newton->failure))
-        return -1;
-    newton->needs_setup = false;
-    return 0;
+    return set_up_solver(newton, &newton->failure) ? -1 : 0;
 }
 
 static int on_solve(void *data, N_Vector x, N_Vector b)
 {
     dg_newton *newton = data;
-    if (!newton->line_search && solve_linear(newton, newton->step, b, newton->forcing, &newton->failure))
+    if (!newton->line_search &&
+        dg_newton_solve_linear(newton, newton->step, b, newton->forcing, &newton->failure))
         return -1;
     N_VScale(1, newton->step, x);
     return 0;
@@ -75,7 +92,7 @@ static bool is_progress(dg_newton *newton, N_Vector trial)
     const double step = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
     dg_error ignored = {0};
     return step <= noise_ceiling ||
-           (!solve_linear(newton, newton->correction, newton->trial_residual, 1e-2, &ignored) &&
+           (!dg_newton_solve_linear(newton, newton->correction, newton->trial_residual, 1e-2, &ignored) &&
             dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) < step);
 }
 
@@ -89,8 +106,7 @@ static int on_residual(N_Vector trial, N_Vector residual, void *data)
         return 0;
     }
     newton->failure.status = DG_OK;
-    if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(trial),
-                              dg_vector_data(newton->trial_residual), &newton->failure)) {
+    if (!dg_newton_residual(newton, trial, newton->trial_residual, &newton->failure)) {
         newton->trial_norm = norm_of(newton, newton->trial_residual);
         N_VScale(1, newton->trial_residual, residual);
         if (!newton->line_search && !is_progress(newton, trial))
@@ -168,6 +184,7 @@ void dg_newton_destroy(dg_newton *newton)
         N_VDestroy(*vectors[i]);
     SUNContext_Free(&newton->context);
     dg_scales_free(&newton->scales);
+    dg_invariants_free(&newton->invariants);
     dg_matrix_destroy(newton->jacobian);
     dg_linear_solver_destroy(newton->own_solver);
     free(newton);
@@ -179,8 +196,7 @@ dg_status dg_newton_restart(dg_newton *newton, dg_error *error)
 {
     newton->assembler->load = newton->progress.load;
     dg_scales_start(&newton->scales, dg_vector_data(newton->u));
-    if (!dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
-                              dg_vector_data(newton->residual), error))
+    if (!dg_newton_residual(newton, newton->u, newton->residual, error))
         N_VScale(1, newton->residual, newton->first_residual);
     return error->status;
 }
@@ -193,7 +209,8 @@ dg_status dg_newton_linearise(dg_newton *newton, bool similar, dg_error *error)
     dg_scales_observe_jacobian(&newton->scales, newton->jacobian, dg_vector_data(newton->weights));
     newton->similar = similar && !newton->needs_setup;
     newton->needs_setup = true;
-    return DG_OK;
+    return dg_pin_jacobian(&newton->invariants, newton->jacobian, dg_vector_data(newton->weights),
+                           newton->assembler->shifts, error);
 }
 
 static bool run_kinsol(dg_newton *newton, bool line_search)
@@ -217,7 +234,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     if (progress->newton_steps >= newton->options.max_steps)
         dg_fail(error, DG_NOT_CONVERGED, "the limit of %d Newton steps is reached",
                 newton->options.max_steps);
-    if (error->status)
+    if (error->status || dg_measure_contents(&newton->invariants, dg_vector_data(newton->u), error))
         return (double)NAN;
     progress->newton_steps++;
     newton->forcing = forcing;
@@ -235,6 +252,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     }
     dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->step), 1, dg_vector_data(newton->residual),
                        dg_vector_data(newton->correction));
+    dg_unpin_product(&newton->invariants, dg_vector_data(newton->step), dg_vector_data(newton->correction));
     newton->linear_reduction = norm_of(newton, newton->correction) / newton->norm;
     N_VLinearSum(1, newton->trial_residual, -1, newton->correction, newton->correction);
     newton->nonlinearity = norm_of(newton, newton->correction) / newton->norm;
@@ -258,8 +276,8 @@ static bool is_telling(const dg_newton *newton)
     return newton->linear_reduction <= 0.5 || backward_error(newton) < 1e-13;
 }
 
-/* A residual that has stopped falling is at rounding if the steps are tiny. With a free constant, as under
- * Neumann conditions alone, they need not be, and the residual itself must be. */
+/* A residual that has stopped falling is at rounding if the steps are tiny. With a free mode that is no
+ * invariant, as the gradients are under curl curl, they need not be, and the residual itself must be. */
 static bool at_rounding(const dg_newton *newton, double reduction)
 {
     return reduction > 0.5 && (newton->progress.change <= noise_ceiling ||

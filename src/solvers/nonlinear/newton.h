@@ -5,6 +5,7 @@
 
 #include "core/assembly/assembler.h"
 #include "dgfem/solve.h"
+#include "solvers/nonlinear/invariants.h"
 #include "solvers/nonlinear/scales.h"
 #include "solvers/sundials.h"
 
@@ -16,6 +17,7 @@ typedef struct dg_newton {
     int iterations_before;
     double t;
     dg_scales scales;
+    dg_invariants invariants; /* none until the caller sets them */
     dg_progress progress;
 
     SUNContext context;
@@ -38,6 +40,13 @@ typedef struct dg_newton {
 dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_options *options,
                             dg_error *error);
 void dg_newton_destroy(dg_newton *newton);
+
+/* N at a state, less the imbalance of the invariants. */
+dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error);
+
+/* The x for which J x = b, and which changes no content. J must be set up. */
+dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, double tolerance,
+                                 dg_error *error);
 
 /* Evaluates the residual. Call it after changing the state or the load, before any step. */
 dg_status dg_newton_restart(dg_newton *newton, dg_error *error);

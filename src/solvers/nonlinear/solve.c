@@ -4,12 +4,6 @@
 
 #include <string.h>
 
-static void start_from(dg_newton *newton, const dg_solution *solution)
-{
-    memcpy(dg_vector_data(newton->u), solution->values,
-           (size_t)dg_space_size(solution->space) * sizeof(double));
-}
-
 static void announce(dg_newton *newton, const char *method, const dg_error *cause)
 {
     char notice[sizeof cause->message + 64];
@@ -28,9 +22,9 @@ static bool can_start_unloaded(dg_newton *newton)
     return !failure.status;
 }
 
-static void run_methods(dg_newton *newton, const dg_solution *solution, dg_error *error)
+static void run_methods(dg_newton *newton, N_Vector start, dg_error *error)
 {
-    start_from(newton, solution);
+    N_VScale(1, start, newton->u);
     if (dg_newton_restart(newton, error)) {
         dg_error_context(error, "at the initial state");
         return;
@@ -48,7 +42,7 @@ static void run_methods(dg_newton *newton, const dg_solution *solution, dg_error
     if (may_continue && dg_newton_may_retry(newton, &failure)) {
         announce(newton, "pseudo-time stepping", &failure);
         failure.status = DG_OK;
-        start_from(newton, solution);
+        N_VScale(1, start, newton->u);
         dg_step_pseudo_time(newton, &failure);
     }
     if (dg_sundials_result(failure.status) > 0 && strcmp(first.message, failure.message) != 0)
@@ -57,6 +51,40 @@ static void run_methods(dg_newton *newton, const dg_solution *solution, dg_error
         dg_fail(error, DG_NOT_CONVERGED, "the solve failed: %s", failure.message);
     else if (failure.status)
         *error = failure;
+}
+
+/* The first guess, as the invariants amend it; NULL on failure. */
+static N_Vector prepare_start(dg_newton *newton, const dg_solution *solution, dg_error *error)
+{
+    N_Vector start = dg_vector_create(solution->space, newton->context, error);
+    if (DG_AGREE(dg_ranks_of(solution->space), error))
+        return start;
+    double *u =
+        memcpy(dg_vector_data(start), solution->values, (size_t)dg_space_size(solution->space) * sizeof *u);
+    newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
+    dg_set_targets(&newton->invariants, u, error);
+    dg_error_context(error, "at the initial state");
+    return start;
+}
+
+/* An imbalance is judged after the solve, which gives the scale of its rounding. */
+static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *solution, dg_error *error)
+{
+    N_Vector start = prepare_start(newton, solution, error);
+    if (!error->status)
+        run_methods(newton, start, error);
+    if (!error->status && newton->invariants.span.count && !newton->progress.newton_steps)
+        dg_newton_linearise(newton, false, error);
+    bool were_invariants = true;
+    if (!error->status)
+        dg_check_balance(&newton->invariants, problem, newton->assembler, solution, dg_vector_data(newton->u),
+                         dg_vector_data(newton->weights), &were_invariants, error);
+    if (!error->status && !were_invariants) {
+        dg_invariants_free(&newton->invariants);
+        N_VScale(1, newton->u, start);
+        run_methods(newton, start, error);
+    }
+    N_VDestroy(start);
 }
 
 dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
@@ -69,8 +97,12 @@ dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_o
     dg_assembler *assembler = dg_assembler_create(problem, solution->space, error);
     dg_newton *newton = dg_newton_create(assembler, solution->time, options, error);
     if (newton) {
-        run_methods(newton, solution, error);
-        if (!DG_AGREE(dg_ranks_of(solution->space), error))
+        solve(newton, problem, solution, error);
+        if (!error->status)
+            dg_record_free_modes(&newton->invariants, solution, error);
+        if (DG_AGREE(dg_ranks_of(solution->space), error))
+            dg_solution_forget_free_modes(solution);
+        else
             memcpy(solution->values, dg_vector_data(newton->u),
                    (size_t)dg_space_size(solution->space) * sizeof(double));
         if (result)

@@ -190,6 +190,7 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
     if (!integrator)
         return error->status == DG_BAD_STATE ? dg_error_context(error, "at the initial state")
                                              : error->status;
+    dg_solution_forget_free_modes(solution);
     run(integrator, solution, error);
     DG_AGREE(dg_ranks_of(solution->space), error);
     if (result)

@@ -1,0 +1,400 @@
+/* Finds the invariants by experiment. Every change of the state must leave N(u; l) as it is, so each change
+ * that does not rules out one combination of the candidates, by a step of Gaussian elimination.
+ *
+ * The first changes are from one uniform state to another. Diffusion has no part in those, not even by
+ * rounding, so they show a reaction or a Robin condition however weak. The rest are random. */
+#include "solvers/nonlinear/candidates.h"
+#include "solvers/nonlinear/invariants.h"
+
+#include <float.h>
+#include <string.h>
+
+/* A change of N(u; l) counts above this share of its terms, and above so many times their rounding. */
+static const double significance = 1e-11, noise_margin = 100;
+
+/* The size of a change, relative to the state. It keeps a physical state so, and is far above rounding. */
+static const double change_size = 1e-3;
+
+/* The changes to try on a component that is zero, and so has no size. */
+static const double unknown_sizes[] = {1e-6, 1, 1e6, 1e12};
+
+typedef struct search {
+    dg_assembler *assembler;
+    double t;
+    dg_candidates candidates;
+    int count;            /* of those */
+    double *combinations; /* [bodies][count][count]; row k has a 1 at k, or is zero once it is ruled out */
+    double *means;        /* [components], and then the largest magnitudes */
+    double *state, *base, *base_noise, *residual, *noise;
+    double *changes, *doubled, *bounds, *gross, *imbalances; /* [bodies][count] */
+    dg_error *error;
+} search;
+
+static double *row_of(const search *s, int body, int k)
+{
+    return s->combinations + ((ptrdiff_t)body * s->count + k) * s->count;
+}
+
+static bool any_survive(const search *s)
+{
+    for (int i = 0; i < s->candidates.body_count * s->count; i++)
+        if (row_of(s, i / s->count, i % s->count)[i % s->count] != 0)
+            return !s->error->status;
+    return false;
+}
+
+static double dot(int count, const double *row, const double *values, bool absolute)
+{
+    double sum = 0;
+    for (int k = 0; k < count; k++)
+        sum += (absolute ? fabs(row[k]) : row[k]) * values[k];
+    return sum;
+}
+
+/* The change in combination j, over the least that counts. */
+static double excess_of(const search *s, int body, int j)
+{
+    const double *row = row_of(s, body, j),
+                 change = dot(s->count, row, s->changes + (ptrdiff_t)body * s->count, false);
+    return change == 0 ? 0 : fabs(change) / dot(s->count, row, s->bounds + (ptrdiff_t)body * s->count, true);
+}
+
+/* Returns whether it ruled one out. */
+static bool eliminate(const search *s, int body)
+{
+    const double *changes = s->changes + (ptrdiff_t)body * s->count;
+    int pivot = -1;
+    double worst = 1;
+    for (int j = 0; j < s->count; j++)
+        if (excess_of(s, body, j) > worst)
+            worst = excess_of(s, body, pivot = j);
+    if (pivot < 0)
+        return false;
+    double *lost = row_of(s, body, pivot);
+    for (int j = 0; j < s->count; j++) {
+        if (j == pivot || excess_of(s, body, j) <= 1)
+            continue;
+        double *row = row_of(s, body, j);
+        const double factor = dot(s->count, row, changes, false) / dot(s->count, lost, changes, false);
+        for (int k = 0; k < s->count; k++)
+            row[k] -= factor * lost[k];
+    }
+    memset(lost, 0, (size_t)s->count * sizeof *lost);
+    return true;
+}
+
+/* The residual at the state; false if the state is not physical, or after a failure. */
+static bool evaluate(const search *s, double *residual)
+{
+    dg_error failure = *s->error;
+    if (dg_assemble_residual(s->assembler, s->t, s->state, residual, &failure) != DG_BAD_STATE)
+        *s->error = failure;
+    return !failure.status;
+}
+
+/* The same, with the rounding in each entry: how it changes when the state does in its last digits. */
+static bool evaluate_with_noise(const search *s, double *residual, double *noise)
+{
+    const dg_index size = dg_space_size(s->assembler->space);
+    if (!evaluate(s, residual))
+        return false;
+    for (dg_index i = 0; i < size; i++)
+        s->state[i] *= 1 + 3 * DBL_EPSILON;
+    const bool is_valid = evaluate(s, noise);
+    for (dg_index i = 0; i < size; i++)
+        noise[i] = fabs(noise[i] - residual[i]) + DBL_EPSILON * fabs(residual[i]);
+    return is_valid;
+}
+
+/* Compares the residual at the state with the base. Returns how many it ruled out, or -1 for an unusable
+ * state. */
+static int try_state(const search *s)
+{
+    if (!evaluate_with_noise(s, s->residual, s->noise))
+        return -1;
+    for (dg_index i = 0; i < dg_space_size(s->assembler->space); i++) {
+        s->residual[i] -= s->base[i];
+        s->noise[i] = significance * fabs(s->residual[i]) + noise_margin * (s->noise[i] + s->base_noise[i]);
+    }
+    dg_test_candidates(&s->candidates, s->residual, false, s->changes);
+    dg_test_candidates(&s->candidates, s->noise, true, s->bounds);
+    int ruled_out = 0;
+    for (int body = 0; body < s->candidates.body_count; body++)
+        ruled_out += eliminate(s, body);
+    return ruled_out;
+}
+
+static dg_index mean_place(const dg_space *space, int cell, int component)
+{
+    return space->offsets[cell] + space->components[component].offsets[space->mesh->cells[cell].type];
+}
+
+static void measure_state(const search *s, const double *u)
+{
+    const dg_space *space = s->assembler->space;
+    const int count = space->component_count;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < count; c++) {
+            const double mean = u[mean_place(space, cell, c)];
+            s->means[c] += mean * space->mesh->cells[cell].measure / space->mesh->measure;
+            s->means[count + c] = fmax(s->means[count + c], fabs(mean));
+        }
+    dg_reduce(dg_ranks_of(space), DG_SUM, count, s->means);
+    dg_reduce(dg_ranks_of(space), DG_MAX, count, s->means + count);
+}
+
+static double size_of(const search *s, int component)
+{
+    return s->means[s->assembler->space->component_count + component];
+}
+
+/* ---- Uniform states ---- */
+
+static void set_uniform_state(const search *s, int shifted, double shift)
+{
+    const dg_space *space = s->assembler->space;
+    memset(s->state, 0, (size_t)dg_space_size(space) * sizeof *s->state);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++)
+            s->state[mean_place(space, cell, c)] = s->means[c] + (c == shifted ? shift : 0);
+}
+
+/* Candidate k has changed by `changes` with a shift from zero. If that is a power n > 1 of the shift, as a
+ * second shift of twice the size shows, the level that balances follows. */
+static void start_at_balance(const search *s, int k, double shift, double *u)
+{
+    const dg_space *space = s->assembler->space;
+    const int component = s->candidates.list.items[k].component;
+    set_uniform_state(s, component, 2 * shift);
+    if (!evaluate(s, s->residual))
+        return;
+    for (dg_index i = 0; i < dg_space_size(space); i++)
+        s->residual[i] -= s->base[i];
+
+    dg_test_candidates(&s->candidates, s->residual, false, s->doubled);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const int i = s->candidates.bodies[cell] * s->count + k;
+        const double power = log2(s->doubled[i] / s->changes[i]), ratio = -s->imbalances[i] / s->changes[i];
+        if (fabs(s->changes[i]) > s->bounds[i] && power > 1.1 && isfinite(power))
+            u[mean_place(space, cell, component)] = copysign(shift * pow(fabs(ratio), 1 / power), ratio);
+    }
+}
+
+static void shift_component(const search *s, int k, double *u)
+{
+    const int component = s->candidates.list.items[k].component;
+    if (size_of(s, component) > 0) {
+        set_uniform_state(s, component, change_size * size_of(s, component));
+        try_state(s);
+        return;
+    }
+    for (int i = 0, ruled_out = 0; i < DG_COUNT(unknown_sizes) && !ruled_out; i++) {
+        set_uniform_state(s, component, unknown_sizes[i]);
+        ruled_out = try_state(s);
+        if (ruled_out > 0)
+            start_at_balance(s, k, unknown_sizes[i], u);
+    }
+}
+
+static void try_uniform_states(const search *s, double *u)
+{
+    set_uniform_state(s, -1, 0);
+    if (!evaluate_with_noise(s, s->base, s->base_noise))
+        return;
+    dg_test_candidates(&s->candidates, s->base, true, s->gross);
+    dg_test_candidates(&s->candidates, s->base, false, s->imbalances);
+    for (int k = 0; k < s->count && any_survive(s); k++)
+        if (s->candidates.list.items[k].plane < 0)
+            shift_component(s, k, u);
+}
+
+/* ---- Random states ---- */
+
+/* In [-1, 1), and the same for an unknown on any number of ranks. */
+static double random_for(dg_index id, int unknown, int trial)
+{
+    uint64_t bits = ((uint64_t)id * 65537 + (uint64_t)unknown) * 1021 + (uint64_t)trial + 1;
+    for (int round = 0; round < 2; round++) {
+        bits *= 0x9E3779B97F4A7C15U;
+        bits ^= bits >> 29;
+    }
+    return (double)(bits >> 11) / 0x1p52 - 1;
+}
+
+/* A component that is zero takes the size of its field, or failing that of the cell, as a displacement would.
+ */
+static void set_random_state(const search *s, const double *u, double share, int trial)
+{
+    const dg_space *space = s->assembler->space;
+    for (int c = 0; c < space->component_count; c++) {
+        const int field = space->components[c].field;
+        double size = 0;
+        for (int other = space->first_components[field]; other < space->first_components[field + 1]; other++)
+            size = fmax(size, size_of(s, other));
+        size = size_of(s, c) > 1e-8 * size ? size_of(s, c) : size;
+        for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+            const dg_cell *own = &space->mesh->cells[cell];
+            const int count = space->components[c].sizes[own->type],
+                      offset = space->components[c].offsets[own->type];
+            const double amplitude =
+                share * (size > 0 ? size : pow(own->measure, 1.0 / space->mesh->dim)) / count;
+            for (int i = offset; i < offset + count; i++)
+                s->state[space->offsets[cell] + i] =
+                    u[space->offsets[cell] + i] + amplitude * random_for(own->id, i, trial);
+        }
+    }
+}
+
+/* Goes on until a change rules out nothing. If no change is physical, nothing can be called conserved. */
+static void try_random_states(const search *s, const double *u)
+{
+    set_random_state(s, u, 0, 0);
+    double share = any_survive(s) && evaluate_with_noise(s, s->base, s->base_noise) ? change_size : 0;
+    for (int trial = 0, ruled_out = 1; ruled_out && share > 1e-12 && any_survive(s); trial++) {
+        set_random_state(s, u, share, trial);
+        ruled_out = try_state(s);
+        share *= ruled_out < 0 ? 1e-2 : 1;
+    }
+    if (share <= 1e-12)
+        memset(s->combinations, 0,
+               (size_t)s->candidates.body_count * (size_t)(s->count * s->count) * sizeof(double));
+}
+
+/* ---- The survivors ---- */
+
+static dg_invariant describe(const search *s, int body, int k)
+{
+    const dg_space *space = s->assembler->space;
+    const dg_candidate *list = s->candidates.list.items;
+    const int field = space->components[list[k].component].field;
+    const double *row = row_of(s, body, k);
+    dg_invariant invariant = {true,
+                              list[k].component,
+                              list[k].plane >= 0,
+                              true,
+                              dg_formulation_is_multiplier(s->assembler->formulation, field),
+                              .cell = s->candidates.anchors[body],
+                              .gross = dot(s->count, row, s->gross + (ptrdiff_t)body * s->count, true)};
+    for (int j = 0; j < s->count; j++)
+        invariant.is_of_one_field &= row[j] == 0 || space->components[list[j].component].field == field;
+    return invariant;
+}
+
+/* Picks for each invariant of a body an unknown of the anchor that tells it from the others, by elimination
+ * with the largest entry as the pivot. `rows` is scratch. */
+static void choose_unknowns(const dg_span *span, dg_invariant *list, double *rows)
+{
+    const int cell = list->cell;
+    const ptrdiff_t size = list->exists && cell >= 0 ? dg_space_cell_size(span->space, cell) : 0;
+    for (int k = 0; size && k < span->count && list[k].exists; k++) {
+        double *row =
+            memcpy(rows + k * size, dg_span_vector(span, span->vectors, k) + span->space->offsets[cell],
+                   (size_t)size * sizeof *rows);
+        for (int j = 0; j < k; j++) {
+            const double *earlier = rows + j * size, factor = row[list[j].unknown] / earlier[list[j].unknown];
+            for (int i = 0; i < size; i++)
+                row[i] -= factor * earlier[i];
+        }
+        for (int i = 0; i < size; i++)
+            list[k].unknown = fabs(row[i]) > fabs(row[list[k].unknown]) ? i : list[k].unknown;
+    }
+}
+
+static int survivors_of(const search *s, int body)
+{
+    int count = 0;
+    for (int k = 0; k < s->count; k++)
+        count += row_of(s, body, k)[k] != 0;
+    return count;
+}
+
+static void fill_vectors(const search *s, const dg_span *span)
+{
+    const dg_space *space = span->space;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int k = 0, slot = 0; k < s->count; k++) {
+            const double *row = row_of(s, span->components[cell], k);
+            for (int j = 0; row[k] != 0 && j < s->count; j++)
+                if (row[j] != 0)
+                    dg_add_candidate(&s->candidates, j, cell, row[j],
+                                     dg_span_vector(span, span->vectors, slot) + space->offsets[cell]);
+            slot += row[k] != 0;
+        }
+}
+
+static dg_invariants collect_survivors(search *s)
+{
+    const dg_space *space = s->assembler->space;
+    dg_invariants result = {.span = {space, s->candidates.body_count, .components = s->candidates.bodies}};
+    dg_span *span = &result.span;
+    s->candidates.bodies = NULL;
+    for (int body = 0; body < span->component_count; body++)
+        span->count = dg_larger(span->count, survivors_of(s, body));
+    const dg_index length = span->count * dg_space_size(space), total = dg_invariant_count(&result);
+    span->vectors = dg_allocate(length, sizeof(double), s->error);
+    result.list = dg_allocate(total, sizeof *result.list, s->error);
+    result.targets = dg_allocate(2 * total, sizeof(double), s->error);
+    result.gradients = dg_allocate(2 * length, sizeof(double), s->error);
+    if (!result.gradients)
+        return result;
+    result.contents = result.targets + total;
+    result.null_vectors = result.gradients + length;
+    fill_vectors(s, span);
+    for (ptrdiff_t body = 0; body < span->component_count; body++) {
+        dg_invariant *list = result.list + body * span->count;
+        for (int k = 0, slot = 0; k < s->count; k++)
+            if (row_of(s, (int)body, k)[k] != 0)
+                list[slot++] = describe(s, (int)body, k);
+        choose_unknowns(span, list, result.null_vectors);
+    }
+    return result;
+}
+
+static void start_search(search *s)
+{
+    const dg_space *space = s->assembler->space;
+    const dg_index size = dg_space_size(space), total = (dg_index)s->candidates.body_count * s->count;
+    s->state = dg_allocate(5 * size, sizeof(double), s->error);
+    s->changes = dg_allocate(5 * total, sizeof(double), s->error);
+    s->means = dg_allocate(2 * (dg_index)space->component_count, sizeof(double), s->error);
+    s->combinations = dg_allocate(total * s->count, sizeof(double), s->error);
+    if (!s->combinations)
+        return;
+    s->base = s->state + size;
+    s->base_noise = s->base + size;
+    s->residual = s->base_noise + size;
+    s->noise = s->residual + size;
+    s->bounds = s->changes + total;
+    s->doubled = s->bounds + total;
+    s->gross = s->doubled + total;
+    s->imbalances = s->gross + total;
+    for (int body = 0; body < s->candidates.body_count; body++)
+        for (int k = 0; k < s->count; k++)
+            row_of(s, body, k)[k] =
+                !s->candidates.is_held[body * space->field_count +
+                                       space->components[s->candidates.list.items[k].component].field];
+}
+
+dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, dg_error *error)
+{
+    search s = {assembler, t, dg_list_candidates(assembler, error), .error = error};
+    dg_invariants result = {0};
+    s.count = s.candidates.list.count;
+    if (s.count)
+        start_search(&s);
+    if (!DG_AGREE(dg_ranks_of(assembler->space), error) && s.count) {
+        measure_state(&s, u);
+        try_uniform_states(&s, u);
+        try_random_states(&s, u);
+        if (any_survive(&s))
+            result = collect_survivors(&s);
+    }
+    free(s.state);
+    free(s.changes);
+    free(s.means);
+    free(s.combinations);
+    dg_candidates_free(&s.candidates);
+    if (DG_AGREE(dg_ranks_of(assembler->space), error))
+        dg_invariants_free(&result);
+    return result;
+}
