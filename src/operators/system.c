@@ -148,6 +148,15 @@ static const system_note *system_of(const dg_hyperbolic *self, const dg_points *
     return system && system->count > 1 ? system : NULL;
 }
 
+int dg_first_field_of_system(const dg_hyperbolic *self, const dg_points *at)
+{
+    const system_note *system = dg_formulation_acts(&self->base, at) ? system_of(self, at) : NULL;
+    int first = self->base.field;
+    for (int k = 0; system && k < system->count; k++)
+        first = dg_smaller(first, system->operators[k]->base.field);
+    return first;
+}
+
 static dg_dual own_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
     const dg_dual speeds = DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, at, u);

@@ -26,6 +26,9 @@ void dg_check_mirrored_flux(const dg_hyperbolic *self, const dg_points *at);
 /* The default for the wave_speeds slot: those of this flux alone. */
 dg_dual dg_speeds_from_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 
+/* The least of the fields in the operator's system. */
+int dg_first_field_of_system(const dg_hyperbolic *self, const dg_points *at);
+
 /* The wave speeds that the operator is to upwind by. */
 dg_dual dg_system_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 

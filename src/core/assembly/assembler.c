@@ -22,6 +22,9 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
         assembler->sweep->allows_projection = problem->formulation->needs & DG_NEEDS_PROJECTION;
     if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIFTING)
         assembler->sweep->mass = assembler->mass = dg_mass_create(space, error);
+    if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIMITER)
+        assembler->sweep->mean_squares = assembler->mean_squares =
+            dg_allocate(space->component_count, sizeof(double), error);
     assembler->halo = dg_halo_create(space->mesh, space->offsets, error);
     if (!DG_AGREE(dg_ranks_of(space), error))
         return assembler;
@@ -35,6 +38,7 @@ void dg_assembler_destroy(dg_assembler *assembler)
         return;
     dg_sweep_destroy(assembler->sweep);
     dg_mass_destroy(assembler->mass);
+    free(assembler->mean_squares);
     dg_halo_destroy(assembler->halo);
     dg_conditions_free(&assembler->conditions);
     dg_space_destroy(assembler->space);
@@ -44,6 +48,25 @@ void dg_assembler_destroy(dg_assembler *assembler)
 void dg_assembler_refresh(dg_assembler *assembler)
 {
     assembler->sweep->epoch++;
+}
+
+/* The mean square of each basis function is 1. A field with a change of variables gets no size. */
+void dg_assembler_observe(dg_assembler *assembler, const double *u)
+{
+    const dg_space *space = assembler->space;
+    double *squares = assembler->mean_squares;
+    if (!squares)
+        return;
+    memset(squares, 0, (size_t)space->component_count * sizeof *squares);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++) {
+            double sum = 0;
+            for (int i = space->components[c].sizes[space->mesh->cells[cell].type]; i > 0; i--, u++)
+                sum += *u * *u;
+            if (!space->fields[space->components[c].field].variables.physical)
+                squares[c] += sum * space->mesh->cells[cell].measure / space->mesh->measure;
+        }
+    dg_reduce(dg_ranks_of(space), DG_SUM, space->component_count, squares);
 }
 
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,

@@ -12,7 +12,8 @@ struct dg_assembler {
     dg_conditions conditions;
     dg_sweep *sweep;
     dg_halo *halo;
-    dg_mass *mass; /* only for liftings */
+    dg_mass *mass;        /* only for liftings */
+    double *mean_squares; /* only for shock capturing */
 
     /* Solvers may set these. */
     double load;
@@ -20,6 +21,10 @@ struct dg_assembler {
     int degree_shift;     /* see dg_trace_request */
     const double *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, but for multipliers */
 };
+
+/* Takes from a state the sizes against which shock capturing measures, and which no derivative follows. All
+ * ranks must have met since any could have failed. */
+void dg_assembler_observe(dg_assembler *assembler, const double *u);
 
 /* The state that the assembler's operators need, with the values of the ghosts, for which the ranks meet. */
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,

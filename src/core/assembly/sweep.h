@@ -86,6 +86,7 @@ struct dg_sweep {
     bool reaches_faces;         /* The points of its cells may lie on their faces. */
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
+    const double *mean_squares; /* by component, of the state over the mesh; borrowed, and may be NULL */
     bool allows_projection;     /* since the Jacobian is made to suit it */
     int worker_count;
     dg_worker *workers;

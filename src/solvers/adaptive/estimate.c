@@ -18,6 +18,7 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     dg_scales scales = dg_scales_create(u->space, error);
     dg_invariants invariants = {0};
     if (!DG_AGREE(dg_ranks_of(u->space), error)) {
+        dg_assembler_observe(assembler, u->values);
         memcpy(z, u->values,
                (size_t)dg_space_size(u->space) * sizeof *z); /* The search may change its state. */
         invariants = dg_find_invariants(assembler, u->time, z, error);

@@ -61,6 +61,7 @@ static N_Vector prepare_start(dg_newton *newton, const dg_solution *solution, dg
         return start;
     double *u =
         memcpy(dg_vector_data(start), solution->values, (size_t)dg_space_size(solution->space) * sizeof *u);
+    dg_assembler_observe(newton->assembler, u);
     newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
     dg_set_targets(&newton->invariants, u, error);
     dg_error_context(error, "at the initial state");
