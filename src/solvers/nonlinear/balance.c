@@ -1,7 +1,7 @@
 /* Whether the sources and boundary fluxes of a conserved quantity balance. */
 #include "core/mesh/surface.h"
 #include "core/text.h"
-#include "solvers/nonlinear/invariants.h"
+#include "solvers/nonlinear/newton.h"
 
 #include <float.h>
 
@@ -12,6 +12,10 @@ static const double negligible = 1e-7;
  * the data are erratic, which is also why several are tried. */
 static const double quadrature_margin = 3;
 static const int finer_degrees[] = {2, 4, 8, 14};
+
+/* A true corner may pass for the faces of a curved wall, so an imbalance that only those explain gets a
+ * notice above this share of its terms. */
+static const double notable = 3e-3;
 
 typedef struct audit {
     const dg_invariants *invariants;
@@ -81,68 +85,83 @@ static void allow_for_quadrature(const audit *a, dg_problem *problem)
     }
 }
 
-static void refuse(const audit *a, int number)
+/* What does not balance, where, and by how much. */
+static void describe(const audit *a, int number, char *text, size_t size)
 {
     const dg_span *span = &a->invariants->span;
     const dg_invariant *invariant = &a->invariants->list[number];
     const dg_space *space = span->space;
     const int field = space->components[invariant->component].field;
-    const double net = -a->imbalances[number];
-    char name[160], place[128] = "";
-    dg_format(name, sizeof name, "%s", space->fields[field].name);
+    const char *name = space->fields[field].name;
+    if (invariant->is_of_multiplier)
+        dg_format(text, size, "the flows into and out of the closed domain of %s", name);
+    else
+        dg_format(text, size, "the %ssources and boundary fluxes of %s",
+                  invariant->is_rotation ? "moments of the " : "", name);
     if (space->fields[field].size > 1 && !invariant->is_rotation)
-        dg_append(name, sizeof name, "[%d]", invariant->component - space->first_components[field]);
+        dg_append(text, size, "[%d]", invariant->component - space->first_components[field]);
     double x[3] = {0};
-    dg_point_text point;
+    dg_point_text place;
     if (invariant->cell >= 0)
         dg_mesh_cell_centre(space->mesh, invariant->cell, x);
     dg_reduce(dg_ranks_of(space), DG_SUM, 3, x);
     if (span->component_count > 1)
-        dg_format(place, sizeof place, ", in the part of the mesh at %s",
-                  dg_format_point(&point, space->mesh->dim, x));
-    dg_fail(a->error, DG_NOT_CONVERGED,
-            "the solve failed: %s %s do not balance%s. The imbalance is %.6g, or %.2g%% of their magnitudes, "
-            "so there is no steady state: %s",
-            invariant->is_of_multiplier ? "the flows into and out of the closed domain of"
-            : invariant->is_rotation    ? "the moments of the loads on"
-                                        : "the sources and boundary fluxes of",
-            name, place, net, 100 * fabs(net) / fmax(invariant->gross, fabs(net)),
-            invariant->is_of_multiplier ? "mend the velocities, or give an outlet a neumann condition"
-                                        : "mend the data, or fix its value on a boundary");
+        dg_append(text, size, " in the part of the mesh at %s", dg_format_point(&place, space->mesh->dim, x));
+    const double net = -a->imbalances[number];
+    dg_append(text, size, " do not balance: the imbalance is %.6g, or %.3g%% of their magnitudes", net,
+              100 * fabs(net) / fmax(invariant->gross, fabs(net)));
 }
 
-dg_status dg_check_balance(const dg_invariants *self, dg_problem *problem, dg_assembler *assembler,
-                           const dg_solution *first, const double *u, const double *weights, bool *holds,
-                           dg_error *error)
+static void allow_share(const audit *a, double share)
 {
-    *holds = true;
-    if (!self->span.count)
-        return error->status;
-    const int count = dg_invariant_count(self);
-    audit a = {self, first->time, u, dg_allocate(dg_space_size(first->space), sizeof(double), error),
+    for (int i = 0; !a->error->status && i < dg_invariant_count(a->invariants); i++)
+        a->tolerances[i] += share * a->invariants->list[i].gross;
+}
+
+static void judge(const audit *a, dg_newton *newton, dg_problem *problem)
+{
+    const double faceting = dg_mesh_faceting(a->invariants->span.space->mesh, a->error);
+    allow_share(a, fmin(faceting, notable));
+    allow_for_quadrature(a, problem);
+    const int suspect = first_excess(a);
+    allow_share(a, faceting - fmin(faceting, notable));
+    const int culprit = first_excess(a);
+    char text[600];
+    if (suspect >= 0)
+        describe(a, culprit >= 0 ? culprit : suspect, text, sizeof text);
+    if (culprit >= 0) {
+        dg_fail(a->error, DG_NOT_CONVERGED, "the solve failed: %s. There is no steady state: %s", text,
+                a->invariants->list[culprit].is_of_multiplier
+                    ? "mend the velocities, or give an outlet a neumann condition"
+                    : "mend the data, or fix the field's value on a boundary");
+    } else if (suspect >= 0) {
+        dg_append(text, sizeof text,
+                  ". The flat faces of a curved wall may explain that, so it is spread over the cells: check "
+                  "the data, or refine the wall");
+        dg_newton_notify(newton, text);
+    }
+}
+
+bool dg_check_balance(dg_newton *newton, dg_problem *problem, const dg_solution *first, dg_error *error)
+{
+    const dg_invariants *invariants = &newton->invariants;
+    if (error->status || !invariants->span.count)
+        return true;
+    if (!newton->progress.newton_steps) /* for the weights */
+        dg_newton_linearise(newton, false, error);
+    audit a = {invariants, newton->t, dg_vector_data(newton->u), dg_vector_data(newton->trial_residual),
                .error = error};
-    if (DG_AGREE(dg_ranks_of(first->space), error)) {
-        free(a.residual);
-        return error->status;
-    }
-    double *before = imbalances_at(&a, assembler, first->values);
-    a.imbalances = imbalances_at(&a, assembler, u);
-    a.tolerances = find_rounding(&a, weights);
-    for (int i = 0; !error->status && i < count; i++) {
-        a.tolerances[i] += negligible * self->list[i].gross;
-        *holds &=
-            fabs(a.imbalances[i]) <= a.tolerances[i] || fabs(a.imbalances[i] - before[i]) <= a.tolerances[i];
-    }
-    const double faceting = *holds && first_excess(&a) >= 0 ? dg_mesh_faceting(first->space->mesh, error) : 0;
-    for (int i = 0; !error->status && i < count; i++)
-        a.tolerances[i] += faceting * self->list[i].gross;
-    if (*holds)
-        allow_for_quadrature(&a, problem);
-    if (*holds && first_excess(&a) >= 0)
-        refuse(&a, first_excess(&a));
+    double *before = imbalances_at(&a, newton->assembler, first->values);
+    a.imbalances = imbalances_at(&a, newton->assembler, a.u);
+    a.tolerances = find_rounding(&a, dg_vector_data(newton->weights));
+    allow_share(&a, negligible);
+    bool are_constant = true;
+    for (int i = 0; !error->status && i < dg_invariant_count(invariants); i++)
+        are_constant &= fmin(fabs(a.imbalances[i]), fabs(a.imbalances[i] - before[i])) <= a.tolerances[i];
+    if (are_constant && first_excess(&a) >= 0)
+        judge(&a, newton, problem);
     free(before);
     free(a.imbalances);
     free(a.tolerances);
-    free(a.residual);
-    return error->status;
+    return are_constant;
 }

@@ -73,13 +73,6 @@ dg_status dg_constrain_adjoint(dg_invariants *self, dg_linear_solver *solver, co
 /* Tells the solution of the test functions that are null vectors too. */
 void dg_record_free_modes(const dg_invariants *self, dg_solution *solution, dg_error *error);
 
-/* From balance.c, for a solved state and the weights of its rows. Fails if an imbalance is more than
- * rounding, quadrature and the faces of curved walls explain. `*holds` is set to whether the imbalances are
- * still those of the first guess; if not, these were no invariants, and it does not fail. */
-dg_status dg_check_balance(const dg_invariants *self, dg_problem *problem, dg_assembler *assembler,
-                           const dg_solution *first, const double *u, const double *weights, bool *holds,
-                           dg_error *error);
-
 static inline int dg_invariant_count(const dg_invariants *self)
 {
     return self->span.component_count * self->span.count;

@@ -71,6 +71,21 @@ static inline bool dg_newton_may_retry(const dg_newton *newton, const dg_error *
            newton->progress.newton_steps < newton->options.max_steps;
 }
 
+/* From balance.c, for a solved state. Fails if an imbalance is more than rounding, quadrature and the faces
+ * of curved walls explain. But if one has changed since the first guess, these were no invariants, and it
+ * returns false. */
+bool dg_check_balance(dg_newton *newton, dg_problem *problem, const dg_solution *first, dg_error *error);
+
+/* From conditioning.c, for a solved state: refines it if it may be ill-conditioned, and gives a notice if
+ * digits are lost all the same. */
+dg_status dg_check_conditioning(dg_newton *newton, dg_error *error);
+
+/* The largest ratio between the sizes of one equation in two cells, if it is large enough to matter; else 0.
+ */
+double dg_newton_contrast(const dg_newton *newton);
+
+#define DG_CONDITIONING_ADVICE "bring the coefficients nearer to each other, or hold the solution more firmly"
+
 /* From continuation.c. Both start from the state, and leave the solution there. */
 dg_status dg_step_load(dg_newton *newton, dg_error *error);
 dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error);

@@ -2,6 +2,7 @@
 #include "core/text.h"
 #include "solvers/nonlinear/newton.h"
 
+#include <float.h>
 #include <string.h>
 
 static void announce(dg_newton *newton, const char *method, const dg_error *cause)
@@ -51,6 +52,12 @@ static void run_methods(dg_newton *newton, N_Vector start, dg_error *error)
         dg_fail(error, DG_NOT_CONVERGED, "the solve failed: %s", failure.message);
     else if (failure.status)
         *error = failure;
+    const double contrast = error->status == DG_NOT_CONVERGED ? dg_newton_contrast(newton) : 0;
+    if (contrast > 1e-4 / DBL_EPSILON)
+        dg_append(error->message, sizeof error->message,
+                  ". An equation varies in size by a factor of %.0e over the mesh, so rounding may be the "
+                  "cause: %s",
+                  contrast, DG_CONDITIONING_ADVICE);
 }
 
 /* The first guess, as the invariants amend it; NULL on failure. */
@@ -74,17 +81,12 @@ static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *sol
     N_Vector start = prepare_start(newton, solution, error);
     if (!error->status)
         run_methods(newton, start, error);
-    if (!error->status && newton->invariants.span.count && !newton->progress.newton_steps)
-        dg_newton_linearise(newton, false, error);
-    bool were_invariants = true;
-    if (!error->status)
-        dg_check_balance(&newton->invariants, problem, newton->assembler, solution, dg_vector_data(newton->u),
-                         dg_vector_data(newton->weights), &were_invariants, error);
-    if (!error->status && !were_invariants) {
+    if (!dg_check_balance(newton, problem, solution, error)) {
         dg_invariants_free(&newton->invariants);
         N_VScale(1, newton->u, start);
         run_methods(newton, start, error);
     }
+    dg_check_conditioning(newton, error);
     N_VDestroy(start);
 }
 
