@@ -7,7 +7,7 @@ from pathlib import Path
 LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"], ["fluxes"],
           ["bcs"], ["operators", "io", "solvers"], ["io/gmsh", "io/report", "solvers/linear"], ["mpi", "serial"],
           ["mpi/petsc"], ["solvers/nonlinear"],
-          ["solvers/adaptive", "solvers/time"], ["case/expression"], ["case"], ["cli"]]
+          ["solvers/adaptive", "solvers/time", "review"], ["case/expression"], ["case"], ["cli"]]
 RANKS = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
 SOURCE = Path(__file__).resolve().parent.parent / "src"
 

@@ -27,6 +27,7 @@
 #include "dgfem/points.h"
 #include "dgfem/problem.h"
 #include "dgfem/registry.h"
+#include "dgfem/review.h"
 #include "dgfem/shock_capturing.h"
 #include "dgfem/solution.h"
 #include "dgfem/solve.h"

@@ -94,12 +94,32 @@ dg_node *dg_attribute_node(dg_attributes *a, const char *name, bool required, un
     return error->status ? NULL : node;
 }
 
+/* Lists the largest parts below a node that are differentiated, have no field and may jump. */
+static void list_differentiated(dg_loader *loader, dg_node *node, bool is_differentiated, const char *place)
+{
+    const unsigned visit = 1U << is_differentiated;
+    if (node->visits & visit || !(node->uses & DG_USES_BRANCH))
+        return;
+    node->visits |= visit;
+    if (is_differentiated && !(node->uses & DG_USES_FIELD)) {
+        const dg_written_function datum = {dg_function_of(node, 0, place, loader->error), place};
+        DG_PUSH(loader->result->differentiated, datum, loader->error);
+    }
+    is_differentiated = (is_differentiated && node->uses & DG_USES_FIELD) || node->kind == DG_NODE_GRAD ||
+                        node->kind == DG_NODE_DIV;
+    for (int i = 0; i < node->count; i++)
+        list_differentiated(loader, node->operands[i], is_differentiated, place);
+}
+
 dg_function dg_attribute_bind(dg_attributes *a, const char *name, dg_node *node)
 {
     const dg_setting *setting = find(a, name);
     a->uses |= node ? node->uses : 0;
     a->loader->result->uses_time |= (a->uses & DG_USES_T) != 0;
-    return dg_function_of(node, a->field, setting ? setting->place : a->element->place, a->loader->error);
+    const char *place = setting ? setting->place : a->element->place;
+    if (node && (strcmp(a->element->name, "operator") == 0 || strcmp(a->element->name, "source") == 0))
+        list_differentiated(a->loader, node, false, place);
+    return dg_function_of(node, a->field, place, a->loader->error);
 }
 
 dg_function dg_attribute_function(dg_attributes *attributes, const char *name, bool required, dg_error *error)

@@ -18,6 +18,12 @@ typedef struct dg_quantity {
     int entry, size;
 } dg_quantity;
 
+/* A function of position in the case, which is to be looked at once the mesh is final. */
+typedef struct dg_written_function {
+    dg_function function;
+    const char *place;
+} dg_written_function;
+
 typedef enum dg_linear_choice {
     DG_LINEAR_AUTO,
     DG_LINEAR_UMFPACK,
@@ -43,6 +49,9 @@ struct dg_case {
     bool has_stored_mesh; /* from a checkpoint, and not the one that <mesh> describes */
     bool lacks_gradients; /* a viscous operator acts on a field of degree 0 */
     bool uses_time;
+    DG_LIST(dg_written_function)
+    differentiated; /* data that may jump, under a grad or div in the equations */
+    DG_LIST(dg_function) initial_states;
     bool is_adaptive, is_transient;
     dg_adapt_options adapt;
     dg_time_options time;

@@ -140,8 +140,9 @@ static void load_initial(dg_loader *loader)
             continue;
         }
         a.field = dg_attribute_field(&a, "field");
-        dg_solution_project(result->solution, a.field, dg_attribute_function(&a, "value", true, error),
-                            error);
+        const dg_function state = dg_attribute_function(&a, "value", true, error);
+        if (!dg_solution_project(result->solution, a.field, state, error) && !state.of_state)
+            DG_PUSH(result->initial_states, state, error);
         if (error->status == DG_BAD_STATE) {
             error->status = DG_BAD_INPUT;
             dg_attribute_blame(&a, "value");
@@ -264,6 +265,8 @@ void dg_case_destroy(dg_case *self)
     dg_solution_destroy(self->solution);
     dg_problem_destroy(self->problem);
     free(self->quantities.items);
+    free(self->differentiated.items);
+    free(self->initial_states.items);
     free(self->fields.items);
     dg_program_free(&self->program);
     dg_document_free(&self->document);

@@ -107,6 +107,8 @@ static void load_boundaries(dg_loader *loader)
         }
         dg_problem_add_bc(problem, a.field, &faces, a.entry ? a.entry->create_bc(&a, error) : NULL, error);
         dg_attribute_blame(&a, NULL);
+        if (!error->status)
+            problem->boundaries.items[problem->boundaries.count - 1].place = a.element->place;
         last = a;
     }
     if (error->status)

@@ -1,3 +1,4 @@
+#include "operators/euler.h"
 #include "core/memory.h"
 #include "dgfem/hyperbolic.h"
 #include "fluxes/gas.h"
@@ -48,6 +49,11 @@ static void prepare(dg_formulation *self, const dg_space *space, dg_error *error
     const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
     if (size != dim + 2)
         dg_fail(error, DG_BAD_INPUT, "a gas in %dD needs a field of size %d, not %d", dim, dim + 2, size);
+}
+
+double dg_euler_gamma(const dg_formulation *self)
+{
+    return self->lineage[0]->outputs == outputs ? ((const euler *)self)->gamma : 0;
 }
 
 dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error)

@@ -114,6 +114,16 @@ const dg_builtin *dg_find_builtin(const char *name)
     return NULL;
 }
 
+bool dg_builtin_jumps(const dg_builtin *builtin)
+{
+    static const char *const names[] = {"sign", "floor", "ceil", "trunc", "round",
+                                        "fmod", "<",     "<=",   ">",     ">="};
+    for (int i = 0; i < DG_COUNT(names); i++)
+        if (dg_same_keyword(builtin->name, names[i]))
+            return true;
+    return false;
+}
+
 void dg_offer_builtins(dg_suggestion *suggestion)
 {
     for (const dg_builtin *builtin = builtins; dg_name_length(builtin->name); builtin++)

@@ -70,7 +70,10 @@ static dg_dual differentiate(const context *c, const dg_node *node)
 
 static dg_dual evaluate_data(const dg_points *at, void *data)
 {
-    return evaluate_afresh((context){at, -1, .work = &(int){0}}, data);
+    const dg_node *node = data;
+    const dg_dual value = evaluate_afresh((context){at, -1, .work = &(int){0}}, node);
+    at->workspace->origin = node->origin.place;
+    return value;
 }
 
 /* A part that depends on x but on no field is data, which the assembler keeps. */

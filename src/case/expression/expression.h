@@ -22,7 +22,8 @@ enum {
     DG_USES_T = 2,
     DG_USES_PLACE = 4 /* normal, region or dimension */,
     DG_USES_FIELD = 8,
-    DG_USES_GRADIENT = 16
+    DG_USES_GRADIENT = 16,
+    DG_USES_BRANCH = 32 /* on x or the region, so that it may jump */
 };
 
 typedef enum dg_node_kind {
@@ -50,6 +51,7 @@ typedef struct dg_builtin {
 
 /* The functions, and then the operators by their signs. NULL if there is none. */
 const dg_builtin *dg_find_builtin(const char *name);
+bool dg_builtin_jumps(const dg_builtin *builtin);
 void dg_offer_builtins(dg_suggestion *suggestion);
 
 /* Where a text came from, as in "case.xml:7: flux". Both strings outlive the program. */
@@ -67,6 +69,7 @@ typedef struct dg_node {
     struct dg_program *program;
     unsigned uses;
     int depth, derivatives;
+    unsigned visits; /* for a walk over the graph to mark */
     int users, slot; /* a node with several users has a slot for its value */
     dg_origin origin;
     int offset;

@@ -44,6 +44,9 @@ static void analyse(dg_program *program, dg_node *node, dg_error *error)
         if (++operand->users == 2 && operand->kind != DG_NODE_NUMBER)
             operand->slot = ++program->slot_count;
     }
+    if (node->kind == DG_NODE_REGION || node->kind == DG_NODE_CALL ||
+        (node->uses & DG_USES_X && node->kind == DG_NODE_BUILTIN && dg_builtin_jumps(node->detail)))
+        node->uses |= DG_USES_BRANCH;
     if (node->kind == DG_NODE_GRAD || node->kind == DG_NODE_DIV) {
         if (node->uses & DG_USES_GRADIENT)
             dg_fail(error, DG_BAD_INPUT,

@@ -186,7 +186,8 @@ static dg_dual recall(const dg_memo *memo, dg_workspace *workspace)
     return dg_dual_of(result);
 }
 
-static void memorise(dg_memo *memo, const dg_memo_key *key, const dg_points *at, dg_dual value)
+static void memorise(dg_memo *memo, const dg_memo_key *key, bool is_steady, const dg_points *at,
+                     dg_dual value)
 {
     dg_worker *worker = at->side->batch->worker;
     dg_error *error = &at->workspace->error;
@@ -212,6 +213,7 @@ static void memorise(dg_memo *memo, const dg_memo_key *key, const dg_points *at,
             entry->constant = jet.pattern ? 0 : jet.constant;
     }
     memo->key = *key;
+    memo->is_steady = is_steady;
     memo->epoch = error->status ? -1 : worker->sweep->epoch;
     memo->t = at->t.number;
     memo->is_zero = dg_is_plain_zero(value);
@@ -240,6 +242,6 @@ dg_dual dg_evaluate(const dg_function *function, const dg_points *at, dg_dual u,
         check_independence(function, at);
     const dg_dual value = call_on_side(function, at);
     if (!at->workspace->error.status && !has_derivatives(value))
-        memorise(memo, &key, at, value);
+        memorise(memo, &key, function->steady, at, value);
     return value;
 }

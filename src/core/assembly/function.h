@@ -18,6 +18,7 @@ typedef struct dg_memo {
     struct dg_memo *next;
     dg_memo_key key;
 
+    bool is_steady;
     int epoch;
     double t;
     bool is_zero; /* the plain number, which fits every shape */

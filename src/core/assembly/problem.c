@@ -57,7 +57,8 @@ dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *
         dg_fail(error, DG_BAD_INPUT, "the problem or the boundary condition is NULL");
     DG_ADOPT(condition);
     const dg_selection selection = faces ? *faces : (dg_selection){0};
-    const dg_boundary boundary = {field, dg_duplicate_text(selection.on, error), selection.where, condition};
+    const dg_boundary boundary = {field, dg_duplicate_text(selection.on, error), selection.where,
+                                  .condition = condition};
     if (error->status || !DG_PUSH(problem->boundaries, boundary, error)) {
         free(boundary.on);
         dg_bc_destroy(condition);

@@ -9,6 +9,7 @@ typedef struct dg_boundary {
     char *on;
     dg_function where;
     dg_bc *condition;
+    const char *place; /* where a case file has it, or NULL; borrowed */
 } dg_boundary;
 
 struct dg_problem {
