@@ -127,7 +127,9 @@ void dg_weighted_interior_face(const dg_formulation *formulation, const dg_face 
         if (dg_vanishes(w.biases[i]))
             continue;
         const dg_dual bias = dg_mul(jumps, w.biases[i]);
-        const dg_dual correction = dg_mul(dg_mul(0.5, bias), dg_sub(own[i].f0, other[i].f0));
+        const dg_dual difference = dg_expect(&face->sides[0], dg_sub(own[i].f0, other[i].f0),
+                                             dg_dual_shape(fields[0][i].u), "the term f0");
+        const dg_dual correction = dg_mul(dg_mul(0.5, bias), difference);
         fields[0][i].bias = bias;
         fields[1][i].bias = dg_neg(bias);
         plus[i].f0 = dg_add(plus[i].f0, correction);
