@@ -15,8 +15,9 @@ static const double significance = 1e-11, noise_margin = 100;
 /* The size of a change, relative to the state. It keeps a physical state so, and is far above rounding. */
 static const double change_size = 1e-3;
 
-/* The changes to try on a component that is zero, and so has no size. */
-static const double unknown_sizes[] = {1e-6, 1, 1e6, 1e12};
+/* A component that is zero, or zero but for rounding, has no size. So changes are tried at all these scales.
+ */
+static const double ladder[] = {1, 1e6, 1e-6, 1e12, 1e-12, 1e18, 1e-18};
 
 typedef struct search {
     dg_assembler *assembler;
@@ -183,16 +184,16 @@ static void start_at_balance(const search *s, int k, double shift, double *u)
 static void shift_component(const search *s, int k, double *u)
 {
     const int component = s->candidates.list.items[k].component;
-    if (size_of(s, component) > 0) {
-        set_uniform_state(s, component, change_size * size_of(s, component));
-        try_state(s);
-        return;
-    }
-    for (int i = 0, ruled_out = 0; i < DG_COUNT(unknown_sizes) && !ruled_out; i++) {
-        set_uniform_state(s, component, unknown_sizes[i]);
+    const double size = size_of(s, component);
+    for (int rung = 0, ruled_out = 0; rung < DG_COUNT(ladder) && ruled_out <= 0 && !s->error->status;
+         rung++) {
+        if (size > 0 && ladder[rung] < 1)
+            continue;
+        const double shift = size > 0 ? ladder[rung] * change_size * size : ladder[rung];
+        set_uniform_state(s, component, shift);
         ruled_out = try_state(s);
-        if (ruled_out > 0)
-            start_at_balance(s, k, unknown_sizes[i], u);
+        if (ruled_out > 0 && size == 0)
+            start_at_balance(s, k, shift, u);
     }
 }
 
@@ -221,43 +222,45 @@ static double random_for(dg_index id, int unknown, int trial)
     return (double)(bits >> 11) / 0x1p52 - 1;
 }
 
-/* A component that is zero takes the size of its field, or failing that of the cell, as a displacement would.
- */
-static void set_random_state(const search *s, const double *u, double share, int trial)
+/* The changes are `share` times the size of each component, or times `unknown_size` for one that is zero. */
+static void set_random_state(const search *s, const double *u, double share, double unknown_size, int trial)
 {
     const dg_space *space = s->assembler->space;
-    for (int c = 0; c < space->component_count; c++) {
-        const int field = space->components[c].field;
-        double size = 0;
-        for (int other = space->first_components[field]; other < space->first_components[field + 1]; other++)
-            size = fmax(size, size_of(s, other));
-        size = size_of(s, c) > 1e-8 * size ? size_of(s, c) : size;
-        for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++) {
             const dg_cell *own = &space->mesh->cells[cell];
             const int count = space->components[c].sizes[own->type],
                       offset = space->components[c].offsets[own->type];
-            const double amplitude =
-                share * (size > 0 ? size : pow(own->measure, 1.0 / space->mesh->dim)) / count;
+            const double amplitude = share * (size_of(s, c) > 0 ? size_of(s, c) : unknown_size) / count;
             for (int i = offset; i < offset + count; i++)
                 s->state[space->offsets[cell] + i] =
                     u[space->offsets[cell] + i] + amplitude * random_for(own->id, i, trial);
         }
-    }
 }
 
-/* Goes on until a change rules out nothing. If no change is physical, nothing can be called conserved. */
+/* At each scale it goes on until a change rules out nothing. Returns whether any change was physical. */
+static bool try_ladder(const search *s, const double *u, double share)
+{
+    bool has_zero = false, any_physical = false;
+    for (int c = 0; c < s->assembler->space->component_count; c++)
+        has_zero |= size_of(s, c) == 0;
+    for (int rung = 0, trial = 0; rung < (has_zero ? DG_COUNT(ladder) : 1); rung++)
+        for (int ruled_out = 1; ruled_out > 0 && any_survive(s); trial++) {
+            set_random_state(s, u, share, ladder[rung], trial);
+            ruled_out = try_state(s);
+            any_physical |= ruled_out >= 0;
+        }
+    return any_physical;
+}
+
+/* If no change is physical, nothing can be called conserved. */
 static void try_random_states(const search *s, const double *u)
 {
-    set_random_state(s, u, 0, 0);
-    double share = any_survive(s) && evaluate_with_noise(s, s->base, s->base_noise) ? change_size : 0;
-    for (int trial = 0, ruled_out = 1; ruled_out && share > 1e-12 && any_survive(s); trial++) {
-        set_random_state(s, u, share, trial);
-        ruled_out = try_state(s);
-        share *= ruled_out < 0 ? 1e-2 : 1;
-    }
-    if (share <= 1e-12)
+    set_random_state(s, u, 0, 0, 0);
+    if (!any_survive(s) || !evaluate_with_noise(s, s->base, s->base_noise) ||
+        !(try_ladder(s, u, change_size) || try_ladder(s, u, change_size * change_size)))
         memset(s->combinations, 0,
-               (size_t)s->candidates.body_count * (size_t)(s->count * s->count) * sizeof(double));
+               (size_t)s->candidates.body_count * (size_t)s->count * (size_t)s->count * sizeof(double));
 }
 
 /* ---- The survivors ---- */
