@@ -1,5 +1,6 @@
 #include "solvers/time/integrator.h"
 
+#include "solvers/time/influence.h"
 #include "solvers/time/stability.h"
 
 #include <arkode/arkode_arkstep.h>
@@ -43,20 +44,11 @@ static int on_step(double t, N_Vector u, void *data)
     return dg_limit(self->limiter, t, dg_vector_data(u), true, &self->failure) ? -1 : 0;
 }
 
-/* A component is measured against its own size, or a thousandth of its field's if that is more. */
 static int on_weights(N_Vector u, N_Vector weights, void *data)
 {
     dg_integrator *self = data;
-    const dg_space *space = self->assembler->space;
-    double *sizes = self->scales.sizes;
     dg_scales_observe_state(&self->scales, dg_vector_data(u));
-    for (int field = 0; field < space->field_count; field++) {
-        double largest = 0;
-        for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++)
-            largest = fmax(largest, sizes[c]);
-        for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++)
-            sizes[c] = fmax(sizes[c], 1e-3 * largest);
-    }
+    dg_raise_to_floors(self->influences, self->assembler->space->component_count, self->scales.sizes);
     dg_scales_spread(&self->scales, dg_vector_data(weights));
     N_VInv(weights, weights);
     N_VScale(1 / self->options.tolerance, weights, weights);
@@ -235,6 +227,11 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
         dg_scales_start(&self->scales, dg_vector_data(self->u));
         if (options->end > solution->time && options->step + options->cfl == 0 && N_VMaxNorm(self->u) == 0)
             foresee_sizes(self, solution->time, error);
+        if (options->end > solution->time &&
+            (options->method != DG_EXPLICIT || options->step + options->cfl == 0))
+            self->influences =
+                dg_measure_influences(self->assembler, self->mass, solution->time, options->end,
+                                      dg_vector_data(self->u), self->scales.firsts, error);
         if (!DG_AGREE(dg_ranks_of(space), error))
             start_arkode(self, solution->time, error);
     }
@@ -260,6 +257,7 @@ void dg_integrator_destroy(dg_integrator *integrator)
     dg_mass_destroy(integrator->mass);
     dg_assembler_destroy(integrator->assembler);
     free(integrator->by_cell);
+    free(integrator->influences);
     free(integrator);
 }
 

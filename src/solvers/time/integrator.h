@@ -14,7 +14,8 @@ typedef struct dg_integrator {
     dg_mass *mass;
     dg_limiter *limiter;
     dg_scales scales;
-    double *by_cell; /* scratch */
+    double *influences; /* see influence.h */
+    double *by_cell;    /* scratch */
 
     SUNContext context;
     void *arkode;

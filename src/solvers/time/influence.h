@@ -1,0 +1,18 @@
+/* Error control measures each component against its own size. One that is zero, as the momentum of a gas at
+ * rest is, needs a size from those that drive it, and components differ in their units. The equations
+ * themselves give the rate of exchange. */
+#ifndef DG_SOLVERS_TIME_INFLUENCE_H
+#define DG_SOLVERS_TIME_INFLUENCE_H
+
+#include "core/assembly/assembler.h"
+
+/* Entry [c][d] is how far a unit change in component d moves c before it has itself relaxed, or the march has
+ * ended. `sizes` are those of the state, by component. The caller frees the result, which is NULL for a
+ * scalar. It meets even after a failure. */
+double *dg_measure_influences(dg_assembler *assembler, const dg_mass *mass, double t, double end,
+                              const double *u, const double *sizes, dg_error *error);
+
+/* Raises each size to a thousandth of what the others imply. The influences may be NULL. */
+void dg_raise_to_floors(const double *influences, int count, double *sizes);
+
+#endif
