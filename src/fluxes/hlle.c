@@ -1,4 +1,4 @@
-#include "dgfem/numerical_flux.h"
+#include "fluxes/generic.h"
 
 /* H = (b+ Fc+ n - b- Fc- n - b+ b- (u+ - u-)) / (b+ - b-). Where nothing moves it is the mean of
  * the fluxes. */
@@ -14,8 +14,10 @@ static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
     return dg_fma(dg_mul(share, backward), dg_sub(face->u[0], face->u[1]), mean);
 }
 
+const dg_numerical_flux_vtable dg_hlle_vtable = {.evaluate = evaluate};
+
 dg_numerical_flux *dg_hlle_create(dg_error *error)
 {
-    static const dg_numerical_flux_vtable vtable = {.evaluate = evaluate};
-    return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &vtable, error);
+
+    return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &dg_hlle_vtable, error);
 }

@@ -1,4 +1,4 @@
-#include "dgfem/numerical_flux.h"
+#include "fluxes/generic.h"
 
 /* H = (Fc+ n + Fc- n + a (u+ - u-)) / 2, with a the fastest wave speed. */
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
@@ -9,8 +9,10 @@ static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
     return dg_mul(0.5, dg_fma(fastest, dg_sub(face->u[0], face->u[1]), dg_add(face->flux[0], face->flux[1])));
 }
 
+const dg_numerical_flux_vtable dg_lax_friedrichs_vtable = {.evaluate = evaluate};
+
 dg_numerical_flux *dg_lax_friedrichs_create(dg_error *error)
 {
-    static const dg_numerical_flux_vtable vtable = {.evaluate = evaluate};
-    return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &vtable, error);
+
+    return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &dg_lax_friedrichs_vtable, error);
 }

@@ -1,4 +1,4 @@
-#include "dgfem/elliptic.h"
+#include "operators/elliptic.h"
 
 #include "core/assembly/free_part.h"
 #include "core/assembly/notes.h"
@@ -185,6 +185,11 @@ static dg_dual missing_flux(const dg_elliptic *self, const dg_points *at, dg_dua
 static void destroy(dg_formulation *base)
 {
     dg_viscous_scheme_destroy(((dg_elliptic *)base)->scheme);
+}
+
+bool dg_is_elliptic(const dg_formulation *self)
+{
+    return DG_SLOT(dg_formulation_vtable, self, interior_face) == interior_face;
 }
 
 void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_viscous_scheme *scheme,

@@ -2,7 +2,7 @@
 
 #include "core/assembly/notes.h"
 #include "core/assembly/sides.h"
-#include "operators/system.h"
+#include "operators/interface.h"
 
 static dg_dual normal_flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
@@ -58,6 +58,11 @@ static void interior_face(const dg_formulation *base, const dg_face *face, dg_te
                on_minus = dg_formulation_acts(base, &face->sides[1]);
     dg_riemann riemann = riemann_of(self, face);
     const dg_dual flux = on_plus && on_minus ? solve_riemann(self, &riemann) : half_flux(&riemann, on_minus);
+    const dg_interface *interface = dg_find_interface(self, face);
+    if (interface) {
+        dg_add_interface_flux(interface, self, face, flux, plus, minus);
+        return;
+    }
     plus[base->field].f0 = dg_add(plus[base->field].f0, flux);
     minus[base->field].f0 = dg_sub(minus[base->field].f0, flux);
 }

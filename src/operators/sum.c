@@ -1,5 +1,6 @@
 #include "operators/sum.h"
 
+#include "operators/elliptic.h"
 #include "operators/system.h"
 
 typedef struct sum {
@@ -77,27 +78,31 @@ void dg_list_operators(dg_formulation *formulation, dg_operator_list *list, dg_e
         dg_list_operators(self->parts[i], list, error);
 }
 
-/* Tells each of all the others, unless a larger sum has done so. */
+static dg_peers *peers_of(const dg_operator_list *list, int field, dg_error *error)
+{
+    dg_peers *peers = dg_allocate(1, sizeof *peers + (size_t)list->count * sizeof(dg_hyperbolic *), error);
+    for (int i = 0; peers && i < list->count; i++) {
+        const dg_hyperbolic *other = dg_as_hyperbolic(list->items[i]);
+        if (other)
+            peers->operators[peers->count++] = other;
+        else
+            peers->has_diffusion |= list->items[i]->field == field && dg_is_elliptic(list->items[i]);
+    }
+    return peers;
+}
+
+/* The outermost sum knows the most, and is the last to tell them. */
 static void introduce_hyperbolic_parts(dg_formulation *base, dg_error *error)
 {
     dg_operator_list list = {0};
     dg_list_operators(base, &list, error);
-    int count = 0;
-    for (int i = 0; i < list.count; i++)
-        if (dg_as_hyperbolic(list.items[i]))
-            list.items[count++] = list.items[i];
-    for (int i = 0; count > 1 && i < count; i++) {
-        dg_hyperbolic *part = (dg_hyperbolic *)list.items[i];
-        dg_peers *peers =
-            part->peers && part->peers->count >= count
-                ? NULL
-                : dg_allocate(1, sizeof *peers + (size_t)count * sizeof(dg_hyperbolic *), error);
-        if (!peers)
-            continue;
-        for (; peers->count < count; peers->count++)
-            peers->operators[peers->count] = (const dg_hyperbolic *)list.items[peers->count];
-        free(part->peers);
-        part->peers = peers;
+    for (int i = 0; i < list.count; i++) {
+        dg_hyperbolic *part = dg_as_hyperbolic(list.items[i]);
+        dg_peers *peers = part ? peers_of(&list, part->base.field, error) : NULL;
+        if (peers) {
+            free(part->peers);
+            part->peers = peers;
+        }
     }
     free(list.items);
 }

@@ -91,46 +91,58 @@ static bool gives_speeds(const dg_hyperbolic *self)
     return DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds) != dg_speeds_from_flux;
 }
 
-/* Marks the fields that a marked one reads, or that read a marked one, directly or through others. */
-static void follow_readings(const dg_peers *peers, const dg_points *at, bool forwards, bool *marked)
+/* Marks the fields that a marked one reads, or that read a marked one. Returns whether there were new ones.
+ */
+static bool follow_readings(const dg_peers *peers, const dg_points *at, bool forwards, bool *marked)
 {
-    for (bool grew = true; grew;) {
-        grew = false;
-        for (int k = 0; k < peers->count; k++) {
-            const dg_hyperbolic *peer = peers->operators[k];
-            const reading *reads = dg_formulation_acts(&peer->base, at) ? readings_of(peer, at) : NULL;
-            for (int i = 0; reads && i < at->field_count; i++) {
-                const int from = forwards ? peer->base.field : i, to = forwards ? i : peer->base.field;
-                if (reads[i].value && marked[from] && !marked[to])
-                    grew = marked[to] = true;
-            }
+    bool grew = false;
+    for (int k = 0; k < peers->count; k++) {
+        const dg_hyperbolic *peer = peers->operators[k];
+        const reading *reads = dg_formulation_acts(&peer->base, at) ? readings_of(peer, at) : NULL;
+        for (int i = 0; reads && i < at->field_count; i++) {
+            const int from = forwards ? peer->base.field : i, to = forwards ? i : peer->base.field;
+            if (reads[i].value && marked[from] && !marked[to])
+                grew = marked[to] = true;
         }
     }
+    return grew;
 }
 
 /* The fields of a system lie on a cycle of readings. If a field reads another in one direction only, the flux
- * Jacobian is block triangular, and each block has its own waves. On one field, an operator that gives its
- * speeds stands alone. */
+ * Jacobian is block triangular, and each block has its own waves. */
+void dg_mark_system(const dg_peers *peers, int field, int side_count, const dg_points *sides, bool *is_member)
+{
+    bool *is_reader = dg_scratch(sides, sides->field_count, sizeof *is_reader);
+    if (!is_reader)
+        return;
+    is_member[field] = is_reader[field] = true;
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (int i = 0; i < 2 * side_count; i++)
+            grew |= follow_readings(peers, &sides[i / 2], i % 2, i % 2 ? is_member : is_reader);
+    }
+    for (int i = 0; i < sides->field_count; i++)
+        is_member[i] &= is_reader[i];
+}
+
+/* On one field, an operator that gives its speeds stands alone. */
 static void try_system(const void *subject, const dg_points *at, void *note)
 {
     const dg_hyperbolic *self = subject;
     system_note *system = note;
-    bool *is_read = dg_scratch(at, 2 * at->field_count, sizeof *is_read);
-    if (!is_read)
+    bool *is_member = dg_scratch(at, at->field_count, sizeof *is_member);
+    if (!is_member)
         return;
-    bool *is_reader = is_read + at->field_count;
-    is_read[self->base.field] = is_reader[self->base.field] = true;
-    follow_readings(self->peers, at, true, is_read);
-    follow_readings(self->peers, at, false, is_reader);
+    dg_mark_system(self->peers, self->base.field, 1, at, is_member);
     for (int i = 0; i < at->field_count; i++)
-        system->field_count += is_read[i] && is_reader[i];
+        system->field_count += is_member[i];
     system->are_given = true;
     for (int k = 0; k < self->peers->count; k++) {
         const dg_hyperbolic *peer = self->peers->operators[k];
         const int field = peer->base.field;
         const bool stands_apart =
             system->field_count == 1 && peer != self && (gives_speeds(self) || gives_speeds(peer));
-        if (!is_read[field] || !is_reader[field] || stands_apart || !dg_formulation_acts(&peer->base, at))
+        if (!is_member[field] || stands_apart || !dg_formulation_acts(&peer->base, at))
             continue;
         system->operators[system->count++] = peer;
         system->own_count += field == self->base.field;
@@ -141,7 +153,7 @@ static void try_system(const void *subject, const dg_points *at, void *note)
 /* NULL if the operator is on its own. */
 static const system_note *system_of(const dg_hyperbolic *self, const dg_points *at)
 {
-    if (!self->peers)
+    if (!self->peers || self->peers->count == 1)
         return NULL;
     const system_note *system =
         dg_note(at, try_system, self, sizeof *system + (size_t)self->peers->count * sizeof(dg_hyperbolic *));
@@ -172,35 +184,38 @@ static dg_dual given_speeds(const system_note *system, const dg_points *at)
     return speeds ? dg_concatenate(at, system->count, speeds) : DG_FAILED;
 }
 
-/* The extreme eigenvalues of d(Fc n)/dU, where U is the system's fields end to end. It changes `fields`,
- * which are those of the points. */
-static dg_dual computed_speeds(const system_note *system, const dg_points *at, dg_state *fields)
+dg_dual dg_flux_jacobian(int count, const dg_hyperbolic *const *operators, dg_points at)
 {
-    int *places = dg_scratch(at, at->field_count, sizeof *places), count = 0; /* by field, from 1 */
-    dg_dual *states = dg_scratch(at, 2 * system->field_count, sizeof *states);
-    if (!places || !states)
+    int *places = dg_scratch(&at, at.field_count, sizeof *places), members = 0; /* by field, from 1 */
+    dg_dual *states = dg_scratch(&at, 2 * at.field_count, sizeof *states);
+    dg_state *fields = dg_copy_fields(&at);
+    if (!places || !states || !fields)
         return DG_FAILED;
-    for (int k = 0; k < system->count; k++)
-        places[system->operators[k]->base.field] = 1;
-    for (int i = 0; i < at->field_count; i++)
+    at.fields = fields;
+    for (int k = 0; k < count; k++)
+        places[operators[k]->base.field] = 1;
+    dg_dual *fluxes = states + at.field_count;
+    for (int i = 0; i < at.field_count; i++)
         if (places[i]) {
-            states[count] = fields[i].u;
-            places[i] = ++count;
+            states[members] = fields[i].u;
+            fluxes[members] = dg_mul(0.0, fields[i].u);
+            places[i] = ++members;
         }
-    const dg_dual U = dg_variable(at, dg_concatenate(at, count, states));
-    for (int i = 0, first = 0; i < at->field_count; i++)
+    const dg_dual U = dg_variable(&at, dg_concatenate(&at, members, states));
+    for (int i = 0, first = 0; i < at.field_count; i++)
         if (places[i]) {
             const dg_shape shape = dg_shape_of(fields[i].u);
-            fields[i].u = dg_expect(at, dg_slice(U, first, shape.rows), shape, "a field");
+            fields[i].u = dg_expect(&at, dg_slice(U, first, shape.rows), shape, "a field");
             first += shape.rows;
         }
-    dg_dual *fluxes = states + count;
-    for (int k = 0; k < system->count; k++) {
-        const int field = system->operators[k]->base.field;
-        const dg_dual flux = dg_convective_flux(system->operators[k], at, fields[field].u);
-        fluxes[places[field] - 1] = dg_add(fluxes[places[field] - 1], dg_dot(flux, at->normal));
+    for (int k = 0; k < count; k++) {
+        const int field = operators[k]->base.field;
+        if (dg_formulation_acts(&operators[k]->base, &at))
+            fluxes[places[field] - 1] =
+                dg_add(fluxes[places[field] - 1],
+                       dg_dot(dg_convective_flux(operators[k], &at, fields[field].u), at.normal));
     }
-    return dg_eigenvalue_range(dg_derivative(dg_concatenate(at, count, fluxes), U));
+    return dg_derivative(dg_concatenate(&at, members, fluxes), U);
 }
 
 /* The operators of one field each add their dissipation, so each takes an equal share of the speeds. */
@@ -213,8 +228,10 @@ dg_dual dg_system_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual
     dg_points whole = *at;
     fields[self->base.field].u = u;
     whole.fields = fields;
-    return system->are_given ? given_speeds(system, &whole)
-                             : dg_div(computed_speeds(system, &whole, fields), system->own_count);
+    return system->are_given
+               ? given_speeds(system, &whole)
+               : dg_div(dg_eigenvalue_range(dg_flux_jacobian(system->count, system->operators, whole)),
+                        system->own_count);
 }
 
 /* ---- Mirrors ---- */

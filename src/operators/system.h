@@ -7,6 +7,7 @@
 
 /* All the hyperbolic operators of a sum. Each has a copy. */
 typedef struct dg_peers {
+    bool has_diffusion; /* an elliptic operator acts on the owner's field */
     int count;
     const dg_hyperbolic *operators[];
 } dg_peers;
@@ -25,6 +26,13 @@ void dg_check_mirrored_flux(const dg_hyperbolic *self, const dg_points *at);
 
 /* The default for the wave_speeds slot: those of this flux alone. */
 dg_dual dg_speeds_from_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+/* Marks the fields of the system that holds `field`, among the operators that act on any of the sides. */
+void dg_mark_system(const dg_peers *peers, int field, int side_count, const dg_points *sides,
+                    bool *is_member);
+
+/* d(Fc n)/dU for the sum of those operators that act at the points, where U is their fields end to end. */
+dg_dual dg_flux_jacobian(int count, const dg_hyperbolic *const *operators, dg_points at);
 
 /* The least of the fields in the operator's system. */
 int dg_first_field_of_system(const dg_hyperbolic *self, const dg_points *at);

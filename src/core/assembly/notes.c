@@ -12,11 +12,12 @@ static void run_trial(const dg_points *at, dg_trial *trial, const void *subject,
     at->workspace->lenient = was_lenient;
 }
 
-const void *dg_note(const dg_points *at, dg_trial *trial, const void *subject, size_t size)
+static const void *find_note(const dg_points *at, uintptr_t scope, dg_trial *trial, const void *subject,
+                             size_t size)
 {
     dg_error *error = &at->workspace->error;
     dg_worker *worker = at->side ? at->side->batch->worker : NULL;
-    const uintptr_t key[] = {(uintptr_t)trial, (uintptr_t)subject, (uintptr_t)at->region, at->part};
+    const uintptr_t key[] = {(uintptr_t)trial, (uintptr_t)subject, scope, at->part};
     const int found = worker ? dg_set_find(&worker->note_keys, key, sizeof key) : -1;
     if (found >= 0)
         return worker->notes.items[found];
@@ -27,6 +28,16 @@ const void *dg_note(const dg_points *at, dg_trial *trial, const void *subject, s
         dg_set_add(&worker->note_keys, key, sizeof key, error) < 0)
         worker->notes.count--;
     return error->status ? NULL : note;
+}
+
+const void *dg_note(const dg_points *at, dg_trial *trial, const void *subject, size_t size)
+{
+    return find_note(at, (uintptr_t)at->region, trial, subject, size);
+}
+
+const void *dg_face_note(const dg_points sides[2], dg_trial *trial, const void *subject, size_t size)
+{
+    return find_note(sides, (uintptr_t)sides->side, trial, subject, size);
 }
 
 dg_state *dg_copy_fields(const dg_points *at)

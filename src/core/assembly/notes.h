@@ -11,6 +11,9 @@ typedef void dg_trial(const void *subject, const dg_points *at, void *note);
 /* The note of `size` bytes on a subject, for the region and the part of the points; NULL on failure. */
 const void *dg_note(const dg_points *at, dg_trial *trial, const void *subject, size_t size);
 
+/* The same for one batch of faces. The trial gets the first of the face's two sides. */
+const void *dg_face_note(const dg_points sides[2], dg_trial *trial, const void *subject, size_t size);
+
 /* A copy of the fields of the points, for the caller to change; NULL on failure. */
 dg_state *dg_copy_fields(const dg_points *at);
 
