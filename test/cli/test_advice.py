@@ -39,6 +39,23 @@ def test_what_is_left_free_needs_no_notice(tmp_path, elements):
     run(tmp_path, elements)
 
 
+@pytest.mark.parametrize("elements", [
+    BOX + "<field degree='2'/><operator type='poisson' diffusion='u'/><initial value='1'/>"
+          "<boundary on='xmin, xmax' type='dirichlet' value='1 - x'/><boundary type='symmetry'/>",
+    BOX + "<field size='2'/><operator type='hyperelastic' material='neo-hookean' young='1e6' poisson='0.3'/>"
+          "<boundary type='dirichlet' along='normal' value='0.01'/>",
+    BOX + "<field/><operator type='poisson' diffusion='if(x &lt; 0.5, 1, 1e12)'/>"
+          "<boundary type='dirichlet' value='if(y >= 1, 1, 0)'/>",
+    BOX + "<field name='p'/><field name='v' size='2'/><initial field='p' value='cos(pi * x)'/><time end='0.1' cfl='0.7'/>"
+          "<operator field='p' type='hyperbolic' flux='v'/><operator field='v' type='hyperbolic' flux='p * I'/>"
+          "<boundary field='p' type='symmetry'/><boundary field='v' type='symmetry'/>",
+    "<mesh cell='line' cells='21'/><field size='3' degree='2'/><operator type='euler'/><boundary type='symmetry'/>"
+    "<initial value='if(x &lt; 0.5, [1, 0, 2.5], [0.125, 0, 0.25])'/><time end='0.1' shock-capturing='true'/>",
+])
+def test_what_the_scheme_handles_needs_no_notice(tmp_path, elements):
+    run(tmp_path, elements)
+
+
 @pytest.mark.parametrize("elements, imbalance", [(STOKES % "[y * (1 - y), 0]", "0.166667"), (NEUMANN % "x", "0.5")])
 def test_an_imbalance_is_an_error(tmp_path, elements, imbalance):
     message = run_case(tmp_path, elements, status=1)["error"]

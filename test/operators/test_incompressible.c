@@ -24,7 +24,7 @@ TEST(what_flows_in_flows_out_at_any_scale)
         dg_case *duct =
             solved_case("<let name='a' value='%g'/><mesh cell='hexahedron' upper='[a, a, 20 * a]' cells='[1, "
                         "1, 4]'/>" FLOW_3D "<operator field='w' type='incompressible' "
-                                           "viscosity='1e-6'/><source field='w' value='[0, 0, -9.81]'/>"
+                        "viscosity='1e-6'/><source field='w' value='[0, 0, -9.81]'/>"
                         "<boundary field='w' on='zmax' type='dirichlet' value='[0, 0, -36e-5 * x * (a - x) * "
                         "y * (a - y) / a^5]'/>"
                         "<boundary field='w' on='zmin' type='neumann' value='-1e4 * normal'/>"

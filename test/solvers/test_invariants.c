@@ -48,7 +48,8 @@ TEST(a_gas_in_a_turning_drum_keeps_its_mass)
     static const char *const inner_walls[] = {"'isothermal-wall' temperature='86100'", "'adiabatic-wall'"};
     for (int i = 0; i < DG_COUNT(inner_walls); i++) {
         dg_case *drum = solved_case(
-            "<mesh cell='quadrilateral' lower='[0.025, 0]' upper='[0.05, 2 * pi]' cells='[2, 8]' periodic='y'"
+            "<mesh cell='quadrilateral' lower='[0.025, 0]' upper='[0.05, 2 * pi]' cells='[2, 16]' "
+            "periodic='y'"
             " mapping='x * [cos(y), sin(y)]' degree='3'/><field size='4' degree='3'/>"
             "<operator type='navier-stokes' viscosity='1.8e-5'/><let name='w' value='3000 * [-y, x]'/>"
             "<boundary on='xmin' type=%s velocity='w'/>"
@@ -158,6 +159,25 @@ TEST(a_free_body_needs_its_forces_and_moments_to_balance)
         "<mesh cell='triangle' cells='2'/><field size='2'/>" STEEL
         "<boundary on='xmin, xmax' type='neumann' value='[0, 500 * normal[0]]'/><boundary type='neumann'/>",
         "moments");
+}
+
+/* Kolmogorov's flow, to which any uniform stream could be added. */
+TEST(a_flow_between_slip_walls_keeps_its_momentum)
+{
+    dg_case *channel = solved_case(
+        "<mesh cell='triangle' cells='3' periodic='x'/><field name='w' size='2' degree='2'/><field name='p'/>"
+        "<operator field='w' type='incompressible' viscosity='1e-3' convection='false'/>"
+        "<source field='w' value='[1e-3 * pi^2 * cos(pi * y), 0]'/><boundary field='w' type='symmetry'/>"
+        "<solver continuation='false'/><functional name='square' value='(w[0] - cos(pi * y))^2'/>");
+    assert_below(sqrt(take_value(channel, "square")), 5e-3);
+}
+
+TEST(a_flow_between_slip_walls_needs_its_forces_to_balance)
+{
+    check_unbalanced("<mesh cell='triangle' cells='3' periodic='x'/><field name='w' size='2' degree='2'/>"
+                     "<field name='p'/><operator field='w' type='incompressible' viscosity='1e-3'/>"
+                     "<source field='w' value='[0.125, 0]'/><boundary field='w' type='symmetry'/>",
+                     "0.125");
 }
 
 /* A <-> B with b = 3 a keeps a + b. 2 A <-> B with b = a^2 keeps a + 2 b. */
@@ -289,6 +309,8 @@ int main(void)
         cmocka_unit_test(a_free_hyperelastic_body_is_stretched),
         cmocka_unit_test(a_body_on_an_oblique_roller_may_slide),
         cmocka_unit_test(a_free_body_needs_its_forces_and_moments_to_balance),
+        cmocka_unit_test(a_flow_between_slip_walls_keeps_its_momentum),
+        cmocka_unit_test(a_flow_between_slip_walls_needs_its_forces_to_balance),
         cmocka_unit_test(reactions_keep_a_sum_of_species),
         cmocka_unit_test(a_suspension_settles_with_its_mass),
         cmocka_unit_test(each_part_of_a_mesh_keeps_its_own_constant),
