@@ -1,10 +1,23 @@
 /* No-slip walls for a gas. */
 #include "bcs/given.h"
+#include "core/dual/tensor.h"
 #include "fluxes/gas.h"
+
+/* The faces of a curved wall are not quite along it, and gas must not leak through them. So the normal part
+ * of the velocity is dropped, unless it is too large a share for that, as in suction. This is the sine of 25
+ * degrees, half the sharpest kink that passes for a curve. */
+static const double least_suction = 0.42;
 
 static dg_dual wall_velocity(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
-    return dg_expect(at, dg_given(self, 0, at, inner), dg_shape_of(at->x), "the velocity of the wall");
+    const dg_dual given =
+        dg_expect(at, dg_given(self, 0, at, inner), dg_shape_of(at->x), "the velocity of the wall");
+    if (dg_vanishes(given))
+        return given;
+    const dg_dual across = dg_dot(given, at->normal);
+    const dg_dual leak =
+        dg_select(dg_less(dg_abs(across), dg_mul(least_suction, dg_norm(given))), across, 0.0);
+    return dg_fma(dg_neg(leak), at->normal, given);
 }
 
 static dg_dual adiabatic_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
