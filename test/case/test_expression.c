@@ -61,7 +61,8 @@ TEST(expressions_have_their_values)
         dg_case *c = with_probe(cases[i].text, &error);
         assert_ok(&error);
         const double value = take_value(c, "v");
-        if (!(fabs(value - cases[i].value) < 1e-13))
+        /* A probe on a face is taken some roundings inside its cell, for data that jump there. */
+        if (!(fabs(value - cases[i].value) < 1e-13 * fmax(fabs(value), 1)))
             fail_msg("%s is %.15g", cases[i].text, value);
     }
 }

@@ -2,7 +2,8 @@
 
 #include <float.h>
 
-/* A step inwards, as a share of the cell, that passes the last digits which mesh generators print. */
+/* A step from an interior face, as a share of the cell, that passes the last digits which mesh generators
+ * print. */
 static const double least_step = 1e-12;
 
 /* A decimal is short if it has this many digits beside the largest coordinate of its cell. */
@@ -60,10 +61,11 @@ static void step_along_normal(const dg_side *side, double *inner)
 {
     const dg_batch *batch = side->batch;
     const ptrdiff_t width = batch->layout.width, points = batch->layout.points;
+    const double share = batch->kind == DG_INTERIOR_FACES ? least_step : 0;
     double steps[DG_MAX_WIDTH];
     for (int i = 0; i < width; i++)
         steps[i] = (side == batch->sides ? -1 : 1) *
-                   (least_step * batch->h[i] + rounding_of(side, magnitude_of(side, i)));
+                   (share * batch->h[i] + rounding_of(side, magnitude_of(side, i)));
     for (ptrdiff_t row = 0; row < batch->layout.dim * points; row++) {
         const double *normal = batch->normal + (batch->affine ? row / points : row) * width;
         for (int i = 0; i < width; i++)
@@ -80,7 +82,7 @@ static void step_to_centre(const dg_side *side, double *inner)
                     size = dg_basis_size(side->type, mesh->degree);
     for (int i = 0; i < width; i++) {
         const double *coefficients = mesh->geometry + mesh->cells[side->cells[i]].geometry;
-        const double share = least_step + 4 * rounding_of(side, magnitude_of(side, i)) / batch->h[i];
+        const double share = 4 * rounding_of(side, magnitude_of(side, i)) / batch->h[i];
         for (ptrdiff_t row = 0; row < batch->layout.dim * points; row++) {
             const double x = side->x[row * width + i];
             inner[row * width + i] = x + share * (coefficients[row / points * size] - x);
