@@ -106,6 +106,7 @@ typedef struct residual_task {
     const dg_assembler *assembler;
     dg_trace_request request;
     double *residual;
+    bool of_magnitudes;
 } residual_task;
 
 static void add_residual(dg_visit *visit, void *context)
@@ -114,11 +115,23 @@ static void add_residual(dg_visit *visit, void *context)
     const dg_assembler *assembler = task->assembler;
     const dg_face face =
         dg_load_traces(visit, &task->request, dg_conditions_of(&assembler->conditions, visit->batch));
-    const dg_terms *terms = dg_problem_terms(assembler->formulation, visit, &face);
+    dg_terms *terms = dg_problem_terms(assembler->formulation, visit, &face);
+    for (int i = 0;
+         task->of_magnitudes && terms && i < dg_batch_sides(visit->batch) * assembler->space->field_count;
+         i++)
+        terms[i] = (dg_terms){dg_abs(terms[i].f0), dg_number(0)};
     for (int side = 0; terms && side < dg_batch_sides(visit->batch);
          side++, terms += assembler->space->field_count)
         if (visit->batch->sides[side].owned)
             dg_add_integrals(visit, side, terms, task->residual);
+}
+
+static dg_status assemble(const residual_task *task, dg_error *error)
+{
+    const dg_space *space = task->assembler->space;
+    memset(task->residual, 0, (size_t)dg_space_size(space) * sizeof *task->residual);
+    dg_sweep_run(task->assembler->sweep, add_residual, (void *)task, error);
+    return dg_check_finite(space, task->residual, "the residual", error);
 }
 
 dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *u, double *residual,
@@ -126,8 +139,13 @@ dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *
 {
     if (DG_NEED(assembler && u && residual, error))
         return error->status;
-    memset(residual, 0, (size_t)dg_space_size(assembler->space) * sizeof *residual);
-    dg_sweep_run(assembler->sweep, add_residual,
-                 &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), residual}, error);
-    return dg_check_finite(assembler->space, residual, "the residual", error);
+    return assemble(
+        &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), residual, false}, error);
+}
+
+dg_status dg_assemble_magnitudes(dg_assembler *assembler, double t, const double *u, double *magnitudes,
+                                 dg_error *error)
+{
+    return assemble(
+        &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), magnitudes, true}, error);
 }

@@ -30,6 +30,11 @@ void dg_assembler_observe(dg_assembler *assembler, const double *u);
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
                                       dg_error *error);
 
+/* The residual with |f0| for f0, and no f1. The row of a cell's mean is then the sum of the magnitudes of the
+ * fluxes and sources that make up its balance. */
+dg_status dg_assemble_magnitudes(dg_assembler *assembler, double t, const double *u, double *magnitudes,
+                                 dg_error *error);
+
 /* Fails with DG_BAD_STATE, and says where, unless the vector is finite. `what` is as in "the residual".
  * It meets even after a failure. */
 dg_status dg_check_finite(const dg_space *space, const double *vector, const char *what, dg_error *error);

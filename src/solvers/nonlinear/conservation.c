@@ -26,7 +26,7 @@ typedef struct search {
     int count;            /* of those */
     double *combinations; /* [bodies][count][count]; row k has a 1 at k, or is zero once it is ruled out */
     double *means;        /* [components], and then the largest magnitudes */
-    double *state, *base, *base_noise, *residual, *noise;
+    double *state, *base, *base_noise, *residual, *noise, *magnitudes;
     double *changes, *doubled, *bounds, *gross, *imbalances; /* [bodies][count] */
     dg_error *error;
 } search;
@@ -93,17 +93,46 @@ static bool evaluate(const search *s, double *residual)
     return !failure.status;
 }
 
-/* The same, with the rounding in each entry: how it changes when the state does in its last digits. */
+static dg_index mean_place(const dg_space *space, int cell, int component)
+{
+    return space->offsets[cell] + space->components[component].offsets[space->mesh->cells[cell].type];
+}
+
+/* Adds the rounding in the sum of each cell's fluxes. Normals lose digits far from the origin, and their
+ * errors pass from each component of a vector to the others. */
+static void add_rounding_of_sums(const search *s, const double *magnitudes, double *noise)
+{
+    const dg_space *space = s->assembler->space;
+    const int dim = space->mesh->dim;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        double x[3] = {0};
+        dg_mesh_cell_centre(space->mesh, cell, x);
+        const double size = pow(space->mesh->cells[cell].measure, 1.0 / dim),
+                     rounding = DBL_EPSILON * (1 + (fabs(x[0]) + fabs(x[1]) + fabs(x[2])) / size);
+        for (const dg_candidate *own = s->candidates.list.items; own < s->candidates.list.items + s->count;
+             own++) {
+            const int width = own->plane < 0 ? 1 : own->plane == 0 ? dim : 0;
+            for (int i = 0; i < width * width; i++)
+                noise[mean_place(space, cell, own->component + i / width)] +=
+                    rounding * magnitudes[mean_place(space, cell, own->component + i % width)];
+        }
+    }
+}
+
+/* The residual with the rounding in each entry. That within the terms shows when the state changes in its
+ * last digits. */
 static bool evaluate_with_noise(const search *s, double *residual, double *noise)
 {
     const dg_index size = dg_space_size(s->assembler->space);
-    if (!evaluate(s, residual))
+    if (!evaluate(s, residual) ||
+        dg_assemble_magnitudes(s->assembler, s->t, s->state, s->magnitudes, s->error))
         return false;
     for (dg_index i = 0; i < size; i++)
         s->state[i] *= 1 + 3 * DBL_EPSILON;
     const bool is_valid = evaluate(s, noise);
     for (dg_index i = 0; i < size; i++)
         noise[i] = fabs(noise[i] - residual[i]) + DBL_EPSILON * fabs(residual[i]);
+    add_rounding_of_sums(s, s->magnitudes, noise);
     return is_valid;
 }
 
@@ -123,11 +152,6 @@ static int try_state(const search *s)
     for (int body = 0; body < s->candidates.body_count; body++)
         ruled_out += eliminate(s, body);
     return ruled_out;
-}
-
-static dg_index mean_place(const dg_space *space, int cell, int component)
-{
-    return space->offsets[cell] + space->components[component].offsets[space->mesh->cells[cell].type];
 }
 
 static void measure_state(const search *s, const double *u)
@@ -357,7 +381,7 @@ static void start_search(search *s)
 {
     const dg_space *space = s->assembler->space;
     const dg_index size = dg_space_size(space), total = (dg_index)s->candidates.body_count * s->count;
-    s->state = dg_allocate(5 * size, sizeof(double), s->error);
+    s->state = dg_allocate(6 * size, sizeof(double), s->error);
     s->changes = dg_allocate(5 * total, sizeof(double), s->error);
     s->means = dg_allocate(2 * (dg_index)space->component_count, sizeof(double), s->error);
     s->combinations = dg_allocate(total * s->count, sizeof(double), s->error);
@@ -367,6 +391,7 @@ static void start_search(search *s)
     s->base_noise = s->base + size;
     s->residual = s->base_noise + size;
     s->noise = s->residual + size;
+    s->magnitudes = s->noise + size;
     s->bounds = s->changes + total;
     s->doubled = s->bounds + total;
     s->gross = s->doubled + total;
