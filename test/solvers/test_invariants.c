@@ -5,7 +5,7 @@ static const char *const solvers[] = {"umfpack", "gmres"};
 
 #define STEEL "<operator type='elliptic' flux='80e9 * (grad(u) + transpose(grad(u)) + div(u) * I)'/>"
 
-/* The run must fail within a few steps, with these words. */
+/* The run must fail before any continuation, with these words. */
 static void check_unbalanced(const char *elements, const char *words)
 {
     for (int i = 0; i < DG_COUNT(solvers); i++) {
@@ -15,7 +15,7 @@ static void check_unbalanced(const char *elements, const char *words)
         dg_run run = {0};
         dg_run_case(&run, source, &error);
         assert_fails(&error, DG_NOT_CONVERGED, words);
-        assert_below(run.progress.newton_steps, 4);
+        assert_below(run.progress.newton_steps, 20);
         dg_run_free(&run);
         dg_case_destroy(source);
     }

@@ -33,13 +33,16 @@ static double *imbalances_at(const audit *a, dg_assembler *assembler, const doub
     return dg_span_products(span, span->vectors, a->residual, a->error);
 }
 
-/* The first invariant that is out of balance, or -1. */
+/* The first invariant that is out of balance, or -1. A force comes before its moment. */
 static int first_excess(const audit *a)
 {
+    const dg_invariant *list = a->invariants->list;
+    int first = -1;
     for (int i = 0; !a->error->status && i < dg_invariant_count(a->invariants); i++)
-        if (fabs(a->imbalances[i]) > a->tolerances[i])
-            return i;
-    return -1;
+        if (fabs(a->imbalances[i]) > a->tolerances[i] &&
+            (first < 0 || list[i].is_rotation < list[first].is_rotation))
+            first = i;
+    return first;
 }
 
 /* The rounding in each imbalance. A row's terms are about one over its weight, and normals lose digits far
@@ -142,7 +145,7 @@ static void judge(const audit *a, dg_newton *newton, dg_problem *problem)
     }
 }
 
-bool dg_check_balance(dg_newton *newton, dg_problem *problem, const dg_solution *first, dg_error *error)
+bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *first, dg_error *error)
 {
     const dg_invariants *invariants = &newton->invariants;
     if (error->status || !invariants->span.count)
@@ -151,7 +154,7 @@ bool dg_check_balance(dg_newton *newton, dg_problem *problem, const dg_solution 
         dg_newton_linearise(newton, false, error);
     audit a = {invariants, newton->t, dg_vector_data(newton->u), dg_vector_data(newton->trial_residual),
                .error = error};
-    double *before = imbalances_at(&a, newton->assembler, first->values);
+    double *before = imbalances_at(&a, newton->assembler, first);
     a.imbalances = imbalances_at(&a, newton->assembler, a.u);
     a.tolerances = find_rounding(&a, dg_vector_data(newton->weights));
     allow_share(&a, negligible);

@@ -71,10 +71,10 @@ static inline bool dg_newton_may_retry(const dg_newton *newton, const dg_error *
            newton->progress.newton_steps < newton->options.max_steps;
 }
 
-/* From balance.c, for a solved state. Fails if an imbalance is more than rounding, quadrature and the faces
- * of curved walls explain. But if one has changed since the first guess, these were no invariants, and it
- * returns false. */
-bool dg_check_balance(dg_newton *newton, dg_problem *problem, const dg_solution *first, dg_error *error);
+/* From balance.c, best for a solved state. Fails if an imbalance is more than rounding, quadrature and the
+ * faces of curved walls explain. But if one has changed since the first guess, these were no invariants, and
+ * it returns false. */
+bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *first, dg_error *error);
 
 /* From conditioning.c, for a solved state: refines it if it may be ill-conditioned, and gives a notice if
  * digits are lost all the same. */

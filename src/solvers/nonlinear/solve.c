@@ -23,7 +23,18 @@ static bool can_start_unloaded(dg_newton *newton)
     return !failure.status;
 }
 
-static void run_methods(dg_newton *newton, N_Vector start, dg_error *error)
+/* An imbalance is the likeliest cause of a failure, and no other method would mend it. */
+static void check_first_balance(dg_newton *newton, dg_problem *problem, N_Vector start, dg_error *error)
+{
+    if (!newton->invariants.span.count)
+        return;
+    N_VScale(1, start, newton->u);
+    dg_newton_restart(newton, error);
+    dg_newton_linearise(newton, false, error);
+    dg_check_balance(newton, problem, dg_vector_data(start), error);
+}
+
+static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, dg_error *error)
 {
     N_VScale(1, start, newton->u);
     if (dg_newton_restart(newton, error)) {
@@ -35,6 +46,10 @@ static void run_methods(dg_newton *newton, N_Vector start, dg_error *error)
     dg_newton_converge(newton, newton->options.tolerance, may_continue ? 40 : newton->options.max_steps,
                        &failure);
     const dg_error first = failure;
+    if (dg_sundials_result(failure.status) > 0)
+        check_first_balance(newton, problem, start, error);
+    if (error->status)
+        return;
     if (may_continue && dg_newton_may_retry(newton, &failure) && can_start_unloaded(newton)) {
         announce(newton, "load stepping", &failure);
         failure.status = DG_OK;
@@ -80,11 +95,11 @@ static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *sol
 {
     N_Vector start = prepare_start(newton, solution, error);
     if (!error->status)
-        run_methods(newton, start, error);
-    if (!dg_check_balance(newton, problem, solution, error)) {
+        run_methods(newton, problem, start, error);
+    if (!dg_check_balance(newton, problem, solution->values, error)) {
         dg_invariants_free(&newton->invariants);
         N_VScale(1, newton->u, start);
-        run_methods(newton, start, error);
+        run_methods(newton, problem, start, error);
     }
     dg_check_conditioning(newton, error);
     N_VDestroy(start);
