@@ -14,7 +14,11 @@ static const double tolerable_error = 1e-5;
 /* The relative size of the test's change: far above rounding, and small enough to be linear. */
 static const double test_size = 1e-4;
 
-static const double linear_tolerance = 1e-6;
+/* A suspect is cleared if its condition number, with the rows scaled, is below this. */
+static const double harmless_condition = 1e8;
+
+/* Of the linear solves: one that only gives a size, and the others. */
+static const double rough_tolerance = 1e-3, linear_tolerance = 1e-6;
 
 double dg_newton_contrast(const dg_newton *newton)
 {
@@ -67,15 +71,23 @@ static double refine(dg_newton *newton, dg_error *error)
     return last;
 }
 
-/* Moves the solution by its softest mode d, and returns the share of d that one Newton step fails to take
- * back: |d - J^-1 (N(u + d) - N(u))| / |d|. The answer of J to a load of one sign is mostly that mode. */
-static double contraction(dg_newton *newton, N_Vector mode, dg_error *error)
+/* The answer of J to a load of one sign, as large as the terms in each row, is mostly the softest mode.
+ * Returns its size, which is about the condition number. */
+static double find_softest_mode(dg_newton *newton, N_Vector mode, double tolerance, dg_error *error)
 {
     N_VInv(newton->weights, newton->trial_residual);
     dg_remove_imbalance(&newton->invariants, dg_vector_data(newton->trial_residual), error);
-    if (dg_newton_solve_linear(newton, mode, newton->trial_residual, linear_tolerance, error))
+    dg_newton_solve_linear(newton, mode, newton->trial_residual, tolerance, error);
+    return error->status ? HUGE_VAL : relative_size(newton, mode);
+}
+
+/* Moves the solution by its softest mode d, and returns the share of d that one Newton step fails to take
+ * back: |d - J^-1 (N(u + d) - N(u))| / |d|. */
+static double contraction(dg_newton *newton, N_Vector mode, dg_error *error)
+{
+    const double size = find_softest_mode(newton, mode, linear_tolerance, error);
+    if (error->status)
         return 1;
-    const double size = relative_size(newton, mode);
     if (!(size > 0 && isfinite(size)))
         return 0;
     N_VScale(test_size / size, mode, mode);
@@ -96,7 +108,8 @@ dg_status dg_check_conditioning(dg_newton *newton, dg_error *error)
         return error->status;
     N_Vector mode = dg_vector_create(space, newton->context, error);
     dg_error failure = {0};
-    if (!DG_AGREE(dg_ranks_of(space), error)) {
+    if (!DG_AGREE(dg_ranks_of(space), error) &&
+        !(find_softest_mode(newton, mode, rough_tolerance, &failure) < harmless_condition)) {
         /* Refinement that does not contract would only add to the error. */
         const double rate = contraction(newton, mode, &failure);
         const double lost = rate < 0.5 && !failure.status ? refine(newton, &failure) : 1;
