@@ -276,12 +276,15 @@ static bool is_telling(const dg_newton *newton)
     return newton->linear_reduction <= 0.5 || backward_error(newton) < 1e-13;
 }
 
-/* A residual that has stopped falling is at rounding if the steps are tiny. With a free mode that is no
- * invariant, as the gradients are under curl curl, they need not be, and the residual itself must be. */
+/* A residual that has stopped falling, or can fall no further, is at rounding if the steps are tiny. With a
+ * free mode that is no invariant, as the gradients are under curl curl, they need not be, and the residual
+ * itself must be. */
 static bool at_rounding(const dg_newton *newton, double reduction)
 {
-    return reduction > 0.5 && (newton->progress.change <= noise_ceiling ||
-                               (backward_error(newton) < 1e-15 && newton->progress.residual < 1e-8));
+    const bool has_stopped = reduction > 0.5, is_least = backward_error(newton) < 1e-15;
+    return newton->progress.change <= noise_ceiling
+               ? has_stopped || is_least
+               : has_stopped && is_least && newton->progress.residual < 1e-8;
 }
 
 dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error)
