@@ -10,6 +10,15 @@ typedef struct survey {
     double (*bounds)[2]; /* by worker: the greatest value, and the greatest of its negative */
 } survey;
 
+/* Entries with no simple relation, so that a law's derivative along them does not cancel. */
+static dg_dual generic_direction(const dg_points *at, dg_dual like, int field)
+{
+    dg_tensor *result = dg_tensor_create(at->workspace, dg_dual_shape(like));
+    for (int i = 0; result && i < dg_dual_size(like); i++)
+        result->entries[i] = dg_jet_constant(sqrt(2 + i + 0.1 * field));
+    return dg_dual_of(result);
+}
+
 /* The value at a state of zero, or NaN if it has a derivative by the state or a branch on it. */
 static dg_dual value_unless_state_counts(const survey *task, dg_points at)
 {
@@ -19,12 +28,11 @@ static dg_dual value_unless_state_counts(const survey *task, dg_points at)
         return DG_FAILED;
     const dg_function *function = task->function;
     dg_branches branches[2];
-    dg_dual values[2], step = dg_number(0);
+    dg_dual values[2], step = dg_variable(&at, 1.0);
     for (int trial = 0; trial < 2; trial++) {
-        step = trial ? dg_variable(&at, 0.0) : step;
-        for (int i = 0; i < at.field_count; i++) {
-            fields[i].u = dg_filled(&at, dg_shape_of(fields[i].u), step);
-            fields[i].grad_u = dg_filled(&at, dg_shape_of(fields[i].grad_u), step);
+        for (int i = 0; trial && i < at.field_count; i++) {
+            fields[i].u = dg_mul(step, generic_direction(&at, fields[i].u, i));
+            fields[i].grad_u = dg_mul(step, generic_direction(&at, fields[i].grad_u, i));
         }
         at.fields = fields;
         dg_branches_begin(at.workspace->branches = &branches[trial], DG_BRANCHES_RECORD);

@@ -119,7 +119,8 @@ TEST(rigid_rotation_has_no_stress_for_any_viscosity)
         dg_case *block = solved_case(
             "<mesh cell='hexahedron' cells='[2, 1, 1]'/>" FLOW_3D
             "<let name='W' value='cross([1, 2, 3], [x, y, z])'/>"
-            "<operator field='w' type='incompressible' viscosity='%s' convection='false'/>"
+            "<operator field='w' type='incompressible' viscosity='%s' convection='false'/><initial field='w' "
+            "value='0.9 * W'/>"
             "<boundary field='w' on='zmax' type='neumann'/><boundary field='w' type='dirichlet' value='W'/>"
             "<exact field='w' value='W'/><exact field='p' value='0'/>",
             viscosities[i]);
