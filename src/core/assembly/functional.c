@@ -7,6 +7,7 @@ typedef struct integration {
     const dg_functional *functional;
     const dg_space *space;
     const dg_formulation *formulation;
+    int momentum; /* the first component of the field's only vector; -1 without one */
     dg_conditions conditions;
     dg_trace_request request;
     double *sums; /* by worker */
@@ -46,8 +47,8 @@ static dg_dual integrand(const integration *task, const dg_visit *visit, const d
     dg_dual flux = wall_flux(task, visit, *face, functional->kind == DG_PRESSURE_FORCE);
     if (functional->kind == DG_VISCOUS_FORCE)
         flux = dg_sub(flux, wall_flux(task, visit, *face, true));
-    if (dg_dual_size(flux) == at->dim + 2 && dg_dual_size(value) != at->dim + 2)
-        flux = dg_slice(flux, 1, at->dim); /* the momentum of a gas */
+    if (task->momentum >= 0 && dg_dual_size(value) != dg_dual_size(flux) && !dg_is_plain_zero(flux))
+        flux = dg_slice(flux, task->momentum, at->dim);
     return dg_inner(flux, dg_expect(at, value, dg_dual_shape(flux), "the direction of the force"));
 }
 
@@ -113,6 +114,23 @@ static void integrate_batch(dg_visit *visit, void *context)
         add_pointwise_gradient(task, visit, dg_jet_of(value, 0));
 }
 
+static int find_momentum(const integration *task, dg_error *error)
+{
+    const int field = task->functional->field;
+    bool starts_vector[DG_MAX_COMPONENTS] = {false};
+    dg_find_vectors(task->space, field, dg_formulation_parts(task->formulation, field), starts_vector, error);
+    int first = -1, count = 0;
+    for (int i = 0; i < task->space->fields[field].size; i++)
+        if (starts_vector[i]) {
+            first = i;
+            count++;
+        }
+    const int dim = task->space->mesh->dim;
+    if (!count && !task->space->fields[field].parts && task->space->fields[field].size == dim + 2)
+        return 1; /* A direction in space has no other meaning here than that for a gas written by hand. */
+    return count == 1 ? first : -1;
+}
+
 /* A force takes the quadrature of the scheme, to be the flux that the scheme uses. */
 static dg_sweep *create_sweep(integration *task, dg_problem *problem, dg_error *error)
 {
@@ -123,6 +141,7 @@ static dg_sweep *create_sweep(integration *task, dg_problem *problem, dg_error *
     if (is_force(task->functional)) {
         task->formulation = problem->formulation;
         task->conditions = dg_problem_bind(problem, task->space, error);
+        task->momentum = error->status ? -1 : find_momentum(task, error);
         plan = dg_problem_plan(problem, task->space);
     }
     bool *chosen = dg_select_members(task->space, on_faces, &task->functional->over, error);
