@@ -130,10 +130,17 @@ static dg_sweep_plan finer_plan(const dg_mesh *mesh, const dg_datum *subject, dg
     return (dg_sweep_plan){.quadrature_degree = (int)fmin(fmax(affordable, least), DG_MAX_QUADRATURE)};
 }
 
+static bool varies_anywhere(const dg_mesh *mesh, const dg_datum *subject, const integrals *members)
+{
+    bool varies = false;
+    for (int i = 0; i < member_count(mesh, subject); i++)
+        varies |= members[i].varies;
+    return dg_any(mesh->communicator, varies);
+}
+
 typedef struct verdict {
     double error;     /* relative, of the worst entry */
     double magnitude; /* of all entries */
-    bool varies;
     double x[3];
 } verdict;
 
@@ -143,17 +150,16 @@ static const double negligible_entry = 1e-10;
 static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integrals *coarse,
                        const integrals *fine)
 {
-    enum { ERRORS = 0, MAGNITUDES = MAX_ENTRIES + 1, VARIES = 2 * (MAX_ENTRIES + 1), SUMS };
+    enum { ERRORS = 0, MAGNITUDES = MAX_ENTRIES + 1, SUMS = 2 * (MAX_ENTRIES + 1) };
     double sums[SUMS] = {0};
     for (int i = 0; i < member_count(mesh, subject); i++) {
         for (int k = 0; k <= MAX_ENTRIES; k++) {
             sums[ERRORS + k] += fabs(fine[i].values[k] - coarse[i].values[k]);
             sums[MAGNITUDES + k] += fine[i].magnitudes[k];
         }
-        sums[VARIES] += fine[i].varies;
     }
     dg_reduce(mesh->communicator, DG_SUM, SUMS, sums);
-    verdict result = {.varies = sums[VARIES] > 0};
+    verdict result = {0};
     int worst = 0;
     for (int k = 0; k < MAX_ENTRIES; k++)
         result.magnitude += sums[MAGNITUDES + k];
@@ -210,14 +216,17 @@ static bool review_at(const dg_reviewer *reviewer, const dg_datum *subject, dg_s
     const char *written = NULL;
     const integration task = {subject, t, .place = &written};
     dg_error failure = *reviewer->error;
-    integrals *coarse = integrate(space, task, plan, &failure),
-              *fine = integrate(space, task, finer, &failure);
+    integrals *coarse = integrate(space, task, plan, &failure), *fine = NULL;
     dg_review_failure(reviewer, &failure);
-    const verdict found = failure.status ? (verdict){0} : compare(space->mesh, subject, coarse, fine);
+    const bool varies = !failure.status && varies_anywhere(space->mesh, subject, coarse);
+    fine = varies ? integrate(space, task, finer, &failure) : NULL;
+    dg_review_failure(reviewer, &failure);
+    const verdict found =
+        !varies || failure.status ? (verdict){0} : compare(space->mesh, subject, coarse, fine);
     free(coarse);
     free(fine);
-    const bool is_missed =
-        found.varies && found.magnitude == 0 && subject->function.steady && !subject->is_on_boundary;
+    const bool is_missed = varies && !failure.status && found.magnitude == 0 && subject->function.steady &&
+                           !subject->is_on_boundary;
     if (!is_missed && (found.error <= tolerable_error || is_noise(reviewer, task, finer, found.magnitude)))
         return false;
     char place[400];
