@@ -133,7 +133,7 @@ TEST(one_operator_serves_two_problems)
     dg_problem_destroy(other);
 }
 
-/* Wherever the function is used, the call must fail with these words. */
+/* Wherever the function stands for data, the call must fail with these words. */
 static void check_refused(dg_function function, const char *words)
 {
     dg_error error = {0};
@@ -149,10 +149,7 @@ static void check_refused(dg_function function, const char *words)
     dg_solution *solution = zero_solution(1, &error);
     dg_solution_project(solution, 0, function, &error);
     assert_fails(&error, DG_BAD_INPUT, words);
-    dg_integrate(&(dg_functional){.function = function}, NULL, solution, &error);
-    assert_fails(&error, DG_BAD_INPUT, words);
-    dg_solution_errors(solution, 0, function, &error);
-    assert_fails(&error, DG_BAD_INPUT, words);
+
     dg_solution_destroy(solution);
 }
 

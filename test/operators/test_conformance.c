@@ -44,6 +44,19 @@ static const struct subject {
      "<operator type='navier-stokes' viscosity='1' variables='entropy'/><boundary type='adiabatic-wall'/>"},
     {2, VECTOR "<operator type='maxwell' flux='(1 + norm(u)^2 + norm(curl(u))^2) * curl(u)' "
                "wavenumber='2'/><boundary type='dirichlet' value='b'/>"},
+    {2, VECTOR "<operator type='elliptic' flux='if(x &lt; 0.5, 1, 9) * (1 + dot(u, u)) * (grad(u) + "
+               "transpose(grad(u)))'/>"
+               "<boundary on='xmin' type='dirichlet' along='b' value='0.1' flux='u * u[0]'/><boundary "
+               "type='symmetry'/>"},
+    {1, GAS
+     "<operator type='navier-stokes' viscosity='1'/><boundary on='xmin' type='subsonic-inflow' value='gas'/>"
+     "<boundary on='xmax' type='subsonic-outflow' pressure='1'/><boundary type='symmetry'/>"},
+    {1, "<field name='f' degree='p' parts='scalar'/><field name='g' size='dim' degree='p' "
+        "parts='vector'/><initial field='f' value='s'/>"
+        "<initial field='g' value='b + v'/><operator field='f' type='hyperbolic' flux='if(x &lt; 0.5, 1, 4) "
+        "* f * g'/>"
+        "<operator field='g' type='hyperbolic' flux='f^2 * I'/>"
+        "<boundary field='f' type='symmetry'/><boundary field='g' type='symmetry'/>"},
     {1, SOLID("energy='inner(F, F)^2 + 1 / det(F)'")},
     {1, SOLID("material='neo-hookean' young='1 + x' poisson='0.3'")},
     {1, SOLID("material='saint-venant-kirchhoff' mu='1' lambda='2'")},

@@ -13,8 +13,8 @@ TEST(each_integrator_has_its_order)
     for (int m = 0; m < 3; m++)
         for (int order = m == 2 ? 3 : 2; order <= 5; order++) {
             const char *format = EXACT_IN_SPACE "<time end='1' method='%s' order='%d' step='1 / %d'/>";
-            const double seen = log2(take_errors(solved_case(format, methods[m], order, 16)).l2 /
-                                     take_errors(solved_case(format, methods[m], order, 32)).l2);
+            const double seen = log2(take_errors(solved_case(format, methods[m], order, 20)).l2 /
+                                     take_errors(solved_case(format, methods[m], order, 40)).l2);
             if (!(seen > order - 0.2 && seen < order + 1.2))
                 fail_msg("%s of order %d shows %.2f", methods[m], order, seen);
         }

@@ -136,7 +136,10 @@ TEST(data_is_evaluated_once_for_each_time)
     static const struct {
         double t, residual;
         int calls;
-    } steps[] = {{0, -1, 1}, {0, -1, 1}, {2, -2, 2}, {2, -2, 2}, {2, -6, 3}};
+    } steps[] = {{0, -1, 0}, {0, -1, 0}, {2, -2, 1}, {2, -2, 1}, {2, -6, 2}};
+    /* The first assembly also tries whether the function reads the fields. */
+    dg_assemble_residual(assembler, 0, &(double){0}, &(double){0}, &error);
+    source.calls = 0;
     for (int i = 0; i < DG_COUNT(steps); i++) {
         double residual = 0;
         if (i == 4) {
@@ -161,7 +164,8 @@ TEST(a_warm_assembler_takes_no_more_memory)
     dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
     dg_matrix *jacobian = dg_matrix_create(c->solution->space, &error);
     const dg_worker *worker = assembler->sweep->workers;
-    dg_assemble_jacobian(assembler, 0, c->solution->values, jacobian, &error);
+    for (int i = 0; i < 2; i++) /* The first also learns where the data jump. */
+        dg_assemble_jacobian(assembler, 0, c->solution->values, jacobian, &error);
     const dg_worker before = *worker;
     const int plans = worker->workspace->plans.count;
     dg_assemble_jacobian(assembler, 0, c->solution->values, jacobian, &error);
