@@ -1,33 +1,37 @@
-/* An upwind flux damps a jump in the velocity w at the speed of sound, however slow the flow. At a low Mach
- * number that can outweigh the flow's own dynamics. So the kinetic energy that the faces take,
- *
- *     D = the integral over the faces of (w+ - w-) . (H - {Fc} n), in the momentum,
- *
- * is compared with the rate at which the flow turns it over, T = the integral of rho |w|^2 |grad w| + tau :
- * grad w. */
+/* An upwind flux answers a jump in the velocity w with a pressure of about rho c [[w]], however slow the
+ * flow, and at a low Mach number that can outweigh the flow's own. It shows as jumps in the pressure. So the
+ * mean of |[[p]]| on each face is compared with the greatest rho |w|^2 / 2 + |tau| in the cells. */
 #include "core/assembly/notes.h"
 #include "dgfem/gas.h"
+#include "operators/elliptic.h"
 #include "operators/euler.h"
 #include "operators/sum.h"
-#include "operators/system.h"
+
 #include "review/review.h"
 
-#include <stdio.h>
-
-/* Above this Mach number a large D is that of a coarse mesh or of a shock. */
+/* Above this Mach number a large jump is that of a coarse mesh or of a shock. */
 static const double low_mach = 0.2;
 
-/* D / T at which the errors of a pressure coefficient reach some per cent. */
-static const double tolerable_damping = 0.02;
+/* The ratio at which a pressure coefficient is off by a tenth or more. The pressure of a viscous flow is
+ * infinite in some corners, so there it is the mean over the faces that counts, and not the worst. */
+static const double tolerable_worst = 0.1, tolerable_mean = 0.15;
+
+/* A pressure that gravity or heating varies has jumps of its own, which are small beside this share of its
+ * range. */
+static const double share_of_range = 0.02;
+
+/* Below this Mach number the gas is at rest but for the error of the scheme. */
+static const double rest = 1e-5;
 
 /* Sound has no vorticity. It turns its energy over at the speed of sound, and is damped no more than any
  * wave. */
 static const double least_vortical_share = 0.5;
 
-enum { DAMPING, TURNOVER, DIVERGENCE, GRADIENT, SUMS };
+enum { DIVERGENCE, GRADIENT, JUMPS, FACES, SUMS };
+enum { MACH, STRESS, VISCOUS_STRESS, PRESSURE, INVERSE_PRESSURE, JUMP, MAXIMA };
 
 typedef struct tally {
-    double sums[SUMS], mach;
+    double sums[SUMS], maxima[MAXIMA];
 } tally;
 
 typedef struct survey {
@@ -48,10 +52,17 @@ static dg_dual stress_at(const survey *task, const dg_points *at)
     dg_terms *terms = dg_scratch(at, at->field_count, sizeof *terms);
     for (int i = 0; terms && i < task->operators->count; i++) {
         dg_formulation *own = task->operators->items[i];
-        if (own->field == task->euler->field && own->part == DG_IMPLICIT_PART && !dg_as_hyperbolic(own))
+        if (own->field == task->euler->field && dg_is_elliptic(own))
             dg_formulation_cell(own, at, terms);
     }
     return terms ? dg_slice(terms[task->euler->field].f1, 1, at->dim) : dg_number(0);
+}
+
+static void raise_to_greatest(double *greatest, const dg_points *at, dg_dual a)
+{
+    const double *values = dg_values(at, a, 0);
+    for (int lane = 0; values && lane < at->count; lane++)
+        *greatest = fmax(*greatest, values[lane]);
 }
 
 static void survey_cells(const survey *task, const dg_visit *visit, const dg_points *at, tally *own)
@@ -60,34 +71,35 @@ static void survey_cells(const survey *task, const dg_visit *visit, const dg_poi
     const dg_dual grad_u = at->fields[task->euler->field].grad_u;
     const dg_dual grad_w =
         dg_mul(gas.volume, dg_sub(dg_slice(grad_u, 1, at->dim), dg_outer(gas.velocity, dg_entry(grad_u, 0))));
-    const dg_dual inertia = dg_mul(dg_dot(gas.momentum, gas.velocity), dg_norm(grad_w)),
-                  divergence = dg_trace(grad_w);
-    own->sums[TURNOVER] += dg_visit_integral(visit, dg_add(inertia, dg_inner(stress_at(task, at), grad_w)));
+    const dg_dual divergence = dg_trace(grad_w);
     own->sums[DIVERGENCE] += dg_visit_integral(visit, dg_mul(divergence, divergence));
     own->sums[GRADIENT] += dg_visit_integral(visit, dg_inner(grad_w, grad_w));
-    const double *mach = dg_values(at, dg_div(dg_norm(gas.velocity), dg_sound_speed(&gas)), 0);
-    for (int lane = 0; mach && lane < at->count; lane++)
-        own->mach = fmax(own->mach, mach[lane]);
+    raise_to_greatest(&own->maxima[MACH], at, dg_div(dg_norm(gas.velocity), dg_sound_speed(&gas)));
+    const dg_dual viscous = dg_norm(stress_at(task, at));
+    raise_to_greatest(&own->maxima[STRESS], at, dg_fma(0.5, dg_dot(gas.momentum, gas.velocity), viscous));
+    raise_to_greatest(&own->maxima[VISCOUS_STRESS], at, viscous);
+    raise_to_greatest(&own->maxima[PRESSURE], at, gas.pressure);
+    raise_to_greatest(&own->maxima[INVERSE_PRESSURE], at, dg_div(1.0, gas.pressure));
 }
 
 /* Each side that a thread owns counts half. */
 static void survey_faces(const survey *task, const dg_visit *visit, const dg_face *face, tally *own)
 {
+    const dg_batch *batch = visit->batch;
     const dg_points *at = &face->sides[0];
-    const int field = task->euler->field;
-    dg_terms *terms = dg_scratch(at, 2 * at->field_count, sizeof *terms);
-    if (!terms)
-        return;
-    dg_formulation_interior_face(task->euler, face, terms, terms + at->field_count);
-    dg_dual excess = terms[field].f0;
-    for (int side = 0; side < 2; side++) {
-        const dg_dual flux = dg_convective_flux(dg_as_hyperbolic(task->euler), &face->sides[side],
-                                                face->sides[side].fields[field].u);
-        excess = dg_fma(-0.5, dg_dot(flux, at->normal), excess);
+    const double *jumps =
+        dg_values(at, dg_sub(gas_at(task, at).pressure, gas_at(task, &face->sides[1]).pressure), 0);
+    const double share = 0.5 * (batch->sides[0].owned + batch->sides[1].owned);
+    for (int member = 0; jumps && member < batch->count; member++) {
+        double force = 0, area = 0;
+        for (int lane = member; lane < at->count; lane += batch->layout.width) {
+            force += visit->weights[lane] * fabs(jumps[lane]);
+            area += visit->weights[lane];
+        }
+        own->maxima[JUMP] = fmax(own->maxima[JUMP], force / area);
+        own->sums[JUMPS] += share * force / area;
+        own->sums[FACES] += share;
     }
-    const dg_dual jump = dg_sub(gas_at(task, at).velocity, gas_at(task, &face->sides[1]).velocity);
-    const double share = 0.5 * (visit->batch->sides[0].owned + visit->batch->sides[1].owned);
-    own->sums[DAMPING] += share * dg_visit_integral(visit, dg_dot(jump, dg_slice(excess, 1, at->dim)));
 }
 
 static void survey_batch(dg_visit *visit, void *context)
@@ -111,7 +123,7 @@ static tally take_tally(const dg_reviewer *reviewer, survey task)
 {
     const dg_solution *solution = reviewer->solution;
     dg_error failure = *reviewer->error;
-    tally total = {.mach = 0};
+    tally total = {.sums = {0}};
     dg_assembler *assembler = dg_assembler_create(reviewer->problem, solution->space, &failure);
     if (assembler) {
         assembler->sweep->lasting = false;
@@ -124,10 +136,11 @@ static tally take_tally(const dg_reviewer *reviewer, survey task)
     for (int worker = 0; !failure.status && worker < assembler->sweep->worker_count; worker++) {
         for (int k = 0; k < SUMS; k++)
             total.sums[k] += task.tallies[worker].sums[k];
-        total.mach = fmax(total.mach, task.tallies[worker].mach);
+        for (int k = 0; k < MAXIMA; k++)
+            total.maxima[k] = fmax(total.maxima[k], task.tallies[worker].maxima[k]);
     }
     dg_reduce(dg_ranks_of(solution->space), DG_SUM, SUMS, total.sums);
-    dg_reduce(dg_ranks_of(solution->space), DG_MAX, 1, &total.mach);
+    dg_reduce(dg_ranks_of(solution->space), DG_MAX, MAXIMA, total.maxima);
     free(task.tallies);
     dg_assembler_destroy(assembler);
     return total;
@@ -136,17 +149,17 @@ static tally take_tally(const dg_reviewer *reviewer, survey task)
 static void judge(const dg_reviewer *reviewer, const dg_field *field, const tally *found)
 {
     const dg_mesh *mesh = reviewer->solution->space->mesh;
-    const double *sums = found->sums, damping = sums[DAMPING] / sums[TURNOVER];
-    if (getenv("MACH"))
-        fprintf(stderr, "mach %g damping %g div %g\n", found->mach, damping,
-                sums[DIVERGENCE] / sums[GRADIENT]);
-    if (mesh->dim > 1 && found->mach < low_mach && found->mach > 1e-7 && damping > tolerable_damping &&
+    const double *sums = found->sums, *maxima = found->maxima, mach = maxima[MACH];
+    const double scale = maxima[STRESS] + share_of_range * (maxima[PRESSURE] - 1 / maxima[INVERSE_PRESSURE]);
+    const bool is_spoilt = maxima[VISCOUS_STRESS] > 0 ? sums[JUMPS] > tolerable_mean * scale * sums[FACES]
+                                                      : maxima[JUMP] > tolerable_worst * scale;
+    if (mesh->dim > 1 && mach < low_mach && mach > rest && is_spoilt &&
         sums[DIVERGENCE] < (1 - least_vortical_share) * sums[GRADIENT])
         dg_give_notice(reviewer, NULL,
                        "the Mach number of %s, at most %.2g, is too low for its numerical flux at degree %d, "
-                       "which damps the flow as a viscosity would: raise the degree, refine the mesh, use "
-                       "the flux roe or hllc, or solve incompressible flow",
-                       field->name, found->mach, field->degree);
+                       "which spoils the pressure and damps the flow: raise the degree, refine the mesh, or "
+                       "solve incompressible flow",
+                       field->name, mach, field->degree);
 }
 
 void dg_review_mach_number(const dg_reviewer *reviewer)
