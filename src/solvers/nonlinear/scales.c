@@ -51,6 +51,17 @@ void dg_scales_observe_state(dg_scales *scales, const double *u)
         scales->sizes[c] = fmax(scales->sizes[c], least_share * scales->firsts[c]);
 }
 
+double dg_scales_include(dg_scales *scales, const double *change)
+{
+    measure(scales->space, change, scales->scratch);
+    double growth = 1;
+    for (int c = 0; c < scales->space->component_count; c++) {
+        growth = fmax(growth, scales->scratch[c] / scales->sizes[c]);
+        scales->sizes[c] = fmax(scales->sizes[c], scales->scratch[c]);
+    }
+    return growth;
+}
+
 /* The size at which component c would weigh as much in an equation as all of its terms do. That equation is
  * its own, or for a multiplier, which is absent from its own, the one that says most. */
 static double implied_size(const dg_scales *scales, const double *sizes, int c)

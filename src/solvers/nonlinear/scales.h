@@ -19,6 +19,9 @@ void dg_scales_free(dg_scales *scales);
 void dg_scales_start(dg_scales *scales, const double *u);
 void dg_scales_observe_state(dg_scales *scales, const double *u);
 
+/* Raises the sizes to those of a change of the state. Returns the greatest factor by which one grew. */
+double dg_scales_include(dg_scales *scales, const double *change);
+
 /* Also sets a weight for each row: one over what the row makes of a state of the observed size. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights);
 

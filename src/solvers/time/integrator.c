@@ -47,7 +47,12 @@ static int on_step(double t, N_Vector u, void *data)
 static int on_weights(N_Vector u, N_Vector weights, void *data)
 {
     dg_integrator *self = data;
+    if (self->are_sizes_provisional && N_VMaxNorm(u) > 0) {
+        dg_scales_start(&self->scales, dg_vector_data(u));
+        self->are_sizes_provisional = false;
+    }
     dg_scales_observe_state(&self->scales, dg_vector_data(u));
+    self->has_outgrown_sizes = false;
     dg_raise_to_floors(self->influences, self->assembler->space->component_count, self->scales.sizes);
     dg_scales_spread(&self->scales, dg_vector_data(weights));
     N_VInv(weights, weights);
@@ -84,6 +89,18 @@ static int on_setup(void *data)
     return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
 }
 
+/* ARKODE judges a correction by the sizes at the start of the step. A component that has far outgrown its
+ * size since could never meet that test, so a correction that is negligible beside the new sizes becomes
+ * zero. */
+static void drop_negligible_correction(dg_integrator *self, N_Vector x)
+{
+    static const double notable_growth = 10;
+    self->has_outgrown_sizes |= dg_scales_include(&self->scales, dg_vector_data(x)) > notable_growth;
+    if (self->has_outgrown_sizes &&
+        dg_scales_relative(&self->scales, dg_vector_data(x)) < 0.1 * self->options.tolerance)
+        N_VConst(0, x);
+}
+
 static int on_solve(void *data, N_Vector x, N_Vector b)
 {
     dg_integrator *self = data;
@@ -95,9 +112,11 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
         solver,
         &(dg_linear_system){dg_vector_data(b), dg_vector_data(x), 1e-4, dg_vector_data(self->weights)},
         &self->failure);
+    if (!DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure))
+        drop_negligible_correction(self, x);
     self->progress.newton_steps++;
     self->progress.linear_iterations += solver->iterations - before;
-    return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
+    return dg_sundials_result(self->failure.status);
 }
 
 /* ---- Life ---- */
@@ -172,7 +191,8 @@ static void start_arkode(dg_integrator *self, double t, dg_error *error)
 }
 
 /* A state of zero gives the error no scale. So take one from how far the data, at times across the run, would
- * move it in a short step. */
+ * move it in a short step. A fixed step is taken whole, which may overshoot, so that scale holds only until
+ * the state has one. */
 static void foresee_sizes(dg_integrator *self, double t, dg_error *error)
 {
     enum { SAMPLES = 32 };
@@ -180,8 +200,12 @@ static void foresee_sizes(dg_integrator *self, double t, dg_error *error)
     const dg_index size = dg_space_size(self->assembler->space);
     double *rate = dg_allocate(2 * size, sizeof *rate, error), *reach = rate ? rate + size : NULL;
     dg_error failure = {0};
-    const double length =
-        fmin(spacing, dg_stable_step(self->assembler, DG_BOTH_PARTS, t, u, self->by_cell, &failure));
+    const double stable = dg_stable_step(self->assembler, DG_BOTH_PARTS, t, u, self->by_cell, &failure);
+    const double fixed = self->options.step > 0  ? self->options.step
+                         : self->options.cfl > 0 ? self->options.cfl * stable
+                                                 : 0;
+    const double length = fixed > 0 ? fmin(fixed, SAMPLES * spacing) : fmin(spacing, stable);
+    self->are_sizes_provisional = fixed > 0;
     self->assembler->part = DG_BOTH_PARTS;
     for (int k = 0;
          rate && k <= SAMPLES && !dg_assemble_residual(self->assembler, t + k * spacing, u, rate, &failure);
@@ -225,10 +249,11 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
         if (self->limiter)
             dg_limit(self->limiter, solution->time, dg_vector_data(self->u), true, error);
         dg_scales_start(&self->scales, dg_vector_data(self->u));
-        if (options->end > solution->time && options->step + options->cfl == 0 && N_VMaxNorm(self->u) == 0)
+        const bool needs_sizes = options->end > solution->time &&
+                                 (options->method != DG_EXPLICIT || options->step + options->cfl == 0);
+        if (needs_sizes && N_VMaxNorm(self->u) == 0)
             foresee_sizes(self, solution->time, error);
-        if (options->end > solution->time &&
-            (options->method != DG_EXPLICIT || options->step + options->cfl == 0))
+        if (needs_sizes)
             self->influences =
                 dg_measure_influences(self->assembler, self->mass, solution->time, options->end,
                                       dg_vector_data(self->u), self->scales.firsts, error);

@@ -14,6 +14,7 @@ typedef struct dg_integrator {
     dg_mass *mass;
     dg_limiter *limiter;
     dg_scales scales;
+    bool are_sizes_provisional, has_outgrown_sizes;
     double *influences; /* see influence.h */
     double *by_cell;    /* scratch */
 
