@@ -17,7 +17,7 @@ static const double change_size = 1e-3;
 
 /* A component that is zero, or zero but for rounding, has no size. So changes are tried at all these scales.
  */
-static const double ladder[] = {1, 1e6, 1e-6, 1e12, 1e-12, 1e18, 1e-18};
+static const double ladder[] = {1, 1e6, 1e-6, 1e12, 1e-12, 1e18, 1e-18, 1e24, 1e-24, 1e30};
 
 typedef struct search {
     dg_assembler *assembler;
