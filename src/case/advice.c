@@ -1,5 +1,6 @@
 /* Notices for cases that solve, but probably not the problem that their author means. */
 #include "case/run.h"
+#include "core/assembly/problem.h"
 #include "review/review.h"
 
 static void notify(const char *notice, void *run)
@@ -51,7 +52,8 @@ void dg_advise_before(dg_run *run)
     dg_review_conditions(&reviewer);
     review_selections(source, &reviewer);
     review_derivatives(source, &reviewer);
-    const dg_sweep_plan projection = {.quadrature_degree = 2 * source->solution->space->degree + 3};
+    const dg_sweep_plan projection = {.quadrature_degree = dg_larger(2 * source->solution->space->degree + 3,
+                                                                     source->problem->quadrature_degree)};
     for (int i = 0; source->is_transient && !run->has_resumed && i < source->initial_states.count; i++)
         dg_review_function(&reviewer, &source->initial_states.items[i], projection);
 }

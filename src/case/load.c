@@ -1,5 +1,7 @@
 /* The stages of loading a case, and those too small for a file: names, the initial state and the settings. */
 #include "case/loader.h"
+#include "core/assembly/problem.h"
+#include "core/assembly/sampling.h"
 #include "core/ranks/post.h"
 #include "dgfem/io.h"
 
@@ -141,7 +143,9 @@ static void load_initial(dg_loader *loader)
         }
         a.field = dg_attribute_field(&a, "field");
         const dg_function state = dg_attribute_function(&a, "value", true, error);
-        if (!dg_solution_project(result->solution, a.field, state, error) && !state.of_state)
+        if (!dg_project_finely(result->solution, a.field, state,
+                               error->status ? 0 : result->problem->quadrature_degree, error) &&
+            !state.of_state)
             DG_PUSH(result->initial_states, state, error);
         if (error->status == DG_BAD_STATE) {
             error->status = DG_BAD_INPUT;

@@ -1,4 +1,5 @@
 /* A solution against a function: projection, probes and errors. */
+#include "core/assembly/sampling.h"
 #include "core/assembly/assembler.h"
 #include "core/assembly/function.h"
 #include "core/space/span.h"
@@ -62,13 +63,21 @@ static void project_batch(dg_visit *visit, void *context)
 
 dg_status dg_solution_project(dg_solution *solution, int field, dg_function function, dg_error *error)
 {
+    return dg_project_finely(solution, field, function, 0, error);
+}
+
+dg_status dg_project_finely(dg_solution *solution, int field, dg_function function, int least_quadrature,
+                            dg_error *error)
+{
     if (DG_NEED(solution, error) || dg_space_check_field(solution->space, field, error))
         return error->status;
     const dg_space *space = solution->space;
     sampling task = {solution, field, &function,
                      .out = dg_allocate(dg_space_size(space), sizeof(double), error)};
-    run(&task, (dg_sweep_plan){.quadrature_degree = 2 * space->fields[field].degree + 3}, project_batch,
-        error);
+    run(&task,
+        (dg_sweep_plan){.quadrature_degree =
+                            dg_larger(2 * space->fields[field].degree + 3, least_quadrature)},
+        project_batch, error);
     dg_mass *mass = dg_mass_create(space, error);
     if (mass && !dg_check_finite(space, task.out, "the projected function", error)) {
         dg_mass_solve(mass, 1, task.out);
