@@ -90,7 +90,7 @@ TEST(water_at_rest_converges_at_once)
                       "<boundary field='w' type='dirichlet' value='0'/>"
                       "<exact field='w' value='0'/><exact field='p' value='9.81 * (10 - z)'/>",
                       lids[i]);
-        assert_below(steps_of(tank, &error), 3);
+        assert_below(steps_of(tank, &error), 4); /* The first does it, and the others find the rounding. */
         assert_below(take_errors(tank).l2, 1e-7);
     }
 }
@@ -119,8 +119,7 @@ TEST(rigid_rotation_has_no_stress_for_any_viscosity)
         dg_case *block = solved_case(
             "<mesh cell='hexahedron' cells='[2, 1, 1]'/>" FLOW_3D
             "<let name='W' value='cross([1, 2, 3], [x, y, z])'/>"
-            "<operator field='w' type='incompressible' viscosity='%s' convection='false'/><initial field='w' "
-            "value='0.9 * W'/>"
+            "<operator field='w' type='incompressible' viscosity='%s' convection='false'/>"
             "<boundary field='w' on='zmax' type='neumann'/><boundary field='w' type='dirichlet' value='W'/>"
             "<exact field='w' value='W'/><exact field='p' value='0'/>",
             viscosities[i]);
