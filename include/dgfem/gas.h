@@ -55,7 +55,8 @@ dg_numerical_flux *dg_hllc_create(double gamma, dg_error *error);
 /* Nothing flows through, and there is no shear and no heat flux. */
 dg_bc *dg_slip_wall_create(dg_error *error);
 
-/* No-slip walls, which move along themselves with `velocity`. */
+/* No-slip walls, which move along themselves with `velocity`. Its normal part is dropped unless it is more
+ * than 25 degrees off the wall, as in suction. */
 dg_bc *dg_adiabatic_wall_create(dg_function velocity, dg_error *error);
 dg_bc *dg_isothermal_wall_create(double gamma, dg_function temperature, dg_function velocity,
                                  dg_error *error);
