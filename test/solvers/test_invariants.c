@@ -272,6 +272,17 @@ TEST(radiation_alone_fixes_a_temperature)
     }
 }
 
+/* The first guess has no velocity across the duct, and must not be given one. */
+TEST(a_level_is_not_guessed_for_a_component_that_newton_can_find)
+{
+    dg_case *duct = solved_case(
+        "<mesh cell='quadrilateral' cells='2'/><field size='4'/><operator type='euler' variables='entropy'/>"
+        "<let name='s' value='[1, 0.4, 0, 2.58]'/><boundary on='ymin' type='slip-wall'/><boundary "
+        "type='far-field' value='s'/>"
+        "<initial value='[1, 0.2, 0, 2.8]'/><exact value='s'/><solver continuation='false' max-steps='7'/>");
+    assert_below(take_errors(duct).l2, 1e-12);
+}
+
 /* A Biot number of 1e-9 is small, but it decides the temperature. */
 TEST(a_weak_loss_is_not_taken_for_none)
 {
@@ -315,6 +326,7 @@ int main(void)
         cmocka_unit_test(a_suspension_settles_with_its_mass),
         cmocka_unit_test(each_part_of_a_mesh_keeps_its_own_constant),
         cmocka_unit_test(radiation_alone_fixes_a_temperature),
+        cmocka_unit_test(a_level_is_not_guessed_for_a_component_that_newton_can_find),
         cmocka_unit_test(a_weak_loss_is_not_taken_for_none),
         cmocka_unit_test(adaptivity_keeps_the_constant_and_finds_the_goal),
     };

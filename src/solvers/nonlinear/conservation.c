@@ -27,7 +27,7 @@ typedef struct search {
     double *combinations; /* [bodies][count][count]; row k has a 1 at k, or is zero once it is ruled out */
     double *means;        /* [components], and then the largest magnitudes */
     double *state, *base, *base_noise, *residual, *noise, *magnitudes;
-    double *changes, *doubled, *bounds, *gross, *imbalances; /* [bodies][count] */
+    double *changes, *levels, *bounds, *gross, *imbalances; /* [bodies][count] */
     dg_error *error;
 } search;
 
@@ -184,24 +184,42 @@ static void set_uniform_state(const search *s, int shifted, double shift)
             s->state[mean_place(space, cell, c)] = s->means[c] + (c == shifted ? shift : 0);
 }
 
+/* The change in each candidate from the base to the state; false if that is not physical. */
+static bool measure_changes(const search *s, double *changes)
+{
+    if (!evaluate(s, s->residual))
+        return false;
+    for (dg_index i = 0; i < dg_space_size(s->assembler->space); i++)
+        s->residual[i] -= s->base[i];
+    dg_test_candidates(&s->candidates, s->residual, false, changes);
+    return true;
+}
+
 /* Candidate k has changed by `changes` with a shift from zero. If that is a power n > 1 of the shift, as a
- * second shift of twice the size shows, the level that balances follows. */
+ * second shift of twice the size shows, the level that balances follows. It is taken unless a tiny share of
+ * it shows a linear term, with which Newton's method can start from zero. */
 static void start_at_balance(const search *s, int k, double shift, double *u)
 {
+    static const double tiny_share = 1e-6;
     const dg_space *space = s->assembler->space;
     const int component = s->candidates.list.items[k].component;
     set_uniform_state(s, component, 2 * shift);
-    if (!evaluate(s, s->residual))
+    if (!measure_changes(s, s->levels))
         return;
-    for (dg_index i = 0; i < dg_space_size(space); i++)
-        s->residual[i] -= s->base[i];
-
-    dg_test_candidates(&s->candidates, s->residual, false, s->doubled);
+    for (int i = k; i < s->candidates.body_count * s->count; i += s->count) {
+        const double power = log2(s->levels[i] / s->changes[i]), ratio = -s->imbalances[i] / s->changes[i];
+        const bool is_power = fabs(s->changes[i]) > s->bounds[i] && power > 1.1 && isfinite(power);
+        s->levels[i] = is_power ? copysign(shift * pow(fabs(ratio), 1 / power), ratio) : 0;
+    }
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        s->state[mean_place(space, cell, component)] =
+            tiny_share * s->levels[s->candidates.bodies[cell] * s->count + k];
+    if (!measure_changes(s, s->changes))
+        return;
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         const int i = s->candidates.bodies[cell] * s->count + k;
-        const double power = log2(s->doubled[i] / s->changes[i]), ratio = -s->imbalances[i] / s->changes[i];
-        if (fabs(s->changes[i]) > s->bounds[i] && power > 1.1 && isfinite(power))
-            u[mean_place(space, cell, component)] = copysign(shift * pow(fabs(ratio), 1 / power), ratio);
+        if (fabs(s->changes[i]) < 0.1 * tiny_share * fabs(s->imbalances[i]))
+            u[mean_place(space, cell, component)] = s->levels[i];
     }
 }
 
@@ -393,8 +411,8 @@ static void start_search(search *s)
     s->noise = s->residual + size;
     s->magnitudes = s->noise + size;
     s->bounds = s->changes + total;
-    s->doubled = s->bounds + total;
-    s->gross = s->doubled + total;
+    s->levels = s->bounds + total;
+    s->gross = s->levels + total;
     s->imbalances = s->gross + total;
     for (int body = 0; body < s->candidates.body_count; body++)
         for (int k = 0; k < s->count; k++)
