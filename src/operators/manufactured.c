@@ -1,5 +1,6 @@
 /* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its
  * cell terms. */
+#include "operators/manufactured.h"
 #include "dgfem/source.h"
 #include "dgfem/sum.h"
 
@@ -21,8 +22,7 @@ static dg_state exact_state(const dg_function *exact, dg_points at, dg_state lik
     return (dg_state){dg_release(u, at.x), dg_derivative(u, at.x), .degree = like.degree};
 }
 
-/* The sources of all fields, end to end. */
-static dg_dual strong_form(const dg_points *given, void *data)
+dg_dual dg_manufactured_source(const dg_points *given, void *data)
 {
     const manufactured *self = data;
     dg_points at = *given;
@@ -82,7 +82,7 @@ dg_formulation *dg_manufactured_create(dg_formulation *formulation, int field_co
         self->formulation = formulation;
         self->transient = transient;
         self->field_count = field_count;
-        self->source = (dg_function){.of_position = strong_form, .data = self};
+        self->source = (dg_function){.of_position = dg_manufactured_source, .data = self};
         memcpy(self->exact, exact, (size_t)field_count * sizeof *exact);
     }
     return dg_sum_create(2, (dg_formulation *[]){formulation, (dg_formulation *)self}, error);

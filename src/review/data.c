@@ -2,6 +2,7 @@
 
 #include "core/assembly/function.h"
 #include "core/ranks/post.h"
+#include "operators/manufactured.h"
 
 /* Addresses differ between ranks, so a function is known to them by where it comes in the work on a batch:
  * the batch's region and conditions, and its place among the functions that the batch uses. */
@@ -65,7 +66,9 @@ static void list_batch(lister *l, const dg_batch *batch)
 {
     int position = 0, number = 0;
     for (const dg_memo *memo = batch->sides[0].memos; memo; memo = memo->next) {
-        if (batch->kind == DG_BOUNDARY_FACES && !memo->key.is_on_face)
+        /* A manufactured source is dear, and its errors show against its exact solution. */
+        if ((batch->kind == DG_BOUNDARY_FACES && !memo->key.is_on_face) ||
+            memo->key.of_position == dg_manufactured_source)
             continue;
         dg_datum *datum = find_datum(l, memo, &number);
         if (!datum)
