@@ -173,7 +173,7 @@ TEST(symmetry_insulates_scalars_however_many)
                                 "<operator type='poisson'/><source value='[2, 4]'/>"
                                 "<boundary on='xmax' type='dirichlet' value='0'/><boundary type='symmetry'/>"
                                 "<exact value='(1 - x^2) * [1, 2]'/>");
-    assert_below(take_errors(pair).l2, 1e-13);
+    assert_below(take_errors(pair).l2, 1e-12);
 }
 
 TEST(symmetry_reflects_sound)

@@ -15,7 +15,7 @@ static void check_unbalanced(const char *elements, const char *words)
         dg_run run = {0};
         dg_run_case(&run, source, &error);
         assert_fails(&error, DG_NOT_CONVERGED, words);
-        assert_below(run.progress.newton_steps, 20);
+        assert_below(run.progress.newton_steps, 10);
         dg_run_free(&run);
         dg_case_destroy(source);
     }

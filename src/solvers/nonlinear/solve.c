@@ -34,6 +34,17 @@ static void check_first_balance(dg_newton *newton, dg_problem *problem, N_Vector
     dg_check_balance(newton, problem, dg_vector_data(start), error);
 }
 
+/* Whether the first residual is nothing but an imbalance. Newton's method would wander in the rounding that
+ * is left. */
+static bool is_all_imbalance(dg_newton *newton, dg_error *error)
+{
+    const double rounding = 1e-10;
+    return newton->invariants.span.count &&
+           !dg_assemble_residual(newton->assembler, newton->t, dg_vector_data(newton->u),
+                                 dg_vector_data(newton->trial_residual), error) &&
+           N_VMaxNorm(newton->residual) < rounding * N_VMaxNorm(newton->trial_residual);
+}
+
 static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, dg_error *error)
 {
     N_VScale(1, start, newton->u);
@@ -41,12 +52,14 @@ static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, 
         dg_error_context(error, "at the initial state");
         return;
     }
-    dg_error failure = {0};
+    if (is_all_imbalance(newton, error))
+        check_first_balance(newton, problem, start, error);
+    dg_error failure = *error;
     const bool may_continue = !newton->options.newton_only;
     dg_newton_converge(newton, newton->options.tolerance, may_continue ? 40 : newton->options.max_steps,
                        &failure);
     const dg_error first = failure;
-    if (dg_sundials_result(failure.status) > 0)
+    if (!error->status && dg_sundials_result(failure.status) > 0)
         check_first_balance(newton, problem, start, error);
     if (error->status)
         return;
