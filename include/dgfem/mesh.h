@@ -18,7 +18,8 @@ typedef enum dg_cell_type {
     DG_QUADRILATERAL,
     DG_TETRAHEDRON,
     DG_HEXAHEDRON,
-    DG_PRISM
+    DG_PRISM,
+    DG_PYRAMID
 } dg_cell_type;
 
 enum {
@@ -26,7 +27,8 @@ enum {
     DG_MAX_CELLS = 100000000 /* in one process */
 };
 
-/* The sides are named xmin, xmax, ymin, ymax, zmin and zmax, and have the tags 1 to 6. */
+/* The sides are named xmin, xmax, ymin, ymax, zmin and zmax, and have the tags 1 to 6. A cube holds 6
+ * tetrahedra, 2 prisms or 6 pyramids. */
 typedef struct dg_box {
     dg_cell_type cell;
     int cells[3]; /* along each axis; a 0 repeats the first */

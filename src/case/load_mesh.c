@@ -29,8 +29,8 @@ static void read_corner(dg_attributes *a, const char *name, int dim, double fall
 
 static dg_mesh *make_box(dg_attributes *a)
 {
-    static const char *const types[] = {"line",  "triangle", "quadrilateral", "tetrahedron", "hexahedron",
-                                        "prism", NULL};
+    static const char *const types[] = {"line",       "triangle", "quadrilateral", "tetrahedron",
+                                        "hexahedron", "prism",    "pyramid",       NULL};
     if (!dg_attribute_text(a, "cell"))
         dg_attribute_fail(a, NULL, "a mesh needs the attribute 'file', or for a box 'cell'");
     dg_box box = {.cell = (dg_cell_type)(DG_LINE + dg_attribute_choice(a, "cell", types, -1)),
@@ -48,8 +48,8 @@ static dg_mesh *make_box(dg_attributes *a)
             dg_attribute_fail(a, "cells", "%.12g is not a whole number from 1 to %d", counts[k],
                               DG_MAX_CELLS);
     read_periodic_axes(a, box.periodic);
-    dg_check_budget(a, box.cell,
-                    counts[0] * fmax(counts[1], 1) * fmax(counts[2], 1) / dg_references[box.cell].measure);
+    const double per_cube = box.cell == DG_PYRAMID ? 6 : 1 / dg_references[box.cell].measure;
+    dg_check_budget(a, box.cell, per_cube * counts[0] * fmax(counts[1], 1) * fmax(counts[2], 1));
     return dg_mesh_box(&box, a->loader->error);
 }
 

@@ -36,7 +36,7 @@ const dg_element_kind dg_element_kinds[] = {
         {"region", "where this value holds; further lets of the same name give it elsewhere"})},
     {"mesh", "A Gmsh file or a box", true, DG_ATTRIBUTES(
         {"file", "a Gmsh file, relative to the case file"},
-        {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron or prism"},
+        {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron, prism or pyramid"},
         {"lower", "the lowest corner; the origin by default"},
         {"upper", "the highest corner; 1 along each axis by default"},
         {"cells", "one count, or one for each axis"},

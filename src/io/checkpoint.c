@@ -107,7 +107,7 @@ static void exchange_cells(stream *s, dg_mesh *mesh)
     dg_index size = 0;
     for (int i = 0; !s->error->status && i < mesh->cell_count; i++) {
         dg_cell cell = mesh->cells[i];
-        cell.type = (dg_cell_type)integer(s, (int)cell.type, DG_LINE, DG_PRISM, "a cell's type");
+        cell.type = (dg_cell_type)integer(s, (int)cell.type, DG_LINE, DG_PYRAMID, "a cell's type");
         cell.tag = integer(s, cell.tag, INT32_MIN, INT32_MAX, "a tag");
         cell.level = integer(s, cell.level, 0, 64, "a cell's level");
         if (dg_references[cell.type].dim != mesh->dim)
@@ -131,7 +131,7 @@ static void exchange_placements(stream *s, dg_mesh *mesh)
         dg_placement placement = s->file ? *dg_mesh_placement(mesh, i) : (dg_placement){.from = DG_POINT};
         placement.from =
             (dg_cell_type)integer(s, (int)placement.from, DG_POINT, DG_QUADRILATERAL, "a face's type");
-        placement.into = (dg_cell_type)integer(s, (int)placement.into, DG_LINE, DG_PRISM, "a cell's type");
+        placement.into = (dg_cell_type)integer(s, (int)placement.into, DG_LINE, DG_PYRAMID, "a cell's type");
         numbers(s, placement.origin, 3, sizeof(double));
         numbers(s, placement.axes, 9, sizeof(double));
         if (!s->file && (!lies_on_surface(&placement) || dg_references[placement.into].dim != mesh->dim ||

@@ -4,7 +4,8 @@
 
 uint8_t dg_vtk_type(dg_cell_type type, int degree)
 {
-    static const uint8_t linear[DG_CELL_TYPES] = {1, 3, 5, 9, 10, 12, 13};
+    /* VTK 9.7 reverses the linear wedge, so Lagrange's stands in for it. */
+    static const uint8_t linear[DG_CELL_TYPES] = {1, 3, 5, 9, 10, 12, 73, 14};
     static const uint8_t lagrange[DG_CELL_TYPES] = {1, 68, 69, 70, 71, 72, 73};
     return degree > 1 ? lagrange[type] : linear[type];
 }

@@ -61,44 +61,86 @@ static void write_quantity(writer *w, const dg_sampled *quantity)
     end_array(w);
 }
 
-/* The order of a cell's points. Swapping x and y turns a mirrored cell, whose volume VTK would count as
- * negative, the right way out. The linear wedge alone is defined the other way round. */
-static void order_points(dg_cell_type type, int degree, bool mirrored, int *order)
+/* The VTK cells that stand for one of ours. VTK has no pyramid of higher degree, so that becomes two
+ * tetrahedra on the same points. */
+typedef struct vtk_cells {
+    int count, size;
+    uint8_t vtk_type;
+    int points[DG_MAX_BASIS]; /* [count][size]: positions in the cell's lattice */
+} vtk_cells;
+
+static int part_count(dg_cell_type type, int degree)
 {
-    int lattice[DG_MAX_BASIS][3];
-    const int size = dg_basis_size(type, degree);
-    dg_vtk_order(type, degree, order);
+    return type == DG_PYRAMID && degree > 1 ? 2 : 1;
+}
+
+static dg_placement part_placement(dg_cell_type type, int degree, int part)
+{
+    double halves[2][4][3] = {{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 0, 1}},
+                              {{0, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}}};
+    return part_count(type, degree) == 1 ? dg_identity_placement(type)
+                                         : dg_placement_through(DG_TETRAHEDRON, type, halves[part]);
+}
+
+/* Swapping x and y turns a mirrored cell, whose volume VTK would count as negative, the right way out. */
+static void describe_cells(dg_cell_type type, int degree, bool mirrored, vtk_cells *out)
+{
+    const dg_cell_type shape = part_placement(type, degree, 0).from;
+    *out = (vtk_cells){part_count(type, degree), dg_basis_size(shape, degree),
+                       .vtk_type = dg_vtk_type(shape, degree)};
+    int lattice[DG_MAX_BASIS][3], part_lattice[DG_MAX_BASIS][3], order[DG_MAX_BASIS];
     dg_lattice(type, degree, lattice);
-    for (int i = 0; type != DG_LINE && mirrored != (type == DG_PRISM && degree == 1) && i < size; i++) {
-        const int *own = lattice[order[i]], swapped[3] = {own[1], own[0], own[2]};
-        for (int j = 0; j < size; j++)
-            order[i] = memcmp(lattice[j], swapped, sizeof swapped) == 0 ? j : order[i];
+    dg_lattice(shape, degree, part_lattice);
+    dg_vtk_order(shape, degree, order);
+    const bool swaps = mirrored && type != DG_LINE;
+    for (int i = 0; i < out->count * out->size; i++) {
+        const dg_placement placement = part_placement(type, degree, i / out->size);
+        const int *own = part_lattice[order[i % out->size]];
+        double at[3];
+        dg_place(&placement, (const double[]){own[swaps], own[!swaps], own[2]}, at);
+        for (int j = 0; j < dg_basis_size(type, degree); j++)
+            if (lattice[j][0] == at[0] && lattice[j][1] == at[1] && lattice[j][2] == at[2])
+                out->points[i] = j;
     }
+}
+
+static int64_t count_vtk_cells(const writer *w)
+{
+    int64_t count = 0;
+    for (int i = 0; i < w->mesh->cell_count; i++)
+        count += part_count(w->mesh->cells[i].type, w->samples->degree);
+    return count;
 }
 
 static void write_cells(writer *w)
 {
-    const dg_mesh *mesh = w->mesh;
-    const dg_samples *samples = w->samples;
-    int orders[DG_CELL_TYPES][2][DG_MAX_BASIS];
-    bool known[DG_CELL_TYPES][2] = {{false}};
-    begin_array(w, "Int64", "connectivity", 1, (uint64_t)w->points * sizeof(int64_t));
-    for (int i = 0; i < mesh->cell_count; i++) {
-        const dg_cell *cell = &mesh->cells[i];
-        int *order = orders[cell->type][cell->mirrored];
-        if (!known[cell->type][cell->mirrored])
-            order_points(cell->type, samples->degree, cell->mirrored, order);
-        known[cell->type][cell->mirrored] = true;
-        for (int k = 0; k < samples->offsets[i + 1] - samples->offsets[i]; k++)
-            put(w, &(int64_t){samples->offsets[i] + order[k]}, sizeof(int64_t));
+    const dg_cell *cells = w->mesh->cells, *end = cells + w->mesh->cell_count;
+    vtk_cells kinds[DG_CELL_TYPES][2] = {{{0}}};
+    int64_t length = 0, offset = 0;
+    for (const dg_cell *cell = cells; cell < end; cell++) {
+        vtk_cells *own = &kinds[cell->type][cell->mirrored];
+        if (!own->count)
+            describe_cells(cell->type, w->samples->degree, cell->mirrored, own);
+        length += (int64_t)own->count * own->size;
+    }
+    begin_array(w, "Int64", "connectivity", 1, (uint64_t)length * sizeof(int64_t));
+    for (const dg_cell *cell = cells; cell < end; cell++) {
+        const vtk_cells *own = &kinds[cell->type][cell->mirrored];
+        for (int k = 0; k < own->count * own->size; k++)
+            put(w, &(int64_t){w->samples->offsets[cell - cells] + own->points[k]}, sizeof(int64_t));
     }
     end_array(w);
-    begin_array(w, "Int64", "offsets", 1, (uint64_t)mesh->cell_count * sizeof(int64_t));
-    put(w, samples->offsets + 1, (size_t)mesh->cell_count * sizeof(int64_t));
+    begin_array(w, "Int64", "offsets", 1, (uint64_t)count_vtk_cells(w) * sizeof(int64_t));
+    for (const dg_cell *cell = cells; cell < end; cell++)
+        for (int k = 0; k < kinds[cell->type][cell->mirrored].count; k++) {
+            offset += kinds[cell->type][cell->mirrored].size;
+            put(w, &offset, sizeof offset);
+        }
     end_array(w);
-    begin_array(w, "UInt8", "types", 1, (uint64_t)mesh->cell_count);
-    for (int i = 0; i < mesh->cell_count; i++)
-        put(w, &(uint8_t){dg_vtk_type(mesh->cells[i].type, samples->degree)}, 1);
+    begin_array(w, "UInt8", "types", 1, (uint64_t)count_vtk_cells(w));
+    for (const dg_cell *cell = cells; cell < end; cell++)
+        for (int k = 0; k < kinds[cell->type][cell->mirrored].count; k++)
+            put(w, &kinds[cell->type][cell->mirrored].vtk_type, 1);
     end_array(w);
 }
 
@@ -114,8 +156,8 @@ static void write_grid(writer *w)
 {
     const dg_mesh *mesh = w->mesh;
     begin_grid(&w->file, "UnstructuredGrid");
-    dg_file_format(&w->file, "<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%d\">\n<Points>\n",
-                   (long long)w->points, mesh->cell_count);
+    dg_file_format(&w->file, "<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%lld\">\n<Points>\n",
+                   (long long)w->points, (long long)count_vtk_cells(w));
     write_quantity(w, &w->samples->x);
     dg_file_text(&w->file, "</Points>\n<Cells>\n");
     write_cells(w);
@@ -123,9 +165,10 @@ static void write_grid(writer *w)
     for (int i = 0; i < w->samples->quantities.count; i++)
         write_quantity(w, &w->samples->quantities.items[i]);
     dg_file_text(&w->file, "</PointData>\n<CellData>\n");
-    begin_array(w, "Int32", "region", 1, (uint64_t)mesh->cell_count * sizeof(int32_t));
+    begin_array(w, "Int32", "region", 1, (uint64_t)count_vtk_cells(w) * sizeof(int32_t));
     for (int i = 0; i < mesh->cell_count; i++)
-        put(w, &(int32_t){mesh->cells[i].tag}, sizeof(int32_t));
+        for (int k = 0; k < part_count(mesh->cells[i].type, w->samples->degree); k++)
+            put(w, &(int32_t){mesh->cells[i].tag}, sizeof(int32_t));
     end_array(w);
     dg_file_text(&w->file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
 }

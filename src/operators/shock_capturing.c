@@ -113,21 +113,40 @@ static dg_dual coordinate_gradient(const dg_points *at, int axis)
     return dg_dual_wrap(at->workspace, dg_vector_shape(at->dim), lanes, at->count);
 }
 
+/* The reference normals of the faces, but only one of two opposite ones. Returns their number. */
+static int list_face_directions(dg_cell_type type, double normals[DG_MAX_FACES][3])
+{
+    int count = 0;
+    for (int face = 0; face < dg_references[type].face_count; face++) {
+        const dg_placement placement = dg_face_placement(type, face);
+        const double *own = normals[count];
+        dg_placement_normal(&placement, normals[count]);
+        bool is_new = true;
+        for (int i = 0; i < count; i++)
+            is_new &= normals[i][0] != -own[0] || normals[i][1] != -own[1] || normals[i][2] != -own[2];
+        count += is_new;
+    }
+    return count;
+}
+
 /* The speed of each field's waves in the cell's mean state, averaged over the directions of its faces, which
  * depend neither on the axes nor on the order of its corners. NULL on failure. */
 static const dg_dual *speeds_in(const viscosity *self, dg_points at)
 {
     dg_state *means = dg_copy_fields(&at);
-    dg_dual *speeds = dg_scratch(&at, at.field_count, sizeof *speeds), slanted = dg_number(0);
+    dg_dual *speeds = dg_scratch(&at, at.field_count, sizeof *speeds);
     if (!means || !speeds)
         return NULL;
     for (int field = 0; field < at.field_count; field++)
         means[field].u = mean_of(&at, field, means[field].u);
     at.fields = means;
-    const int simplex_dim = dg_references[at.side->type].simplex_dim, directions = at.dim + (simplex_dim > 1);
-    for (int k = 0; k < directions; k++) {
-        const dg_dual direction = k < at.dim ? coordinate_gradient(&at, k) : slanted;
-        slanted = k < simplex_dim ? dg_add(slanted, direction) : slanted;
+    double normals[DG_MAX_FACES][3];
+    const int directions = list_face_directions(at.side->type, normals);
+    for (int i = 0; i < directions; i++) {
+        dg_dual direction = dg_number(0);
+        for (int k = 0; k < at.dim; k++)
+            direction = normals[i][k] == 0 ? direction
+                                           : dg_fma(normals[i][k], coordinate_gradient(&at, k), direction);
         at.normal = dg_div(direction, dg_norm(direction));
         dg_speeds *own = dg_scratch(&at, at.field_count, sizeof *own);
         if (own)

@@ -37,7 +37,7 @@ TEST(an_adapted_solution_comes_back_bit_for_bit_or_at_another_degree)
 {
     char path[] = "/tmp/dgfem_test_XXXXXX";
     close(mkstemp(path));
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         dg_error error = {0};
         dg_case *c = solved_case(
             "<mesh cell='%s' cells='2'/><field degree='1'/><operator type='poisson'/><source value='1 + x'/>"

@@ -335,7 +335,7 @@ static void survey(const dg_mesh *mesh, double results[24])
 
 TEST(the_surface_is_that_of_one_rank)
 {
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         double results[2][24];
         for (int i = 0; i < 2; i++) {
             dg_error error = {0};

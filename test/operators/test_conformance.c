@@ -136,7 +136,7 @@ TEST(every_jacobian_matches_finite_differences)
 {
     uint64_t seed = 1;
     for (const struct subject *subject = subjects; subject < subjects + DG_COUNT(subjects); subject++)
-        for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+        for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
             for (int curved = 0; curved < 2 && dg_references[type].dim >= subject->least_dim; curved++) {
                 dg_case *c = load(subject, type, curved);
                 const double difference = jacobian_error(c, &seed);

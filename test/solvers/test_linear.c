@@ -142,7 +142,7 @@ TEST(ilu_is_exact_for_upwind_advection_whichever_way_it_flows)
 
 TEST(coarse_functions_are_continuous_across_hanging_faces)
 {
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         dg_error error = {0};
         uint64_t seed = 2;
         char elements[256]; /* With no diffusion to speak of, the matrix is the penalty alone. */

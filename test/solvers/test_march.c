@@ -171,7 +171,7 @@ TEST(shock_capturing_keeps_the_order_of_smooth_flow)
 
 TEST(the_viscosity_has_an_exact_jacobian)
 {
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const int dim = dg_references[type].dim;
         dg_error error = {0};
         dg_case *c = case_from(NULL, &error,

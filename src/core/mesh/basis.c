@@ -8,6 +8,8 @@
 int dg_basis_size(dg_cell_type type, int degree)
 {
     const dg_reference *cell = &dg_references[type];
+    if (type == DG_PYRAMID)
+        return (degree + 1) * (degree + 2) * (2 * degree + 3) / 6;
     int size = 1;
     for (int k = 0; k < cell->dim; k++)
         size = k < cell->simplex_dim ? size * (degree + k + 1) / (k + 1) : size * (degree + 1);
@@ -31,8 +33,21 @@ static bool next_in_simplex(int dim, int degree, int along[3])
     return along[0];
 }
 
+/* Layer by layer in z, each a square that is one narrower than the last. */
+static bool next_in_pyramid(int degree, int along[3])
+{
+    for (int k = 0; k < 3; k++) {
+        if (++along[k] <= (k < 2 ? degree - along[2] : degree))
+            return true;
+        along[k] = 0;
+    }
+    return false;
+}
+
 bool dg_next_mode(dg_cell_type type, int degree, dg_mode *mode)
 {
+    if (type == DG_PYRAMID)
+        return next_in_pyramid(degree, mode->along);
     const dg_reference *cell = &dg_references[type];
     if (next_in_simplex(cell->simplex_dim, degree, mode->along))
         return true;
@@ -46,6 +61,8 @@ bool dg_next_mode(dg_cell_type type, int degree, dg_mode *mode)
 
 int dg_mode_degree(dg_cell_type type, dg_mode mode)
 {
+    if (type == DG_PYRAMID)
+        return dg_larger(mode.along[0], mode.along[1]) + mode.along[2];
     int degree = 0;
     for (int k = 0; k < 3; k++)
         degree =
@@ -108,13 +125,40 @@ static void evaluate_mode(const dg_reference *cell, dg_mode mode, const double p
     }
 }
 
+/* With s = 1 - z, a = x / s, b = y / s and m = max(i, j), the function (i, j, k) is
+ *
+ *     P_i(2a - 1) P_j(2b - 1) s^m P_k^(2m + 2, 0)(2z - 1).
+ *
+ * Its gradient at the apex depends on the way there, and is taken along the middle. */
+static void evaluate_pyramid_mode(dg_mode mode, const double point[3], double result[4])
+{
+    const double apex_width = 1e-14;
+    const int i = mode.along[0], j = mode.along[1], k = mode.along[2], m = dg_larger(i, j);
+    const double s = 1 - point[2];
+    const double a = fabs(s) > apex_width ? point[0] / s : 0.5, b = fabs(s) > apex_width ? point[1] / s : 0.5;
+    const sample along_x = scaled_jacobi(i, 0, 2 * a - 1, 1), along_y = scaled_jacobi(j, 0, 2 * b - 1, 1),
+                 along_z = scaled_jacobi(k, 2 * m + 2, 2 * point[2] - 1, 1);
+    double scale = sqrt((2 * i + 1) * (2 * j + 1) * (2 * k + 2 * m + 3) / 3.0); /* and then times s^(m - 1) */
+    for (int power = 1; power < m; power++)
+        scale *= s;
+    const double base = along_x.value * along_y.value, full_scale = m ? scale * s : scale;
+    result[0] = full_scale * base * along_z.value;
+    result[1] = 2 * scale * along_x.by_x * along_y.value * along_z.value;
+    result[2] = 2 * scale * along_x.value * along_y.by_x * along_z.value;
+    result[3] =
+        a * result[1] + b * result[2] + base * (2 * full_scale * along_z.by_x - m * scale * along_z.value);
+}
+
 void dg_basis_evaluate(dg_cell_type type, int degree, const double point[3], double *out, ptrdiff_t stride)
 {
     const dg_reference *cell = &dg_references[type];
     dg_mode mode = {{0}};
     do {
         double result[4];
-        evaluate_mode(cell, mode, point, result);
+        if (type == DG_PYRAMID)
+            evaluate_pyramid_mode(mode, point, result);
+        else
+            evaluate_mode(cell, mode, point, result);
         for (int a = 0; a <= (stride ? cell->dim : 0); a++)
             out[a * stride] = result[a];
         out++;
@@ -144,36 +188,65 @@ double *dg_basis_from_lattice(dg_cell_type type, int degree, dg_error *error)
     return NULL;
 }
 
-double *dg_basis_to_child(dg_cell_type type, int degree, int child, dg_error *error)
+/* What vanishes by symmetry or degree must be exactly 0, or far from the origin flat cells would bend. */
+static double *without_rounding(double *matrix, int size)
 {
-    const int size = dg_basis_size(type, degree);
-    const dg_placement placement = dg_child_placement(type, child);
-    dg_rule *rule = dg_gauss_rule(type, 2 * degree, error);
-    double *matrix = dg_allocate((dg_index)size * size, sizeof *matrix, error);
-    for (int q = 0; matrix && q < rule->count; q++) {
-        double in_parent[3], own[DG_MAX_BASIS], parents[DG_MAX_BASIS];
-        dg_place(&placement, rule->points[q].at, in_parent);
-        dg_basis_evaluate(type, degree, rule->points[q].at, own, 0);
-        dg_basis_evaluate(type, degree, in_parent, parents, 0);
-        const double weight = rule->points[q].weight / dg_references[type].measure;
-        for (int i = 0; i < size; i++)
-            for (int j = 0; j < size; j++)
-                matrix[i * size + j] += weight * own[i] * parents[j];
-    }
-    /* What vanishes by symmetry or degree must be exactly 0, or far from the origin flat cells would bend. */
-    for (int i = 0; matrix && i < size * size; i++)
+    for (int i = 0; matrix && i < size; i++)
         matrix[i] = fabs(matrix[i]) < 1e-13 ? 0 : i ? matrix[i] : 1;
-    free(rule);
     return matrix;
 }
 
-void dg_basis_convert(const double *matrix, int size, int repeats, const double *in, double *out)
+double *dg_basis_to_child(dg_cell_type type, int degree, int child, dg_error *error)
 {
-    for (int r = 0; r < repeats; r++, in += size)
-        for (int i = 0; i < size; i++) {
+    const int rational_surplus = 24; /* The poles are a child's height away, so this leaves only rounding. */
+    const dg_placement placement = dg_child_placement(type, child);
+    const int rows = dg_basis_size(placement.from, degree), columns = dg_basis_size(type, degree);
+    dg_rule *rule =
+        dg_gauss_rule(placement.from, 2 * degree + (type == DG_PYRAMID ? rational_surplus : 0), error);
+    double *matrix = dg_allocate((dg_index)rows * columns, sizeof *matrix, error);
+    for (int q = 0; matrix && q < rule->count; q++) {
+        double in_parent[3], own[DG_MAX_BASIS], parents[DG_MAX_BASIS];
+        dg_place(&placement, rule->points[q].at, in_parent);
+        dg_basis_evaluate(placement.from, degree, rule->points[q].at, own, 0);
+        dg_basis_evaluate(type, degree, in_parent, parents, 0);
+        const double weight = rule->points[q].weight / dg_references[placement.from].measure;
+        for (int i = 0; i < rows; i++)
+            for (int j = 0; j < columns; j++)
+                matrix[i * columns + j] += weight * own[i] * parents[j];
+    }
+    free(rule);
+    return without_rounding(matrix, rows * columns);
+}
+
+double *dg_shape_to_child(dg_cell_type type, int degree, int child, dg_error *error)
+{
+    if (type != DG_PYRAMID)
+        return dg_basis_to_child(type, degree, child, error);
+    const dg_placement placement = dg_child_placement(type, child);
+    const int rows = dg_basis_size(placement.from, degree), columns = dg_basis_size(type, degree);
+    double *from_lattice = dg_basis_from_lattice(placement.from, degree, error);
+    dg_rule *lattice = dg_lattice_rule(placement.from, degree, error);
+    double *matrix = dg_allocate((dg_index)rows * columns, sizeof *matrix, error);
+    for (int q = 0; matrix && q < rows; q++) {
+        double in_parent[3], parents[DG_MAX_BASIS];
+        dg_place(&placement, lattice->points[q].at, in_parent);
+        dg_basis_evaluate(type, degree, in_parent, parents, 0);
+        for (int i = 0; i < rows; i++)
+            for (int j = 0; j < columns; j++)
+                matrix[i * columns + j] += from_lattice[i * rows + q] * parents[j];
+    }
+    free(from_lattice);
+    free(lattice);
+    return without_rounding(matrix, rows * columns);
+}
+
+void dg_basis_convert(const double *matrix, int rows, int columns, int repeats, const double *in, double *out)
+{
+    for (int r = 0; r < repeats; r++, in += columns)
+        for (int i = 0; i < rows; i++) {
             double sum = 0;
-            for (int j = 0; j < size; j++)
-                sum += matrix[i * size + j] * in[j];
+            for (int j = 0; j < columns; j++)
+                sum += matrix[i * columns + j] * in[j];
             *out++ = sum;
         }
 }

@@ -1,4 +1,6 @@
-/* Orthonormal polynomials on the reference cells: Dubiner's on simplices, times Legendre's on intervals.
+/* Orthonormal polynomials on the reference cells: Dubiner's on simplices, times Legendre's on intervals. On
+ * the pyramid they are the rational functions of Bergot, Cohen and Durufle, which hold all polynomials of the
+ * degree, and on each face are those of a triangle or a quadrilateral.
  *
  * They are scaled so that the mean of each square is 1. The first is 1, so its coefficient is the mean, and
  * an affine cell's mass matrix is its measure times the identity. The basis of a lower degree is a part of
@@ -30,12 +32,18 @@ void dg_basis_subset(dg_cell_type type, int degree, int lower, int *positions);
  * i]. */
 void dg_basis_evaluate(dg_cell_type type, int degree, const double point[3], double *out, ptrdiff_t stride);
 
-/* Matrices [size][size] for the caller to free. The first takes values on dg_lattice to coefficients, and the
- * second takes the coefficients on a cell to those of the same polynomial on a child. */
+/* The matrices below are for the caller to free. This one, [size][size], takes values on dg_lattice to
+ * coefficients. */
 double *dg_basis_from_lattice(dg_cell_type type, int degree, dg_error *error);
-double *dg_basis_to_child(dg_cell_type type, int degree, int child, dg_error *error);
 
-/* out[r] = matrix in[r], for `repeats` vectors of `size`. */
-void dg_basis_convert(const double *matrix, int size, int repeats, const double *in, double *out);
+/* These, [child's size][size], take the coefficients on a cell to those of the same function on a child. A
+ * pyramid's children cannot hold its rational functions. There the first is the projection, which keeps
+ * integrals, and the second the interpolant, which keeps neighbours' faces together. */
+double *dg_basis_to_child(dg_cell_type type, int degree, int child, dg_error *error);
+double *dg_shape_to_child(dg_cell_type type, int degree, int child, dg_error *error);
+
+/* out[r] = matrix in[r], for `repeats` vectors. */
+void dg_basis_convert(const double *matrix, int rows, int columns, int repeats, const double *in,
+                      double *out);
 
 #endif

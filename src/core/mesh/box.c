@@ -4,7 +4,9 @@
 #include <math.h>
 
 /* The cells that fill one square or cube. Bit k of a corner says that it is at the upper end of axis k. The
- * tetrahedra follow the edges from the lowest corner to the highest, so refining a box gives a finer box. */
+ * tetrahedra follow the edges from the lowest corner to the highest, so refining a box gives a finer box. The
+ * pyramids meet at the centre. */
+enum { CENTRE = 8 };
 static const struct filling {
     int count;
     int corners[6][DG_MAX_CORNERS];
@@ -16,6 +18,13 @@ static const struct filling {
                         {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}}},
     [DG_HEXAHEDRON] = {1, {{0, 1, 3, 2, 4, 5, 7, 6}}},
     [DG_PRISM] = {2, {{0, 1, 3, 4, 5, 7}, {0, 2, 3, 4, 6, 7}}},
+    [DG_PYRAMID] = {6,
+                    {{0, 1, 3, 2, CENTRE},
+                     {4, 6, 7, 5, CENTRE},
+                     {0, 4, 5, 1, CENTRE},
+                     {2, 3, 7, 6, CENTRE},
+                     {0, 2, 6, 4, CENTRE},
+                     {1, 5, 7, 3, CENTRE}}},
 };
 
 static const dg_tag_name side_names[] = {{"xmin", 1, true}, {"xmax", 2, true}, {"ymin", 3, true},
@@ -24,7 +33,7 @@ static const dg_tag_name side_names[] = {{"xmin", 1, true}, {"xmax", 2, true}, {
 /* Fills in the counts along all three axes. */
 static dg_status check_box(const dg_box *box, int counts[3], dg_error *error)
 {
-    if (box->cell < DG_LINE || box->cell > DG_PRISM)
+    if (box->cell < DG_LINE || box->cell > DG_PYRAMID)
         return dg_fail(error, DG_BAD_INPUT, "a box needs a cell type");
     double total = fillings[box->cell].count;
     for (int k = 0; k < 3; k++) {
@@ -122,7 +131,8 @@ static dg_mesh *create_cells(const dg_box *box, const int counts[3], const layer
     int strides[4] = {1};
     for (int k = 0; k < 3; k++)
         strides[k + 1] = strides[k] * plane_count(&along[k]);
-    double *coordinates = dg_allocate((dg_index)strides[dim] * dim, sizeof *coordinates, error);
+    const int node_count = strides[dim] + (box->cell == DG_PYRAMID ? (int)cubes : 0);
+    double *coordinates = dg_allocate((dg_index)node_count * dim, sizeof *coordinates, error);
     int *nodes = dg_allocate(cubes * filling->count * corners, sizeof *nodes, error), *next = nodes;
     for (int node = 0; nodes && node < strides[dim]; node++)
         for (int k = 0, rest = node; k < dim; rest /= plane_count(&along[k++])) {
@@ -135,14 +145,20 @@ static dg_mesh *create_cells(const dg_box *box, const int counts[3], const layer
         split_position(along, cube, position);
         for (int k = 0; k < 3; k++)
             lowest += (position[k] + (along[k].gap && position[k] >= along[k].before_gap)) * strides[k];
+        const ptrdiff_t centre = strides[dim] + cube, highest = lowest + 1 + strides[1] + strides[2];
+        for (int k = 0; centre < node_count && k < 3; k++)
+            coordinates[3 * centre + k] =
+                (coordinates[3 * (ptrdiff_t)lowest + k] + coordinates[3 * highest + k]) / 2;
         for (int i = 0; i < filling->count * corners; i++) {
             const int bits = filling->corners[i / corners][i % corners];
-            *next++ = lowest + (bits & 1) + (bits >> 1 & 1) * strides[1] + (bits >> 2) * strides[2];
+            *next++ = bits == CENTRE
+                          ? (int)centre
+                          : lowest + (bits & 1) + (bits >> 1 & 1) * strides[1] + (bits >> 2) * strides[2];
         }
     }
     const dg_elements cells = {.type = box->cell, .count = (int)cubes * filling->count, .nodes = nodes};
     dg_mesh *mesh = dg_mesh_create(
-        &(dg_mesh_arrays){dim, strides[dim], coordinates, 1, &cells, 2 * dim, .names = side_names}, error);
+        &(dg_mesh_arrays){dim, node_count, coordinates, 1, &cells, 2 * dim, .names = side_names}, error);
     free(coordinates);
     free(nodes);
     return mesh;

@@ -49,7 +49,7 @@ void dg_mesh_take_census(dg_mesh *mesh, dg_error *error)
     mesh->total_cells = (dg_index)sums[CELLS];
     mesh->measure = sums[MEASURE];
     mesh->fingerprint = (uint64_t)sums[LOW_BITS] + ((uint64_t)sums[HIGH_BITS] << 32);
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         mesh->type_counts[type] = (dg_index)sums[TYPES + type];
         mesh->usual_type = sums[TYPES + type] > sums[TYPES + mesh->usual_type] ? type : mesh->usual_type;
     }

@@ -30,7 +30,7 @@ static const int *nodes_of(const dg_elements *block, int element)
 
 static void check_block(const dg_mesh_arrays *arrays, const dg_elements *block, dg_error *error)
 {
-    if ((unsigned)block->type > DG_PRISM || block->count < 0 || (block->count && !block->nodes) ||
+    if ((unsigned)block->type > DG_PYRAMID || block->count < 0 || (block->count && !block->nodes) ||
         block->degree < 0 || block->degree > DG_MAX_DEGREE) {
         dg_fail(error, DG_BAD_INPUT,
                 "a block of elements needs a cell type, a count, nodes and a degree up to %d", DG_MAX_DEGREE);
@@ -150,7 +150,7 @@ static void add_faces(builder *b, dg_error *error)
 {
     dg_mesh *mesh = b->mesh;
     int placements[DG_CELL_TYPES][DG_MAX_FACES];
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         for (int local = 0; dg_references[type].dim == mesh->dim && local < dg_references[type].face_count;
              local++)
             placements[type][local] = dg_mesh_add_placement(mesh, dg_face_placement(type, local), error);

@@ -13,7 +13,7 @@ void dg_cell_set_nodes(dg_mesh *mesh, int cell, const double *from_lattice, doub
         const double origin = nodes[0]; /* Offsets keep a small cell accurate far from the origin. */
         for (int i = 0; i < size; i++)
             nodes[i] -= origin;
-        dg_basis_convert(from_lattice, size, 1, nodes, coefficients);
+        dg_basis_convert(from_lattice, size, size, 1, nodes, coefficients);
         coefficients[0] += origin;
     }
 }
@@ -102,7 +102,7 @@ dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, voi
     if (DG_NEED(mesh && mapping, error))
         return NULL;
     dg_mesh *curved = dg_mesh_copy(mesh, degree, error);
-    for (dg_cell_type type = DG_LINE; curved && type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; curved && type <= DG_PYRAMID; type++) {
         if (dg_references[type].dim != mesh->dim)
             continue;
         double *from_lattice = dg_basis_from_lattice(type, degree, error), nodes[3 * DG_MAX_BASIS];

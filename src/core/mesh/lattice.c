@@ -42,6 +42,8 @@ static cursor walk_inside(dg_cell_type type, int degree, const frame *f, cursor 
     static const int corner[3] = {0}, x[3] = {1, 0, 0}, y[3] = {0, 1, 0}, z[3] = {0, 0, 1};
     const dg_reference *cell = &dg_references[type];
     const frame inner = inside(f, degree, corner, cell->dim, (const int *const[]){x, y, z});
+    if (type == DG_PYRAMID)
+        return walk(type, degree - 3, &inner, out);
     if (type != DG_PRISM)
         return walk(type, degree - cell->simplex_dim - 1, &inner, out);
 

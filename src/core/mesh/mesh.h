@@ -20,8 +20,9 @@ enum { DG_ROUNDINGS = 16 };
 typedef struct dg_cell {
     dg_cell_type type;
     int tag;
-    int level;       /* of refinement */
-    int child;       /* which one of its parent, or -1 if that was not split */
+    int level; /* of refinement */
+    int child; /* which one of its parent, or -1 if that was not split */
+    dg_cell_type parent_type;
     dg_index parent; /* the id in the mesh that this one was refined from */
     dg_index id;     /* the number that it would have on one rank */
     int owner;

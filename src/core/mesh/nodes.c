@@ -152,7 +152,7 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
 {
     dg_nodes nodes = {.degree = degree};
     builder b = {mesh, &nodes, .error = error};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         if (!mesh->type_counts[type])
             continue;
         b.from_lattice[type] = dg_basis_from_lattice(type, degree, error);

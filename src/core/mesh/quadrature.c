@@ -50,6 +50,12 @@ static dg_rule *radon_rule(dg_error *error)
     return rule;
 }
 
+/* Whether the earlier axes shrink to a point along this one, as the cube is mapped onto the cell. */
+static bool collapses(dg_cell_type type, int axis)
+{
+    return type == DG_PYRAMID ? axis == 2 : axis < dg_references[type].simplex_dim;
+}
+
 dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error)
 {
     const dg_reference *cell = &dg_references[type];
@@ -60,7 +66,7 @@ dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error)
     line_rule lines[3];
     int count = 1;
     for (int k = 0; k < cell->dim; k++, count *= along)
-        lines[k] = gauss_jacobi(along, k < cell->simplex_dim ? k : 0);
+        lines[k] = gauss_jacobi(along, collapses(type, k) ? k : 0);
     dg_rule *rule = create(count, error);
     for (int q = 0; rule && q < count; q++) {
         struct dg_rule_point *point = &rule->points[q];
@@ -68,8 +74,8 @@ dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error)
         for (int k = 0, rest = q; k < cell->dim; k++, rest /= along) {
             point->at[k] = lines[k].points[rest % along];
             point->weight *= lines[k].weights[rest % along];
-            for (int earlier = 0; k < cell->simplex_dim && earlier < k; earlier++)
-                point->at[earlier] *= 1 - point->at[k]; /* collapses the cube onto the simplex */
+            for (int earlier = 0; collapses(type, k) && earlier < k; earlier++)
+                point->at[earlier] *= 1 - point->at[k];
         }
     }
     if (rule && cell->simplex_dim <= 1)

@@ -1,5 +1,7 @@
 #include "core/mesh/reference.h"
 
+#include "core/memory.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -32,6 +34,11 @@ const dg_reference dg_references[DG_CELL_TYPES] = {
         {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 4}, {2, 5}, {3, 4}, {3, 5}, {4, 5}},
         {{DG_TRIANGLE, {0, 2, 1}}, {DG_TRIANGLE, {3, 4, 5}},
          {DG_QUADRILATERAL, {0, 1, 4, 3}}, {DG_QUADRILATERAL, {0, 3, 5, 2}}, {DG_QUADRILATERAL, {1, 2, 5, 4}}}},
+    [DG_PYRAMID] = {"pyramid", 3, 3, 1.0 / 3, 5, 8, 5,
+        {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}},
+        {{0, 1}, {0, 3}, {0, 4}, {1, 2}, {1, 4}, {2, 3}, {2, 4}, {3, 4}},
+        {{DG_TRIANGLE, {0, 1, 4}}, {DG_TRIANGLE, {3, 0, 4}}, {DG_TRIANGLE, {1, 2, 4}}, {DG_TRIANGLE, {2, 3, 4}},
+         {DG_QUADRILATERAL, {0, 3, 2, 1}}}},
 };
 
 /* The children of a simplex, each corner as the midpoint of two of the parent's. The order for tetrahedra is
@@ -44,6 +51,16 @@ static const int simplex_children[3][DG_MAX_CHILDREN][4][2] = {
      {{0, 1}, {0, 2}, {0, 3}, {1, 3}}, {{0, 1}, {0, 2}, {1, 2}, {1, 3}},
      {{0, 2}, {0, 3}, {1, 3}, {2, 3}}, {{0, 2}, {1, 2}, {1, 3}, {2, 3}}},
 };
+
+/* The same for a pyramid: one at each corner, one upside down under the top one, and the tetrahedra between. */
+enum { PYRAMIDS_IN_PYRAMID = 6 };
+static const int pyramid_children[DG_MAX_CHILDREN][5][2] = {
+    {{0, 0}, {0, 1}, {0, 2}, {0, 3}, {0, 4}}, {{1, 0}, {1, 1}, {1, 2}, {1, 3}, {1, 4}},
+    {{2, 0}, {2, 1}, {2, 2}, {2, 3}, {2, 4}}, {{3, 0}, {3, 1}, {3, 2}, {3, 3}, {3, 4}},
+    {{4, 0}, {4, 1}, {4, 2}, {4, 3}, {4, 4}}, {{4, 2}, {4, 1}, {4, 0}, {4, 3}, {0, 2}},
+    {{0, 1}, {0, 2}, {0, 4}, {1, 4}}, {{1, 2}, {0, 2}, {1, 4}, {2, 4}},
+    {{2, 3}, {0, 2}, {2, 4}, {3, 4}}, {{3, 0}, {0, 2}, {3, 4}, {0, 4}},
+};
 /* clang-format on */
 
 void dg_reference_centre(dg_cell_type type, double centre[3])
@@ -51,11 +68,15 @@ void dg_reference_centre(dg_cell_type type, double centre[3])
     const dg_reference *cell = &dg_references[type];
     for (int k = 0; k < 3; k++)
         centre[k] = k < cell->simplex_dim ? 1.0 / (cell->simplex_dim + 1) : k < cell->dim ? 0.5 : 0;
+    if (type == DG_PYRAMID)
+        centre[0] = centre[1] = 0.375;
 }
 
 double dg_reference_excess(dg_cell_type type, const double point[3])
 {
     const dg_reference *cell = &dg_references[type];
+    if (type == DG_PYRAMID)
+        return fmax(-fmin(fmin(point[0], point[1]), point[2]), fmax(point[0], point[1]) + point[2] - 1);
     double sum = 0, excess = -1;
     for (int k = 0; k < cell->dim; k++) {
         sum = point[k] + (k < cell->simplex_dim ? sum : 0);
@@ -102,8 +123,27 @@ dg_placement dg_face_placement(dg_cell_type type, int face)
     return dg_placement_through(cell->faces[face].type, type, images);
 }
 
+int dg_child_count(dg_cell_type type)
+{
+    return type == DG_PYRAMID ? DG_COUNT(pyramid_children) : 1 << dg_references[type].dim;
+}
+
+static dg_placement child_of_pyramid(int child)
+{
+    const int(*corners)[3] = dg_references[DG_PYRAMID].corners;
+    double images[5][3];
+    for (int i = 0; i < DG_COUNT(images); i++)
+        for (int k = 0; k < 3; k++)
+            images[i][k] =
+                0.5 * (corners[pyramid_children[child][i][0]][k] + corners[pyramid_children[child][i][1]][k]);
+    return dg_placement_through(child < PYRAMIDS_IN_PYRAMID ? DG_PYRAMID : DG_TETRAHEDRON, DG_PYRAMID,
+                                images);
+}
+
 dg_placement dg_child_placement(dg_cell_type type, int child)
 {
+    if (type == DG_PYRAMID)
+        return child_of_pyramid(child);
     const dg_reference *cell = &dg_references[type];
     dg_placement placement = {.from = type, .into = type};
     for (int k = 0; k < cell->simplex_dim; k++) {

@@ -1,16 +1,17 @@
-/* Reference cells, and affine maps between them. Each is a unit simplex times unit intervals. */
+/* Reference cells, and affine maps between them. Each is a unit simplex times unit intervals, but for the
+ * pyramid 0 <= x, y <= 1 - z. */
 #ifndef DG_CORE_MESH_REFERENCE_H
 #define DG_CORE_MESH_REFERENCE_H
 
 #include "dgfem/mesh.h"
 
-enum { DG_CELL_TYPES = DG_PRISM + 1, DG_MAX_CORNERS = 8, DG_MAX_FACES = 6, DG_MAX_CHILDREN = 8 };
+enum { DG_CELL_TYPES = DG_PYRAMID + 1, DG_MAX_CORNERS = 8, DG_MAX_FACES = 6, DG_MAX_CHILDREN = 10 };
 
 /* Corners, edges and faces are numbered as in Gmsh. */
 typedef struct dg_reference {
     const char *name;
     int dim;
-    int simplex_dim; /* the leading axes that span the simplex: 1 for a product of intervals */
+    int simplex_dim; /* the leading axes that shrink to a point: 1 for a product of intervals */
     double measure;
     int corner_count, edge_count, face_count;
     int corners[DG_MAX_CORNERS][3];
@@ -43,7 +44,9 @@ dg_placement dg_placement_through(dg_cell_type from, dg_cell_type into, double i
 
 dg_placement dg_identity_placement(dg_cell_type type);
 dg_placement dg_face_placement(dg_cell_type type, int face);
-dg_placement dg_child_placement(dg_cell_type type, int child); /* of 2^dim */
+/* A cell splits into 2^dim of its own type, but a pyramid into 6 pyramids and 4 tetrahedra. */
+int dg_child_count(dg_cell_type type);
+dg_placement dg_child_placement(dg_cell_type type, int child);
 dg_placement dg_compose_placements(const dg_placement *outer, const dg_placement *inner);
 dg_placement dg_invert_placement(const dg_placement *placement);
 

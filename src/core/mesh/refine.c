@@ -11,7 +11,7 @@ typedef struct splitting {
     double *to_child[DG_MAX_CHILDREN];
     dg_placement into_child[DG_MAX_CHILDREN];
     int face_count;
-    dg_mesh_face faces[12]; /* between the children, which are numbered from 0 */
+    dg_mesh_face faces[13]; /* between the children, which are numbered from 0 */
 } splitting;
 
 typedef struct refinement {
@@ -31,9 +31,9 @@ static int hand_down(refinement *r, const dg_placement *in_parent, int excluded,
     dg_reference_centre(in_parent->from, centre);
     dg_place(in_parent, centre, centre);
     const splitting *s = &r->splittings[in_parent->into];
-    for (int child = 0; child < 1 << r->coarse->dim; child++) {
+    for (int child = 0; child < dg_child_count(in_parent->into); child++) {
         dg_place(&s->into_child[child], centre, point);
-        if (child != excluded && dg_reference_excess(in_parent->into, point) < 1e-12) {
+        if (child != excluded && dg_reference_excess(s->into_child[child].into, point) < 1e-12) {
             *placement = dg_mesh_add_placement(
                 r->fine, dg_compose_placements(&s->into_child[child], in_parent), error);
             return child;
@@ -45,15 +45,15 @@ static int hand_down(refinement *r, const dg_placement *in_parent, int excluded,
 static void prepare_splitting(refinement *r, dg_cell_type type, dg_error *error)
 {
     splitting *s = &r->splittings[type];
-    const int children = 1 << r->coarse->dim;
+    const int children = dg_child_count(type);
     for (int child = 0; child < children; child++) {
         const dg_placement placement = dg_child_placement(type, child);
         s->into_child[child] = dg_invert_placement(&placement);
-        s->to_child[child] = dg_basis_to_child(type, r->coarse->degree, child, error);
+        s->to_child[child] = dg_shape_to_child(type, r->coarse->degree, child, error);
     }
     for (int child = 0; child < children; child++)
-        for (int local = 0; local < dg_references[type].face_count; local++) {
-            const dg_placement own = dg_face_placement(type, local),
+        for (int local = 0; local < dg_references[s->into_child[child].into].face_count; local++) {
+            const dg_placement own = dg_face_placement(s->into_child[child].into, local),
                                placement = dg_child_placement(type, child);
             const dg_placement in_parent = dg_compose_placements(&placement, &own);
             dg_mesh_face face = {.cells = {child},
@@ -70,31 +70,32 @@ static void add_cells(refinement *r, dg_error *error)
     dg_mesh *fine = r->fine;
     for (int parent = 0; parent < dg_cells_and_ghosts(coarse); parent++) {
         const dg_cell *old = &coarse->cells[parent];
+        if (r->split[parent] && !r->splittings[old->type].face_count)
+            prepare_splitting(r, old->type, error);
         for (int k = 0; k < r->first_child[parent + 1] - r->first_child[parent]; k++)
             fine->cells[r->first_child[parent] + k] =
-                (dg_cell){old->type,
+                (dg_cell){r->split[parent] ? r->splittings[old->type].into_child[k].into : old->type,
                           old->tag,
                           old->level + r->split[parent],
                           r->split[parent] ? k : -1,
+                          old->type,
                           old->id,
                           r->first_ids ? (dg_index)r->first_ids[parent] + k : 0,
                           .owner = old->owner,
                           .shaped_level = old->shaped_level};
-        if (r->split[parent] && !r->splittings[old->type].face_count)
-            prepare_splitting(r, old->type, error);
     }
     dg_mesh_allocate_geometry(fine, error);
     for (int i = 0, parent = 0; !error->status && i < fine->cell_count; i++) {
         parent += i == r->first_child[parent + 1];
         const dg_cell *cell = &fine->cells[i];
-        const splitting *s = &r->splittings[cell->type];
+        const splitting *s = &r->splittings[cell->parent_type];
         const double *from = coarse->geometry + coarse->cells[parent].geometry;
         const int size = dg_basis_size(cell->type, fine->degree);
         if (cell->child < 0)
             memcpy(fine->geometry + cell->geometry, from, (size_t)size * (size_t)fine->dim * sizeof *from);
         else
-            dg_basis_convert(s->to_child[cell->child], size, fine->dim, from,
-                             fine->geometry + cell->geometry);
+            dg_basis_convert(s->to_child[cell->child], size, dg_basis_size(cell->parent_type, fine->degree),
+                             fine->dim, from, fine->geometry + cell->geometry);
         for (int k = 0; cell->child == 0 && k < s->face_count; k++) {
             dg_mesh_face face = s->faces[k];
             face.cells[0] += i;
@@ -114,7 +115,7 @@ static void add_face(refinement *r, const dg_mesh_face *old, dg_error *error)
                   cells[old->cells[side]].level >= cells[old->cells[sides - 1 - side]].level;
 
     const dg_cell_type type = dg_mesh_placement(r->coarse, old->placements[0])->from;
-    for (int part = 0; part < (halved ? 1 << dg_references[type].dim : 1); part++) {
+    for (int part = 0; part < (halved ? dg_child_count(type) : 1); part++) {
         const dg_placement within = halved ? dg_child_placement(type, part) : dg_identity_placement(type);
         dg_mesh_face face = *old;
         for (int side = 0; side < sides; side++) {
@@ -195,7 +196,7 @@ static dg_mesh *split_cells(const dg_mesh *mesh, const bool *split, dg_error *er
     refinement r = {
         .coarse = mesh, .split = split, .first_child = dg_allocate(count + 1, sizeof(int), error)};
     for (int i = 0; r.first_child && i < count; i++)
-        r.first_child[i + 1] = r.first_child[i] + (split[i] ? 1 << mesh->dim : 1);
+        r.first_child[i + 1] = r.first_child[i] + (split[i] ? dg_child_count(mesh->cells[i].type) : 1);
     r.first_ids = mesh->communicator ? number_children(mesh, r.first_child, error) : NULL;
     if (!error->status)
         r.fine = dg_mesh_allocate(mesh->dim, mesh->degree, r.first_child[count], mesh, error);

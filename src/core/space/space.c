@@ -45,14 +45,14 @@ static void number_unknowns(dg_space *space, dg_error *error)
         for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++) {
             dg_component *component = &space->components[c];
             component->field = field;
-            for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+            for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
                 component->offsets[type] = cell_sizes[type];
                 cell_sizes[type] += component->sizes[type] = dg_basis_size(type, space->fields[field].degree);
             }
         }
     for (int cell = 0; cell < dg_cells_and_ghosts(mesh); cell++)
         space->offsets[cell + 1] = space->offsets[cell] + cell_sizes[mesh->cells[cell].type];
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         space->total_size += mesh->type_counts[type] * cell_sizes[type];
 }
 

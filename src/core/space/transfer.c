@@ -62,7 +62,7 @@ typedef struct source {
     double *fetched; /* or NULL if the solution has all that is needed, and ids are positions */
 } source;
 
-/* Transfers one field on the cells of one type. */
+/* Transfers one field to the cells of one type. */
 static void transfer_cells(dg_solution *to, const source *from, int field, dg_cell_type type, dg_error *error)
 {
     const dg_mesh *mesh = to->space->mesh;
@@ -73,7 +73,7 @@ static void transfer_cells(dg_solution *to, const source *from, int field, dg_ce
     int in_new[DG_MAX_BASIS], in_old[DG_MAX_BASIS];
     dg_basis_subset(type, new_degree, common, in_new);
     dg_basis_subset(type, old_degree, common, in_old);
-    double *to_child[DG_MAX_CHILDREN] = {0}, restricted[DG_MAX_BASIS];
+    double *to_child[DG_CELL_TYPES][DG_MAX_CHILDREN] = {{0}}, restricted[DG_MAX_BASIS];
 
     dg_index next = 0;
     for (int i = 0; i < mesh->cell_count; i++) {
@@ -82,25 +82,27 @@ static void transfer_cells(dg_solution *to, const source *from, int field, dg_ce
         const double *in = from->fetched
                                ? from->fetched + next
                                : from->solution->values + old->offsets[from->is_coarser ? cell->parent : i];
-        next += dg_space_type_size(old, cell->type);
+        const dg_cell_type old_type = child >= 0 ? cell->parent_type : cell->type;
+        next += dg_space_type_size(old, old_type);
         if (cell->type != type)
             continue;
-        if (child >= 0 && !to_child[child])
-            to_child[child] = dg_basis_to_child(type, old_degree, child, error);
+        if (child >= 0 && !to_child[old_type][child])
+            to_child[old_type][child] = dg_basis_to_child(old_type, old_degree, child, error);
         if (error->status)
             break;
         double *out = to->values + dg_space_unknowns(to->space, i, field).first;
-        in += old->components[old->first_components[field]].offsets[type];
-        for (int c = 0; c < to->space->fields[field].size; c++, in += old_size, out += new_size) {
+        in += old->components[old->first_components[field]].offsets[old_type];
+        const int parent_size = dg_basis_size(old_type, old_degree);
+        for (int c = 0; c < to->space->fields[field].size; c++, in += parent_size, out += new_size) {
             if (child >= 0)
-                dg_basis_convert(to_child[child], old_size, 1, in, restricted);
+                dg_basis_convert(to_child[old_type][child], old_size, parent_size, 1, in, restricted);
             memset(out, 0, (size_t)new_size * sizeof *out);
             for (int k = 0; k < common_size; k++)
                 out[in_new[k]] = (child >= 0 ? restricted : in)[in_old[k]];
         }
     }
-    for (int child = 0; child < DG_MAX_CHILDREN; child++)
-        free(to_child[child]);
+    for (int i = 0; i < DG_CELL_TYPES * DG_MAX_CHILDREN; i++)
+        free(to_child[i / DG_MAX_CHILDREN][i % DG_MAX_CHILDREN]);
 }
 
 dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, dg_error *error)
@@ -131,7 +133,7 @@ dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, d
     if (dg_ranks_of(space) && space->mesh != old->mesh)
         origin.fetched = fetch(dg_ranks_of(space), from, space->mesh, refined, error);
     for (int field = 0; !error->status && field < space->field_count; field++)
-        for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+        for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
             if (dg_references[type].dim == space->mesh->dim)
                 transfer_cells(solution, &origin, field, type, error);
     free(origin.fetched);

@@ -47,7 +47,7 @@ static void complete(builder *b, dg_gmsh_type type, int *nodes)
     for (int f = 0; f < cell->face_count; f++)
         if (cell->faces[f].type == DG_QUADRILATERAL)
             nodes[next++] = add_middle(b, cell, nodes, cell->faces[f].corners);
-    if (type.type != DG_PRISM)
+    if (cell->simplex_dim == 1)
         nodes[next] = add_middle(b, cell, nodes, NULL);
 }
 

@@ -14,13 +14,14 @@ dg_gmsh_type dg_gmsh_type_of(int number)
         [DG_TETRAHEDRON] = {4, 11, 29, 30, 31, 71, 72, 73, 74, 75},
         [DG_HEXAHEDRON] = {5, 12, 92, 93, 94, 95, 96, 97, 98},
         [DG_PRISM] = {6, 13, 90, 91, 106, 107, 108, 109, 110},
+        [DG_PYRAMID] = {7, 14, 118, 119, 120, 121, 122, 123, 124},
     };
     static const dg_gmsh_type serendipity[] = {
-        {DG_QUADRILATERAL, 2, 8}, {DG_HEXAHEDRON, 2, 20}, {DG_PRISM, 2, 15}};
-    if (number >= 16 && number <= 18)
+        {DG_QUADRILATERAL, 2, 8}, {DG_HEXAHEDRON, 2, 20}, {DG_PRISM, 2, 15}, {DG_PYRAMID, 2, 13}};
+    if (number >= 16 && number <= 19)
         return serendipity[number - 16];
     for (int degree = 1; number > 0 && degree <= DG_MAX_DEGREE; degree++)
-        for (dg_cell_type type = DG_POINT; type <= DG_PRISM; type++)
+        for (dg_cell_type type = DG_POINT; type <= DG_PYRAMID; type++)
             if (numbers[type][degree - 1] == number)
                 return (dg_gmsh_type){type, degree, dg_basis_size(type, degree)};
     return (dg_gmsh_type){.nodes = 0};
@@ -184,9 +185,7 @@ static void read_nodes(dg_scanner *s, dg_gmsh_file *file)
 static int read_type(dg_scanner *s)
 {
     const int number = dg_scan_int(s);
-    if (number == 7 || number == 14 || number == 19 || (number >= 118 && number <= 131))
-        dg_scan_fail(s, "pyramids (element type %d) are not supported", number);
-    else if (!dg_gmsh_type_of(number).nodes)
+    if (!dg_gmsh_type_of(number).nodes)
         dg_scan_fail(s, "element type %d is not supported; of the incomplete ones, only those of order 2 are",
                      number);
     return s->error->status ? 1 : number;

@@ -139,7 +139,7 @@ static void prepare(painter *p, dg_error *error)
 {
     const dg_scene *scene = p->scene;
     const int degree = scene->samples->degree;
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         int lattice[DG_MAX_BASIS][3];
         dg_lattice(type, degree, lattice);
         for (int i = 0; i < dg_basis_size(type, degree); i++)

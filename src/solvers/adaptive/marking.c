@@ -80,6 +80,14 @@ static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options)
     return enough;
 }
 
+static dg_index unknowns_of_children(const dg_space *space, dg_cell_type type)
+{
+    dg_index sum = 0;
+    for (int child = 0; child < dg_child_count(type); child++)
+        sum += dg_space_type_size(space, dg_child_placement(type, child).from);
+    return sum;
+}
+
 /* Marks the leading cells and those that must follow, and returns the unknowns after refining them. */
 static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bool *marked, dg_error *error)
 {
@@ -90,7 +98,8 @@ static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bo
     dg_mesh_balance(mesh, marked, error);
     dg_index unknowns = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        unknowns += (dg_index)dg_space_cell_size(space, cell) << (marked[cell] ? mesh->dim : 0);
+        unknowns += marked[cell] ? unknowns_of_children(space, mesh->cells[cell].type)
+                                 : dg_space_cell_size(space, cell);
     return dg_total(mesh->communicator, unknowns);
 }
 

@@ -10,7 +10,7 @@ dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, d
 {
     dg_transfer t = {0};
     dg_link links[DG_CELL_TYPES] = {{0}};
-    for (dg_cell_type type = DG_LINE; !error->status && type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; !error->status && type <= DG_PYRAMID; type++) {
         links[type].first = t.weights.count;
         for (int c = 0; c < space->component_count; c++) {
             const dg_component *fine = &space->components[c], *coarse = &low->components[c];
@@ -77,7 +77,7 @@ static void add_weights(shaper *s, const shape *function, dg_cell_type type)
     if (!broken && !s->from_lattice[type])
         s->from_lattice[type] = dg_basis_from_lattice(type, degree, s->error);
     if (!broken && s->from_lattice[type])
-        dg_basis_convert(s->from_lattice[type], size, 1, function->values, coefficients);
+        dg_basis_convert(s->from_lattice[type], size, size, 1, function->values, coefficients);
     for (int i = 0; i < size; i++)
         for (int c = 0, column = 0; fabs(coefficients[i]) > 1e-14 && c < space->component_count; c++) {
             int positions[DG_MAX_BASIS];
@@ -183,6 +183,12 @@ static void free_lattices(dg_rule *lattices[DG_CELL_TYPES])
 static double hat(const dg_reference *cell, int corner, const double *point)
 {
     const int *at = cell->corners[corner];
+    if (cell == &dg_references[DG_PYRAMID]) { /* bilinear on each section, of width s */
+        const double s = 1 - point[2];
+        return at[2]   ? point[2]
+               : s > 0 ? (at[0] ? point[0] : s - point[0]) * (at[1] ? point[1] : s - point[1]) / s
+                       : 0;
+    }
     double value = 1;
     for (int k = 0; k < cell->simplex_dim; k++)
         value -= point[k];

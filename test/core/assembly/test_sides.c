@@ -86,7 +86,7 @@ TEST(callbacks_of_all_kinds_may_jump)
     const dg_function laws[] = {{.of_position = layers_of_position, .data = &contrast},
                                 {.of_state = layers_of_state, .data = &contrast},
                                 {.plain = plain_layers, .data = &contrast}};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         for (int i = 0; i < DG_COUNT(laws); i++) {
             dg_error error = {0};
             dg_mesh *mesh = test_mesh(type, 3, 0);

@@ -23,7 +23,7 @@ static dg_solution *projected(const dg_mesh *mesh, int degree, dg_function funct
 TEST(polynomials_of_degree_0_to_8_are_reproduced)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         for (int degree = 0; degree <= 8; degree += degree < 4 ? 1 : 4) {
             const int dim = dg_references[type].dim;
             const dg_function f = {.of_position = polynomial, .data = &degree};
@@ -43,7 +43,7 @@ TEST(curved_cells_hold_a_linear_function_through_refinement)
 {
     dg_error error = {0};
     const dg_function f = {.of_position = polynomial, .data = &(int){1}};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         dg_mesh *mesh = test_mesh(type, 2, 2), *fine = dg_mesh_refine(mesh, (const bool[48]){true}, &error);
         dg_solution *u = projected(mesh, 2, f), *v = projected(fine, 3, (dg_function){.constant = 5});
         dg_solution_transfer(v, u, &error);
@@ -90,7 +90,7 @@ TEST(norms_have_their_exact_values)
 
 TEST(the_divergence_theorem_holds_on_curved_cells)
 {
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         const bool flat = dg_references[type].dim == 2;
         dg_error error = {0};
         dg_case *c = case_from(

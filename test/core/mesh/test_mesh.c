@@ -35,7 +35,7 @@ static double boundary_measure(const dg_mesh *mesh, const char *on)
 TEST(boxes_have_their_measure_and_sides)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const int dim = dg_references[type].dim;
         dg_mesh *mesh = dg_mesh_box(&(dg_box){type, {2, 3, 1}, {-1, 0, 1}, .upper = {1, 3, 6}}, &error);
         assert_ok(&error);
@@ -49,7 +49,7 @@ TEST(boxes_have_their_measure_and_sides)
 TEST(a_periodic_box_may_be_one_or_two_cells_wide)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         for (int cells = 1; cells <= 2; cells++) {
             const int dim = dg_references[type].dim;
             dg_mesh *mesh =
@@ -66,7 +66,7 @@ TEST(random_refinement_keeps_curves_tags_and_periodicity)
 {
     dg_error error = {0};
     uint64_t seed = 1;
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const int dim = dg_references[type].dim;
         dg_mesh *curved = test_mesh(type, 2, 3),
                 *mesh = dg_mesh_periodic(curved, (const double[]){dim == 1, dim > 1, 0}, &error);
@@ -96,7 +96,7 @@ TEST(refining_a_box_gives_the_finer_box)
     const char *format =
         "<mesh cell='%s' cells='%d' refine='%d'/><field degree='1'/><operator type='poisson'/>"
         "<source value='1 + x * y'/><boundary type='dirichlet' value='0'/><functional name='J' value='u'/>";
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         assert_near(take_value(solved_case(format, dg_references[type].name, 1, 2), "J"),
                     take_value(solved_case(format, dg_references[type].name, 4, 0), "J"), 1e-12);
 }
@@ -179,7 +179,7 @@ static void distort(const double *from, double *to, void *data)
 TEST(the_sides_of_a_periodic_face_must_be_translates)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         dg_mesh *box = dg_mesh_box(&(dg_box){type, {1, 24, 1}, .upper = {1, 1, 1}, {false, true}}, &error);
         bool marked[6 * 24] = {true};
         dg_mesh *hanging = dg_mesh_refine(box, marked, &error);
@@ -202,7 +202,7 @@ TEST(the_sides_of_a_periodic_face_must_be_translates)
 TEST(periodic_sides_are_joined_far_from_the_origin)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const int dim = dg_references[type].dim;
         const dg_box box = {type,
                             {7},

@@ -17,7 +17,7 @@ static double exact_integral(const dg_reference *cell, const int powers[3])
 TEST(quadrature_is_exact_to_its_degree)
 {
     dg_error error = {0};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
         for (int degree = 0; degree <= 21; degree += degree < 6 ? 1 : 15) {
             dg_rule *rule = dg_gauss_rule(type, degree, &error);
             dg_mode mode = {{0}};
@@ -39,7 +39,7 @@ TEST(bases_of_degree_8_are_orthonormal)
 {
     dg_error error = {0};
     uint64_t seed = 1;
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const int size = dg_basis_size(type, 8);
         double coefficients[DG_MAX_BASIS], moments[DG_MAX_BASIS] = {0}, basis[DG_MAX_BASIS];
         for (int i = 0; i < size; i++)
@@ -61,7 +61,7 @@ TEST(bases_of_degree_8_are_orthonormal)
 
 TEST(gradients_match_differences_even_at_a_collapsed_corner)
 {
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const dg_reference *cell = &dg_references[type];
         const int size = dg_basis_size(type, 4), *corner = cell->corners[cell->corner_count - 1];
         double all[4 * 125], ahead[125], behind[125];
@@ -81,7 +81,7 @@ TEST(gradients_match_differences_even_at_a_collapsed_corner)
 TEST(lower_bases_are_part_of_higher_ones)
 {
     const double point[3] = {0.1, 0.2, 0.3};
-    for (dg_cell_type type = DG_LINE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         double high[216], low[27];
         int positions[27];
         dg_basis_evaluate(type, 5, point, high, 0);

@@ -82,7 +82,7 @@ static void inflate(const double *from, double *to, void *data)
 
 TEST(faceting_is_a_little_above_the_true_error)
 {
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         for (const frame *f = frames; f < frames + DG_COUNT(frames); f++) {
             dg_mesh *box = shaped((shape){type, 1, .frame = *f});
             assert_below(dg_mesh_faceting(box, &(dg_error){0}), f->shift > 0 ? 1e-6 : 1e-13);
@@ -112,7 +112,7 @@ static double moved_by(const dg_mesh *mesh, frame f, double radius, double angle
 TEST(a_point_on_a_curved_wall_goes_to_the_nearest_face)
 {
     const double step = pi / 16;
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         for (int i = 0; i < 9; i++) {
             const frame f = frames[i % 3];
             dg_mesh *mesh =
@@ -145,7 +145,7 @@ TEST(points_are_found_in_and_beside_thin_curved_cells)
 TEST(points_are_found_far_from_the_origin)
 {
     const frame far = {1, 1e9};
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++) {
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
         dg_mesh *mesh = shaped((shape){type, 2, 0.5, pi, far});
         for (int j = 0; j <= 32; j++)
             assert_near(moved_by(mesh, far, 0.75, j * pi / 32, 0.5), 0, 2e-6);
@@ -169,7 +169,7 @@ static bool take_contact(dg_mesh *mesh, bool marked, double x[3])
 TEST(a_ring_without_periodicity_touches_itself)
 {
     double x[3];
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM; type++)
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         for (int i = 0; i < 6; i++) {
             const frame f = frames[i % 3];
             assert_false(take_contact(shaped((shape){type, 1 + i / 3, 0.5, 2 * pi - 1e-4, f}), true, x));
