@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-DIMS = {"line": 1, "triangle": 2, "quadrilateral": 2, "tetrahedron": 3, "hexahedron": 3, "prism": 3}
+DIMS = {"line": 1, "triangle": 2, "quadrilateral": 2, "tetrahedron": 3, "hexahedron": 3, "prism": 3, "pyramid": 3}
 IDENTITY = "<operator type='poisson' diffusion='0'/><source value='s - u'/><boundary type='neumann'/>"
 
 
@@ -38,8 +38,9 @@ def test_vtk_interpolates_the_solution_inside_each_cell(tmp_path, cell, degree):
     sizes.SetInputData(grid)
     sizes.Update()
     measures = vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray(["Length", "Area", "Volume"][dim - 1]))
-    if degree == 1:
+    if degree == 1 or cell == "pyramid":
         assert measures.min() > 0 and measures.sum() == pytest.approx(1)
+    assert 13 not in vtk_to_numpy(grid.GetCellTypesArray()), "the orientation of VTK_WEDGE depends on the reader's version"
 
 
 def test_meshio_sees_curved_cells_and_a_jump(tmp_path):

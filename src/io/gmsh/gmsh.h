@@ -30,7 +30,7 @@ dg_word dg_scan_line(dg_scanner *s);
 bool dg_scan_section(dg_scanner *s);
 void dg_scan_section_end(dg_scanner *s, bool skipping);
 
-enum { DG_GMSH_TYPES = 111 };
+enum { DG_GMSH_TYPES = 125 };
 
 typedef struct dg_gmsh_type {
     dg_cell_type type;

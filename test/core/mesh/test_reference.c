@@ -6,6 +6,9 @@
  * dim)!. */
 static double exact_integral(const dg_reference *cell, const int powers[3])
 {
+    if (cell == &dg_references[DG_PYRAMID]) /* Euler's beta function, after the integrals over a section */
+        return tgamma(powers[0] + powers[1] + 3) * tgamma(powers[2] + 1) /
+               tgamma(powers[0] + powers[1] + powers[2] + 4) / (powers[0] + 1) / (powers[1] + 1);
     double integral = 1, sum = 0;
     for (int k = 0; k < cell->dim; k++) {
         integral *= k < cell->simplex_dim ? tgamma(powers[k] + 1) : 1.0 / (powers[k] + 1);
@@ -28,7 +31,9 @@ TEST(quadrature_is_exact_to_its_degree)
                     sum += rule->points[q].weight * pow(x[0], mode.along[0]) * pow(x[1], mode.along[1]) *
                            pow(x[2], mode.along[2]);
                 }
-                if (sum != 0 || degree < 21)
+                const bool is_polynomial_mode =
+                    type != DG_PYRAMID || mode.along[0] + mode.along[1] + mode.along[2] <= degree;
+                if (is_polynomial_mode && (sum != 0 || degree < 21))
                     assert_near(sum / exact_integral(&dg_references[type], mode.along), 1, 1e-12);
             }
             free(rule);
@@ -59,15 +64,19 @@ TEST(bases_of_degree_8_are_orthonormal)
     }
 }
 
+/* At the apex of a pyramid the rational functions have no gradient. */
 TEST(gradients_match_differences_even_at_a_collapsed_corner)
 {
     for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         const dg_reference *cell = &dg_references[type];
         const int size = dg_basis_size(type, 4), *corner = cell->corners[cell->corner_count - 1];
+        const double inwards = type == DG_PYRAMID,
+                     at[3] = {corner[0] + 0.2 * inwards, corner[1] + 0.1 * inwards,
+                              corner[2] - 0.6 * inwards};
         double all[4 * 125], ahead[125], behind[125];
-        dg_basis_evaluate(type, 4, (const double[]){corner[0], corner[1], corner[2]}, all, size);
+        dg_basis_evaluate(type, 4, at, all, size);
         for (int k = 0; k < cell->dim; k++) {
-            double point[3] = {corner[0], corner[1], corner[2]};
+            double point[3] = {at[0], at[1], at[2]};
             point[k] += 1e-6;
             dg_basis_evaluate(type, 4, point, ahead, 0);
             point[k] -= 2e-6;

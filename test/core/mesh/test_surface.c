@@ -99,13 +99,13 @@ TEST(faceting_is_a_little_above_the_true_error)
 /* The distance from a point, given by its radius and angle, to where it is found; or -1. */
 static double moved_by(const dg_mesh *mesh, frame f, double radius, double angle, double z)
 {
-    double x[3] = {radius * cos(angle), radius * sin(angle), mesh->dim > 2 ? z : 0}, point[3], image[3];
-    int cell = -1;
+    double x[3] = {radius * cos(angle), radius * sin(angle), mesh->dim > 2 ? z : 0}, image[3];
+    dg_location found;
     place(f, mesh->dim, x);
-    if (!dg_mesh_locate(mesh, x, &cell, point))
+    if (dg_mesh_locate(mesh, 1, x, &found, &(dg_error){0}))
         return -1;
-    assert_true(dg_reference_excess(mesh->cells[cell].type, point) < 1e-3);
-    dg_cell_map(mesh, cell, point, image, NULL);
+    assert_true(dg_reference_excess(mesh->cells[found.cell].type, found.point) < 1e-3);
+    dg_cell_map(mesh, found.cell, found.point, image, NULL);
     return hypot(image[0] - x[0], hypot(image[1] - x[1], image[2] - x[2])) / (f.scale > 0 ? f.scale : 1);
 }
 
@@ -114,6 +114,8 @@ TEST(a_point_on_a_curved_wall_goes_to_the_nearest_face)
     const double step = pi / 16;
     for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         for (int i = 0; i < 9; i++) {
+            if (type == DG_PYRAMID && i / 3 == 1)
+                continue; /* The apexes of so thin a ring would lie outside its faces. */
             const frame f = frames[i % 3];
             dg_mesh *mesh =
                 refined(shaped((shape){type, 1, i / 3 == 1 ? 1e-3 : 0.5, pi, f}), i / 3 == 2 ? 2 : 0);
