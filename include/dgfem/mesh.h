@@ -80,13 +80,18 @@ dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error);
 dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error);
 
 /* Moves the mesh by a mapping, which is interpolated in each cell to `degree`. It must leave the two
- * sides of each periodic face translates of each other, as a shear or a full turn does, or it is refused. */
+ * sides of each periodic face congruent, as a shear or a turn does, or it is refused. */
 typedef void dg_mapping(const double *from, double *to, void *data);
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error);
 
 /* Joins the boundary faces that the translation, of dim numbers, carries onto each other. Faces whose corners
  * match must be curved alike. */
 dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error);
+
+/* The same for x -> rotation x + translation, with a matrix [dim][dim]. The vectors of a field turn with the
+ * faces: see dg_field.parts. */
+dg_mesh *dg_mesh_periodic_rotated(const dg_mesh *mesh, const double *rotation, const double *translation,
+                                  dg_error *error);
 
 /* Accepts NULL. Spaces keep their mesh alive, so the order of destruction is free. */
 void dg_mesh_destroy(dg_mesh *mesh);

@@ -32,6 +32,12 @@ dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, d
 dg_status dg_solution_probe(const dg_solution *solution, int field, dg_function function, const double *x,
                             int count, double *values, dg_error *error);
 
+/* The same for x as [point_count][dim] and values as [point_count][count], and much faster for many points.
+ */
+dg_status dg_solution_probe_points(const dg_solution *solution, int field, dg_function function,
+                                   int point_count, const double *x, int count, double *values,
+                                   dg_error *error);
+
 /* The H1 and H(curl) norms include the L2 part. They are NaN for a `plain` exact solution, and H(curl) also
  * unless the field has one component for each of 2 or 3 dimensions. */
 typedef struct dg_norms {

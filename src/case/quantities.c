@@ -109,13 +109,12 @@ static void load_probe(dg_attributes *a)
     probe.functional.function = dg_attribute_function(a, "value", false, loader->error);
     dg_attribute_string(a, "at", NULL);
     const int count = dg_attribute_numbers(a, "at", 3, probe.at);
-    dg_point_text place;
     if (count != loader->mesh->dim)
         dg_attribute_fail(a, "at", "the point has %d coordinates, but the mesh is in %dD", count,
                           loader->mesh->dim);
-    else if (!dg_mesh_locate(loader->mesh, probe.at, &(int){0}, (double[3]){0}))
-        dg_attribute_fail(a, "at", "the point %s is outside the mesh",
-                          dg_format_point(&place, count, probe.at));
+    else if (!loader->error->status &&
+             dg_mesh_locate(loader->mesh, 1, probe.at, &(dg_location){0}, loader->error))
+        dg_attribute_blame(a, "at");
 
     double size = 1;
     dg_solution_probe(loader->result->solution, a->field,

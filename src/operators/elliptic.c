@@ -2,6 +2,7 @@
 
 #include "core/assembly/free_part.h"
 #include "core/assembly/notes.h"
+#include "core/assembly/rotation.h"
 #include "core/assembly/sides.h"
 
 /* What a dg_viscous_side needs to differentiate the flux. */
@@ -13,6 +14,10 @@ typedef struct law {
 
 static dg_dual flux_of(const dg_elliptic *self, const dg_points *at)
 {
+    if (dg_is_turned(at)) {
+        const dg_points own = dg_in_own_frame(at);
+        return dg_turn_gradient(at, self->base.field, DG_TO_FIRST_FRAME, flux_of(self, &own));
+    }
     const dg_state *state = &at->fields[self->base.field];
     const dg_dual flux = DG_SLOT(dg_elliptic_vtable, &self->base, flux)(self, at, state->u, state->grad_u);
     return dg_expect(at, flux, dg_shape_of(state->grad_u), "the viscous flux");

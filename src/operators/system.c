@@ -1,10 +1,17 @@
 #include "operators/system.h"
 
 #include "core/assembly/notes.h"
+#include "core/assembly/rotation.h"
 #include "core/assembly/sweep.h"
 
 dg_dual dg_convective_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
+    if (dg_is_turned(at)) {
+        const dg_points own = dg_in_own_frame(at);
+        const int field = self->base.field;
+        return dg_turn_gradient(at, field, DG_TO_FIRST_FRAME,
+                                dg_convective_flux(self, &own, dg_turn_state(at, field, DG_TO_OWN_FRAME, u)));
+    }
     const dg_dual flux = DG_SLOT(dg_hyperbolic_vtable, &self->base, flux)(self, at, u);
     return dg_expect(at, flux, dg_shape_of(at->fields[self->base.field].grad_u), "the convective flux");
 }
@@ -171,6 +178,10 @@ int dg_first_field_of_system(const dg_hyperbolic *self, const dg_points *at)
 
 static dg_dual own_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
+    if (dg_is_turned(at)) {
+        const dg_points own = dg_in_own_frame(at);
+        return own_speeds(self, &own, dg_turn_state(at, self->base.field, DG_TO_OWN_FRAME, u));
+    }
     const dg_dual speeds = DG_SLOT(dg_hyperbolic_vtable, &self->base, wave_speeds)(self, at, u);
     return dg_shape_of(speeds).rank < 2 ? speeds
                                         : dg_reject(at, "the wave speeds must be a scalar or a vector");

@@ -317,13 +317,14 @@ static void survey(const dg_mesh *mesh, double results[24])
     results[0] = dg_mesh_faceting(mesh, &error);
     assert_true(dg_mesh_find_contact(mesh, faces, results + 1, &error));
     for (int i = 4; i < 24; i++) {
-        int cell = -1;
-        double point[3];
-        assert_true(dg_mesh_locate(mesh, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &cell, point));
-        assert_int_equal(dg_total(mesh->communicator, cell >= 0), 1);
-        results[i] =
-            dg_reduced(mesh->communicator, DG_SUM, cell < 0 ? 0 : (double)mesh->cells[cell].id + point[1]);
-        assert_false(dg_mesh_locate(mesh, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &cell, point));
+        dg_location at;
+        dg_mesh_locate(mesh, 1, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &at, &error);
+        assert_int_equal(dg_total(mesh->communicator, at.cell >= 0), 1);
+        results[i] = dg_reduced(mesh->communicator, DG_SUM,
+                                at.cell < 0 ? 0 : (double)mesh->cells[at.cell].id + at.point[1]);
+        assert_int_equal(
+            dg_mesh_locate(mesh, 1, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &at, &(dg_error){0}),
+            DG_BAD_INPUT);
     }
     assert_ok(&error);
     if (dg_rank(mesh->communicator) == 0)
@@ -353,14 +354,18 @@ TEST(the_surface_is_that_of_one_rank)
     }
 }
 
-TEST(all_ranks_refuse_a_periodic_sector)
+TEST(a_periodic_sector_turns_vectors_between_ranks)
 {
     dg_error error = {0};
-    const dg_box box = {DG_QUADRILATERAL, {1, 12}, .upper = {1, 1}, {false, true}, world()};
-    assert_null(ring(box, 1, &error));
-    assert_fails(&error, DG_BAD_INPUT, "rotates or deforms the periodic faces at (1.5, 0)");
-    dg_mesh_destroy(ring(box, 2 * M_PI, &error));
+    dg_case *sector = case_from(
+        &(dg_case_options){.communicator = world()}, &error,
+        "<mesh cell='triangle' cells='[2, 9]' lower='[1, 0]' upper='[2, 1]' periodic='y' mapping='x * "
+        "[cos(y), sin(y)]'/>"
+        "<field size='2' degree='2'/><operator type='poisson'/><let name='w' value='[x - 2 * y, y + 2 * x]'/>"
+        "<boundary type='dirichlet' value='w'/><exact value='w'/>");
+    dg_case_run(sector, NULL, &error);
     assert_ok(&error);
+    assert_below(take_errors(sector).l2, 1e-11);
 }
 
 int main(void)
@@ -372,7 +377,7 @@ int main(void)
         cmocka_unit_test(components_are_numbered_by_their_least_cell),
         cmocka_unit_test(each_solver_refuses_calls_out_of_turn_and_then_serves_again),
         cmocka_unit_test(the_surface_is_that_of_one_rank),
-        cmocka_unit_test(all_ranks_refuse_a_periodic_sector),
+        cmocka_unit_test(a_periodic_sector_turns_vectors_between_ranks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

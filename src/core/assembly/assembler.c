@@ -1,5 +1,6 @@
 /* The assembler's life, and the residual. */
 #include "core/assembly/assembler.h"
+#include "core/assembly/rotation.h"
 
 #include "core/text.h"
 
@@ -25,6 +26,9 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
     if (assembler->sweep && problem->formulation->needs & DG_NEEDS_LIMITER)
         assembler->sweep->mean_squares = assembler->mean_squares =
             dg_allocate(space->component_count, sizeof(double), error);
+    if (assembler->sweep)
+        assembler->sweep->starts_vector = assembler->starts_vector =
+            dg_find_turning_vectors(problem->formulation, space, error);
     assembler->halo = dg_halo_create(space->mesh, space->offsets, error);
     if (!DG_AGREE(dg_ranks_of(space), error))
         return assembler;
@@ -39,6 +43,7 @@ void dg_assembler_destroy(dg_assembler *assembler)
     dg_sweep_destroy(assembler->sweep);
     dg_mass_destroy(assembler->mass);
     free(assembler->mean_squares);
+    free(assembler->starts_vector);
     dg_halo_destroy(assembler->halo);
     dg_conditions_free(&assembler->conditions);
     dg_space_destroy(assembler->space);

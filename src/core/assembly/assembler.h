@@ -14,6 +14,7 @@ struct dg_assembler {
     dg_halo *halo;
     dg_mass *mass;        /* only for liftings */
     double *mean_squares; /* only for shock capturing */
+    bool *starts_vector;  /* only for rotated faces */
 
     /* Solvers may set these. */
     double load;

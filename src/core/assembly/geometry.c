@@ -67,6 +67,20 @@ static void set_sizes(dg_batch *batch)
     batch->h = h;
 }
 
+static void set_rotations(dg_batch *batch)
+{
+    const dg_mesh *mesh = batch->worker->sweep->space->mesh;
+    const int dim = mesh->dim, width = batch->layout.width;
+    double *entries = dg_batch_take(batch, (dg_index)dim * dim * width);
+    for (int i = 0; entries && i < width; i++) {
+        double rotation[3][3] = {{0}};
+        dg_face_rotation(mesh, &mesh->faces.items[batch->members[i]], rotation);
+        for (int k = 0; k < dim * dim; k++)
+            entries[k * width + i] = rotation[k / dim][k % dim];
+    }
+    batch->rotation = entries;
+}
+
 static unsigned zero_axes(const dg_batch *batch, int lanes)
 {
     unsigned axes = (1U << batch->layout.dim) - 1;
@@ -150,6 +164,8 @@ dg_visit dg_begin_visit(dg_batch *batch)
         for (int side = 0; side < dg_batch_sides(batch); side++)
             compute_side(batch, &at, &batch->sides[side]);
         set_sizes(batch);
+        if (batch->rotated)
+            set_rotations(batch);
         for (int side = 0; !workspace->error.status && side < dg_batch_sides(batch); side++)
             dg_place_side(&batch->sides[side]);
         if (workspace->error.status)

@@ -2,6 +2,7 @@
 
 #include "core/assembly/contrast.h"
 #include "core/assembly/free_part.h"
+#include "core/assembly/rotation.h"
 #include "core/assembly/sides.h"
 #include "core/text.h"
 
@@ -204,6 +205,11 @@ dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *vi
     for (int i = 0; i < total; i++) {
         terms[i].f0 = dg_expect(at, terms[i].f0, dg_dual_shape(at->fields[i % count].u), "the term f0");
         terms[i].f1 = dg_expect(at, terms[i].f1, dg_dual_shape(at->fields[i % count].grad_u), "the term f1");
+    }
+    for (int field = 0; visit->batch->rotated && !visit->workspace->error.status && field < count; field++) {
+        dg_terms *second = &terms[count + field];
+        second->f0 = dg_turn_state(at, field, DG_TO_OWN_FRAME, second->f0);
+        second->f1 = dg_turn_gradient(at, field, DG_TO_OWN_FRAME, second->f1);
     }
     return visit->workspace->error.status ? NULL : terms;
 }

@@ -102,33 +102,44 @@ static void probe_batch(dg_visit *visit, void *context)
     const dg_dual value = dg_function_is_set(task->function) ? sample(task, &at) : at.fields[task->field].u;
     if (dg_dual_size(value) != task->count && !dg_is_plain_zero(value))
         dg_reject(&at, "the probe has %d values, but %d were asked for", dg_dual_size(value), task->count);
-    for (int i = 0; i < task->count && !visit->workspace->error.status; i++)
-        task->out[i] = dg_jet_values(visit->workspace, dg_jet_of(value, i))[0];
+    for (int k = 0; k < task->count && !visit->workspace->error.status; k++) {
+        const double *lanes = dg_jet_values(visit->workspace, dg_jet_of(value, k));
+        for (int i = 0; i < visit->batch->count; i++)
+            task->out[(ptrdiff_t)visit->batch->members[i] * task->count + k] = lanes[i];
+    }
+}
+
+dg_status dg_solution_probe_points(const dg_solution *solution, int field, dg_function function,
+                                   int point_count, const double *x, int count, double *values,
+                                   dg_error *error)
+{
+    enum { POINTS_AT_ONCE = 4096 }; /* which bounds the memory for their bases */
+    if (DG_NEED(solution && x && values, error) || dg_space_check_field(solution->space, field, error))
+        return error->status;
+    if (point_count < 0 || count < 0 || count > DG_MAX_COMPONENTS * DG_MAX_COMPONENTS / 2)
+        return dg_fail(error, DG_BAD_INPUT, "a probe cannot have %d points with %d values each", point_count,
+                       count);
+    const dg_mesh *mesh = solution->space->mesh;
+    dg_location *locations = dg_allocate(dg_smaller(point_count, POINTS_AT_ONCE), sizeof *locations, error);
+    for (ptrdiff_t first = 0; first < point_count; first += POINTS_AT_ONCE) {
+        const int taken = dg_smaller(point_count - (int)first, POINTS_AT_ONCE);
+        if (dg_mesh_locate(mesh, taken, x + first * mesh->dim, locations, error))
+            break;
+        double *out = memset(values + first * count, 0, (size_t)taken * (size_t)count * sizeof *values);
+        run(&(sampling){solution, field, &function, count, out},
+            (dg_sweep_plan){.location_count = taken, .locations = locations}, probe_batch, error);
+        if (error->status)
+            break;
+        dg_reduce(mesh->communicator, DG_SUM, taken * count, out);
+    }
+    free(locations);
+    return DG_AGREE(mesh->communicator, error);
 }
 
 dg_status dg_solution_probe(const dg_solution *solution, int field, dg_function function, const double *x,
                             int count, double *values, dg_error *error)
 {
-    if (DG_NEED(solution && x && values, error) || dg_space_check_field(solution->space, field, error))
-        return error->status;
-    const dg_mesh *mesh = solution->space->mesh;
-    double point[3] = {0};
-    int cell = -1;
-    dg_point_text place;
-    if (!dg_mesh_locate(mesh, x, &cell, point) && !DG_AGREE(mesh->communicator, error))
-        return dg_fail(error, DG_BAD_INPUT, "the point %s is outside the mesh",
-                       dg_format_point(&place, mesh->dim, x));
-    bool *mask = dg_allocate(mesh->cell_count, sizeof *mask, error);
-    if (mask && cell >= 0)
-        mask[cell] = true;
-    for (int i = 0; cell < 0 && i < count; i++)
-        values[i] = 0;
-    run(&(sampling){solution, field, &function, count, values},
-        (dg_sweep_plan){.cell_mask = mask, .point = point}, probe_batch, error);
-    free(mask);
-    if (!error->status)
-        dg_reduce(mesh->communicator, DG_SUM, count, values);
-    return DG_AGREE(mesh->communicator, error);
+    return dg_solution_probe_points(solution, field, function, 1, x, count, values, error);
 }
 
 /* Adds the squares of the error, of its gradient and of its curl to the worker's three sums. */

@@ -17,7 +17,7 @@ static int lanes_for(const dg_space *space)
 
 /* What the members of a batch have in common. */
 typedef struct batch_key {
-    int kind, group, affine, periodic;
+    int kind, group, affine, periodic, rotated;
     struct {
         int type, placement, region, owned;
     } sides[2];
@@ -46,8 +46,8 @@ static const dg_rule *rule_for(scheduler *s, dg_cell_type type, bool affine)
         return s->rules[type][affine];
     dg_rule *rule =
         plan->lattice_degree ? dg_lattice_rule(type, plan->lattice_degree, s->error)
-        : plan->point
-            ? dg_point_rule(plan->point, s->error)
+        : plan->locations
+            ? dg_gauss_rule(type, 0, s->error) /* only for its one weight */
             : dg_gauss_rule(type, plan->quadrature_degree + (affine ? 0 : plan->curved_surplus), s->error);
     if (DG_PUSH(s->sweep->rules, rule, s->error))
         return s->rules[type][affine] = rule;
@@ -83,16 +83,18 @@ static dg_batch pattern_for(scheduler *s, const batch_key *key)
                       .kind = (dg_batch_kind)key->kind,
                       .group = key->group,
                       .affine = key->affine,
-                      .periodic = key->periodic};
+                      .periodic = key->periodic,
+                      .rotated = key->rotated};
     for (int side = dg_batch_sides(&batch) - 1; side >= 0; side--) {
         const int number = key->sides[side].placement;
         const dg_cell_type type = (dg_cell_type)key->sides[side].type;
         const dg_placement placement =
             number < 0 ? dg_identity_placement(type) : *dg_mesh_placement(s->mesh, number);
-        batch.sides[side] = (dg_side){.type = type,
-                                      .region = key->sides[side].region,
-                                      .owned = key->sides[side].owned,
-                                      .tables = tables_for(s, &placement, number, key->affine)};
+        batch.sides[side] =
+            (dg_side){.type = type,
+                      .region = key->sides[side].region,
+                      .owned = key->sides[side].owned,
+                      .tables = s->plan->locations ? NULL : tables_for(s, &placement, number, key->affine)};
         batch.rule = rule_for(s, placement.from, key->affine);
         if (number >= 0)
             dg_placement_normal(&placement, batch.reference_normal);
@@ -102,6 +104,25 @@ static dg_batch pattern_for(scheduler *s, const batch_key *key)
     batch.layout =
         (dg_layout){s->mesh->dim, points, dg_smaller(dg_larger(slices, 1) * DG_SLICE, DG_MAX_WIDTH)};
     return batch;
+}
+
+static const dg_table *const *scattered_tables(scheduler *s, const dg_batch *batch)
+{
+    const dg_space *space = s->sweep->space;
+    const dg_table **tables =
+        dg_arena_allocate(&s->sweep->memory, space->field_count + 1, sizeof(dg_table *), s->error);
+    for (int i = 0; tables && i <= space->field_count; i++)
+        tables[i] = dg_scattered_table_create(
+            batch->sides[0].type, i < space->field_count ? space->fields[i].degree : s->mesh->degree,
+            batch->layout.width, batch->members, s->plan->locations, &s->sweep->memory, s->error);
+    return tables;
+}
+
+static int cell_of(const scheduler *s, const dg_batch *batch, int side, int member)
+{
+    if (s->plan->locations)
+        return s->plan->locations[member].cell;
+    return batch->kind == DG_CELLS ? member : s->mesh->faces.items[member].cells[side];
 }
 
 /* Hands the batch to the worker, no wider than it needs to be, and leaves it empty. */
@@ -115,9 +136,10 @@ static void close_batch(scheduler *s, dg_batch *open)
         int *cells = batch.sides[side].cells =
             dg_arena_allocate(&s->worker->memory, batch.layout.width, sizeof *cells, s->error);
         for (int i = 0; cells && i < batch.layout.width; i++)
-            cells[i] = batch.kind == DG_CELLS ? batch.members[i]
-                                              : s->mesh->faces.items[batch.members[i]].cells[side];
+            cells[i] = cell_of(s, &batch, side, batch.members[i]);
     }
+    if (s->plan->locations)
+        batch.sides[0].tables = scattered_tables(s, &batch);
     DG_PUSH(s->worker->batches, batch, s->error);
     open->count = 0;
 }
@@ -147,7 +169,7 @@ static void describe_side(const scheduler *s, batch_key *key, int side, int cell
     key->sides[side].type = (int)own->type;
     key->sides[side].placement = placement;
     key->sides[side].region = own->tag;
-    key->sides[side].owned = s->owners[cell] == s->worker->number;
+    key->sides[side].owned = !s->owners || s->owners[cell] == s->worker->number;
     key->affine = own->affine && (!side || key->affine);
 }
 
@@ -160,10 +182,30 @@ static void add_face(scheduler *s, int number)
         key.group = s->plan->face_groups[number];
     if (!(outer ? s->plan->boundary_faces : s->plan->interior_faces) || key.group < 0)
         return;
+    key.rotated = dg_face_rotation(s->mesh, face, (double[3][3]){{0}});
     for (int side = 0; side < (outer ? 1 : 2); side++)
         describe_side(s, &key, side, face->cells[side], face->placements[side]);
     if (key.sides[0].owned || key.sides[1].owned)
         add_member(s, &key, number);
+}
+
+static void close_all(scheduler *s)
+{
+    for (int i = 0; i < s->open.count && !s->error->status; i++)
+        if (s->open.items[i].count)
+            close_batch(s, &s->open.items[i]);
+    for (int i = 0; i < s->worker->batches.count; i++)
+        for (int side = 0; side < 2; side++)
+            s->worker->batches.items[i].sides[side].batch = &s->worker->batches.items[i];
+    dg_set_free(&s->keys);
+    s->open.count = 0;
+}
+
+static void start_worker(scheduler *s, int number)
+{
+    s->worker = &s->sweep->workers[number];
+    *s->worker =
+        (dg_worker){s->sweep, number, dg_workspace_create(s->error), .kernels = dg_best_kernels()->batch};
 }
 
 /* Walks the cells in order, each followed by its faces, so that a cell's blocks are still in cache for them.
@@ -180,14 +222,7 @@ static void schedule(scheduler *s, const int *first_faces, const int *next_faces
         for (int face = first_faces[cell]; face; face = next_faces[face - 1])
             add_face(s, face - 1);
     }
-    for (int i = 0; i < s->open.count && !s->error->status; i++)
-        if (s->open.items[i].count)
-            close_batch(s, &s->open.items[i]);
-    for (int i = 0; i < s->worker->batches.count; i++)
-        for (int side = 0; side < 2; side++)
-            s->worker->batches.items[i].sides[side].batch = &s->worker->batches.items[i];
-    dg_set_free(&s->keys);
-    s->open.count = 0;
+    close_all(s);
 }
 
 /* Equal parts of an advancing front, so that few faces lie between parts. */
@@ -218,8 +253,7 @@ static void fill_workers(dg_sweep *sweep, const dg_sweep_plan *plan, dg_error *e
         first_faces[later] = i + 1;
     }
     for (int i = 0; next_faces && i < sweep->worker_count; i++) {
-        s.worker = &sweep->workers[i];
-        *s.worker = (dg_worker){sweep, i, dg_workspace_create(error), .kernels = dg_best_kernels()->batch};
+        start_worker(&s, i);
         schedule(&s, first_faces, next_faces);
     }
     free(first_faces);
@@ -230,16 +264,32 @@ static void fill_workers(dg_sweep *sweep, const dg_sweep_plan *plan, dg_error *e
     dg_set_free(&s.table_keys);
 }
 
+/* One worker takes them all. Nothing here costs in proportion to the mesh. */
+static void schedule_locations(dg_sweep *sweep, const dg_sweep_plan *plan, dg_error *error)
+{
+    scheduler s = {sweep, plan, sweep->space->mesh, .error = error};
+    start_worker(&s, 0);
+    for (int i = 0; !error->status && i < plan->location_count; i++)
+        if (plan->locations[i].cell >= 0) {
+            batch_key key = {.kind = DG_CELLS};
+            describe_side(&s, &key, 0, plan->locations[i].cell, -1);
+            add_member(&s, &key, i);
+        }
+    close_all(&s);
+    free(s.open.items);
+}
+
 dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_error *error)
 {
     dg_sweep *sweep = dg_allocate(1, sizeof *sweep, error);
     if (!sweep)
         return NULL;
-    const int most = plan->point ? 1 : dg_larger(space->mesh->cell_count / LEAST_CELLS_PER_WORKER, 1);
-    *sweep = (dg_sweep){space, plan->lasting, plan->point || plan->lattice_degree,
+    const int most = plan->locations ? 1 : dg_larger(space->mesh->cell_count / LEAST_CELLS_PER_WORKER, 1);
+    *sweep = (dg_sweep){space, plan->lasting, plan->locations || plan->lattice_degree,
                         .worker_count = dg_smaller(omp_get_max_threads(), most)};
     sweep->workers = dg_allocate(sweep->worker_count, sizeof *sweep->workers, error);
-    fill_workers(sweep, plan, error);
+    if (sweep->workers)
+        (plan->locations ? schedule_locations : fill_workers)(sweep, plan, error);
     if (!error->status)
         return sweep;
     dg_sweep_destroy(sweep);

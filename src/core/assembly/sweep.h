@@ -44,11 +44,12 @@ struct dg_batch {
     dg_side sides[2];
 
     /* An affine batch keeps each of these for one point only. */
-    bool affine, periodic;
-    const double *density; /* the measure per unit of reference measure */
-    const double *normal;  /* [dim] */
-    unsigned zero_normals; /* the axes along which every normal is zero, which dual numbers then skip */
-    const double *h;       /* for one point in any batch */
+    bool affine, periodic, rotated;
+    const double *rotation; /* [dim][dim], for one point in any batch; see rotation.h */
+    const double *density;  /* the measure per unit of reference measure */
+    const double *normal;   /* [dim] */
+    unsigned zero_normals;  /* the axes along which every normal is zero, which dual numbers then skip */
+    const double *h;        /* for one point in any batch */
     const struct dg_tensor *normal_dual; /* at->normal during a visit */
     unsigned char *contrasts;            /* by member; see contrast.c */
 };
@@ -71,9 +72,10 @@ typedef struct dg_sweep_plan {
     const bool *cell_mask;  /* the cells to visit, or NULL for all */
     const int *face_groups; /* by face: boundary groups share no batch, and -1 is left out */
 
-    /* The points: a lattice of this degree, or this one point, or else Gauss's of this degree. */
-    int lattice_degree;
-    const double *point;
+    /* The points: a lattice of this degree, or these locations, or else Gauss's of this degree. Locations are
+     * the members of their batches, in place of cells. */
+    int lattice_degree, location_count;
+    const dg_location *locations;
     int quadrature_degree;
     int curved_surplus; /* added to that on cells that are not affine */
 
@@ -87,6 +89,7 @@ struct dg_sweep {
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
     const double *mean_squares; /* by component, of the state over the mesh; borrowed, and may be NULL */
+    const bool *starts_vector;  /* by component, if there are rotated faces; borrowed */
     bool allows_projection;     /* since the Jacobian is made to suit it */
     int worker_count;
     dg_worker *workers;

@@ -1,6 +1,7 @@
 #include "core/assembly/traces.h"
 
 #include "core/assembly/free_part.h"
+#include "core/assembly/rotation.h"
 #include "core/assembly/sides.h"
 
 #include <string.h>
@@ -181,6 +182,10 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
     }
     if (visit->workspace->error.status)
         return face;
+    if (visit->batch->rotated) {
+        dg_turn_fields(&face.sides[1], DG_TO_FIRST_FRAME, unknown[1]);
+        face.sides[1].x = face.sides[0].x;
+    }
 
     for (int field = 0; field < count; field++) {
         const dg_dual jump = sides == 2 && request->gradients

@@ -90,10 +90,8 @@ static void check_periodicity(const dg_mesh *mesh, int degree, dg_mapping *mappi
     dg_point_text place;
     if (dg_find_unlike_sides(mesh, degree, mapping, data, x, error))
         dg_fail(error, DG_BAD_INPUT,
-                "the mapping rotates or deforms the periodic faces at %s, but their sides must stay "
-                "translates of each other. "
-                "Map both sides alike, mesh the full turn, or give them boundary conditions in place of "
-                "periodicity",
+                "the mapping deforms the periodic faces at %s, but their sides must stay congruent. Map both "
+                "sides alike, or give them boundary conditions in place of periodicity",
                 dg_format_point(&place, mesh->dim, x));
 }
 

@@ -1,5 +1,7 @@
-/* Finds the cell that holds a point, or the curved wall that it belongs to. Nothing here allocates. */
+/* Finds the cell that holds a point, or the curved wall that it belongs to. */
+#include "core/mesh/cell_tree.h"
 #include "core/mesh/facet.h"
+#include "core/text.h"
 
 #include <float.h>
 #include <string.h>
@@ -24,24 +26,6 @@ static double keep_best(const dg_mesh *mesh, find *best)
     if (id != dg_reduced(mesh->communicator, DG_MIN, id) || isinf(id))
         best->cell = -1;
     return least;
-}
-
-/* Whether x is within the sum of the sizes of the cell's coefficients from its mean, times a factor. That is
- * along each axis, or with `any_way` in all together. */
-static bool is_near(const dg_mesh *mesh, int cell, const double x[3], double factor, bool any_way)
-{
-    const int size = dg_basis_size(mesh->cells[cell].type, mesh->degree);
-    const double *coefficients = mesh->geometry + mesh->cells[cell].geometry;
-    double distance = 0, reach = 0;
-    for (int k = 0; k < mesh->dim; k++, coefficients += size) {
-        distance = fabs(x[k] - coefficients[0]) + (any_way ? distance : 0);
-        reach = any_way ? reach : 0;
-        for (int i = 1; i < size; i++)
-            reach += fabs(coefficients[i]);
-        if ((!any_way || k == mesh->dim - 1) && !(distance <= factor * reach))
-            return false;
-    }
-    return true;
 }
 
 /* ---- In a cell ---- */
@@ -77,25 +61,34 @@ static double invert_map(const dg_mesh *mesh, int cell, const double x[3], bool 
     return HUGE_VAL;
 }
 
-/* No basis function exceeds the square root of the sum of all their squares, and that is below 2 size. The
- * linear ones, which are most of any cell, stay below 4. */
-static bool may_hold(const dg_mesh *mesh, int cell, const double x[3], bool is_damped)
+typedef struct search {
+    const dg_mesh *mesh;
+    double x[3];
+    bool is_damped;
+    find best;
+} search;
+
+/* Of cells that hold the point, the first wins. */
+static void try_cell(int cell, void *context)
 {
-    const dg_cell *own = &mesh->cells[cell];
-    if (own->affine)
-        return is_damped && is_near(mesh, cell, x, 4, false);
-    return is_near(mesh, cell, x, is_damped ? 2 * dg_basis_size(own->type, mesh->degree) : 4, false);
+    search *s = context;
+    if ((s->best.miss <= inside && cell > s->best.cell) || (!s->is_damped && s->mesh->cells[cell].affine))
+        return;
+    find next = {.cell = cell};
+    next.miss = fmax(inside, invert_map(s->mesh, cell, s->x, s->is_damped, next.point));
+    if (next.miss < s->best.miss || (next.miss == s->best.miss && cell < s->best.cell))
+        s->best = next;
 }
 
-static void search_cells(const dg_mesh *mesh, const double x[3], bool is_damped, find *best)
+static find search_cells(const dg_mesh *mesh, const dg_cell_tree *tree, const double *x)
 {
-    for (int i = 0; i < mesh->cell_count && best->miss > inside; i++) {
-        find next = {.cell = i, .miss = HUGE_VAL};
-        if (may_hold(mesh, i, x, is_damped))
-            next.miss = fmax(inside, invert_map(mesh, i, x, is_damped, next.point));
-        if (next.miss < best->miss)
-            *best = next;
-    }
+    search s = {mesh, .is_damped = true, .best = {.cell = -1, .miss = nearly_inside}};
+    memcpy(s.x, x, (size_t)mesh->dim * sizeof *x);
+    dg_visit_cells_near(tree, s.x, try_cell, &s);
+    s.is_damped = false;
+    if (s.best.miss > inside)
+        dg_visit_cells_near(tree, s.x, try_cell, &s);
+    return s.best;
 }
 
 /* ---- On a wall ---- */
@@ -105,8 +98,12 @@ static bool is_near_wall(const dg_mesh *mesh, const dg_mesh_face *face, const do
 {
     const double widths = 16; /* The coefficients of a line sum to 0.29 of its length. */
     const dg_cell *cell = &mesh->cells[face->cells[0]];
-    return dg_on_boundary(face) &&
-           is_near(mesh, face->cells[0], x, ldexp(widths, cell->level - cell->shaped_level), true);
+    const int size = dg_on_boundary(face) ? dg_basis_size(cell->type, mesh->degree) : 0;
+    const double *coefficients = mesh->geometry + cell->geometry;
+    double distance = 0, reach = 0;
+    for (int i = 0; i < mesh->dim * size; i++)
+        *(i % size ? &reach : &distance) += fabs(coefficients[i] - (i % size ? 0 : x[i / size]));
+    return size && distance <= ldexp(widths, cell->level - cell->shaped_level) * reach;
 }
 
 /* The nearest point of the faces that x is in front of. At the rim of a cylinder, that leaves out the lid. */
@@ -197,18 +194,42 @@ static bool find_wall(const dg_mesh *mesh, const double x[3], find *best)
     return distance <= dg_reduced(mesh->communicator, DG_MAX, gap);
 }
 
-bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3])
+/* For a point that no cell quite holds. */
+static void settle(const dg_mesh *mesh, const double *x, find *best, dg_error *error)
 {
     double at[3] = {0};
     memcpy(at, x, (size_t)mesh->dim * sizeof *x);
-    find best = {.cell = -1, .miss = nearly_inside}, on_wall = {.cell = -1, .miss = HUGE_VAL};
-    search_cells(mesh, at, true, &best);
-    if (!dg_any(mesh->communicator, best.miss <= inside))
-        search_cells(mesh, at, false, &best);
-    const double excess = keep_best(mesh, &best);
-    const bool is_on_wall = excess > inside && mesh->dim > 1 && find_wall(mesh, at, &on_wall);
-    best = is_on_wall ? on_wall : best;
-    *cell = best.cell;
-    memcpy(point, best.point, sizeof best.point);
-    return is_on_wall || isfinite(excess);
+    find on_wall = {.cell = -1, .miss = HUGE_VAL};
+    const double excess = keep_best(mesh, best);
+    dg_point_text place;
+    if (mesh->dim > 1 && find_wall(mesh, at, &on_wall))
+        *best = on_wall;
+    else if (isinf(excess))
+        dg_fail(error, DG_BAD_INPUT, "the point %s is outside the mesh",
+                dg_format_point(&place, mesh->dim, x));
+}
+
+dg_status dg_mesh_locate(const dg_mesh *mesh, int count, const double *x, dg_location *locations,
+                         dg_error *error)
+{
+    const dg_cell_tree *tree = dg_mesh_tree(mesh, error);
+    double *holders =
+        dg_allocate(count, sizeof *holders, error); /* the least id of a cell that holds the point */
+    for (ptrdiff_t i = 0; holders && i < count; i++) {
+        const find best = search_cells(mesh, tree, x + i * mesh->dim);
+        locations[i] = (dg_location){best.cell, {best.point[0], best.point[1], best.point[2]}};
+        holders[i] = best.miss <= inside ? (double)mesh->cells[best.cell].id : HUGE_VAL;
+    }
+    if (!DG_AGREE(mesh->communicator, error))
+        dg_reduce(mesh->communicator, DG_MIN, count, holders);
+    for (ptrdiff_t i = 0; !error->status && i < count; i++)
+        if (isinf(holders[i])) {
+            find best = search_cells(mesh, tree, x + i * mesh->dim);
+            settle(mesh, x + i * mesh->dim, &best, error);
+            locations[i] = (dg_location){best.cell, {best.point[0], best.point[1], best.point[2]}};
+        } else if (locations[i].cell >= 0 && (double)mesh->cells[locations[i].cell].id != holders[i]) {
+            locations[i].cell = -1;
+        }
+    free(holders);
+    return error->status;
 }

@@ -78,6 +78,7 @@ void dg_mesh_destroy(dg_mesh *mesh)
     dg_set_free(&mesh->placements);
     dg_set_free(&mesh->tags);
     dg_arena_free(&mesh->texts);
+    free(atomic_load(&mesh->tree));
     free(mesh);
 }
 

@@ -60,6 +60,7 @@ struct dg_mesh {
     dg_set placements;
     DG_LIST(dg_tag_name) names;
     dg_arena texts;
+    _Atomic(struct dg_cell_tree *) tree; /* see cell_tree.h */
 
     /* Of the whole mesh. */
     dg_index total_cells, type_counts[DG_CELL_TYPES];
@@ -150,18 +151,29 @@ void dg_cell_map(const dg_mesh *mesh, int cell, const double point[3], double x[
 void dg_face_centre(const dg_mesh *mesh, const dg_mesh_face *face, double x[3]);
 void dg_face_corner(const dg_mesh *mesh, const dg_mesh_face *face, int corner, double x[3]);
 
-/* Whether the sides of one of this rank's periodic faces are not translates of each other, at the nodes of
+/* Whether the sides of one of this rank's periodic faces are not congruent, at the nodes of
  * this degree and after the mapping, which may be NULL. If so, x gets the place. */
 bool dg_find_unlike_sides(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, double x[3],
                           dg_error *error);
 
+/* Whether the face is periodic under a rotation. If so, that takes the second side's vectors to the first's.
+ */
+bool dg_face_rotation(const dg_mesh *mesh, const dg_mesh_face *face, double rotation[3][3]);
+
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3]);
 
-/* Whether the mesh holds x. One rank gets a cell and the reference point there, and the others -1. A
- * point in the gap between a face and the curved wall that it stands for is moved to the nearest point of the
- * face. It is collective. */
-bool dg_mesh_locate(const dg_mesh *mesh, const double *x, int *cell, double point[3]);
+/* A point of a cell, in reference coordinates. */
+typedef struct dg_location {
+    int cell;
+    double point[3];
+} dg_location;
+
+/* Finds the points x, [count][dim]. For each, one rank gets a cell and the others -1. A point in the gap
+ * between a face and the curved wall that it stands for is moved to the nearest point of the face. One
+ * outside the mesh is an error. It is collective. */
+dg_status dg_mesh_locate(const dg_mesh *mesh, int count, const double *x, dg_location *locations,
+                         dg_error *error);
 
 /* Sets a cell's geometry from its nodes [dim][basis], which it overwrites. `from_lattice` is from
  * dg_basis_from_lattice. */

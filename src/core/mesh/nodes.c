@@ -1,5 +1,6 @@
 /* Lattice points that meet across a face are one node. Those of a fine face that meet none hang on the nodes
- * of the coarse side. */
+ * of the coarse side. A rotated face joins none, since the components of a vector are not continuous there.
+ */
 #include "core/mesh/nodes.h"
 
 #include "core/mesh/quadrature.h"
@@ -141,7 +142,8 @@ static void build(builder *b)
         b->parents[i] = i;
     for (int hooking = 0; hooking < 2; hooking++)
         for (int i = 0; i < mesh->faces.count; i++)
-            if (!dg_on_boundary(&mesh->faces.items[i]))
+            if (!dg_on_boundary(&mesh->faces.items[i]) &&
+                !dg_face_rotation(mesh, &mesh->faces.items[i], (double[3][3]){{0}}))
                 visit_face(b, i, hooking);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int i = 0; !b->error->status && i < b->lattices[mesh->cells[cell].type]->count; i++)

@@ -23,17 +23,35 @@ static int compare_ranks(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static bool carried_onto(const double *from, const double *translation, const double *to, double tolerance)
+/* x -> rotation x + translation */
+typedef struct motion {
+    double rotation[3][3], translation[3];
+    bool rotates;
+} motion;
+
+static double dot(const double a[3], const double b[3])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static void move(const motion *m, const double from[3], double to[3])
 {
     for (int k = 0; k < 3; k++)
-        if (!(fabs(from[k] + translation[k] - to[k]) <= tolerance))
+        to[k] = dot(m->rotation[k], from) + m->translation[k];
+}
+
+static bool carried_onto(const double *from, const motion *m, const double *to, double tolerance)
+{
+    double moved[3];
+    move(m, from, moved);
+    for (int k = 0; k < 3; k++)
+        if (!(fabs(moved[k] - to[k]) <= tolerance))
             return false;
     return true;
 }
 
-/* Makes the cell of `far` the second side of `near`, if the translation carries each corner onto one. */
-static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, const double *translation,
-                 dg_error *error)
+/* Makes the cell of `far` the second side of `near`, if the motion carries each corner onto one. */
+static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, const motion *m, dg_error *error)
 {
     dg_mesh_face *face = &mesh->faces.items[near->face], *other = &mesh->faces.items[far->face];
     const dg_placement placement = *dg_mesh_placement(mesh, other->placements[0]);
@@ -47,7 +65,7 @@ static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, con
         int match = 0;
         for (; match < shape->corner_count; match++) {
             dg_face_corner(mesh, other, match, to);
-            if (carried_onto(from, translation, to, near->tolerance))
+            if (carried_onto(from, m, to, near->tolerance))
                 break;
         }
         if (match == shape->corner_count)
@@ -63,10 +81,12 @@ static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, con
     return true;
 }
 
-static void join_all(dg_mesh *mesh, candidate *list, int count, const double *translation, dg_error *error)
+static void join_all(dg_mesh *mesh, candidate *list, int count, const motion *m, dg_error *error)
 {
     for (candidate *near = list; near < list + count; near++) {
-        const double target = near->rank + rank_of(translation);
+        double moved[3];
+        move(m, near->centre, moved);
+        const double target = rank_of(moved);
         int first = 0;
         for (int last = count; first < last;) {
             const int middle = first + (last - first) / 2;
@@ -75,36 +95,33 @@ static void join_all(dg_mesh *mesh, candidate *list, int count, const double *tr
         }
         for (candidate *far = list + first;
              !near->joined && far < list + count && far->rank <= target + near->tolerance; far++)
-            if (far != near && !far->joined &&
-                carried_onto(near->centre, translation, far->centre, near->tolerance))
-                near->joined = far->joined = join(mesh, near, far, translation, error);
+            if (far != near && !far->joined && carried_onto(near->centre, m, far->centre, near->tolerance))
+                near->joined = far->joined = join(mesh, near, far, m, error);
     }
-}
-
-static double along(const double *translation, const double *x)
-{
-    return translation[0] * x[0] + translation[1] * x[1] + translation[2] * x[2];
 }
 
 /* A face left over in the plane where others were joined, and at the end of the mesh, is a fault in
  * the mesh. */
-static void check_joined(const dg_mesh *mesh, const candidate *list, int count, const double *translation,
+static void check_joined(const dg_mesh *mesh, const candidate *list, int count, const motion *m,
                          dg_error *error)
 {
-    const double length = sqrt(along(translation, translation));
+    const double *translation = m->translation;
+    const double length = sqrt(dot(translation, translation));
     double low = HUGE_VAL, high = -HUGE_VAL;
     bool any = false;
     for (int i = 0; i < count; i++) {
-        low = fmin(low, along(translation, list[i].centre) / length);
-        high = fmax(high, along(translation, list[i].centre) / length);
+        low = fmin(low, dot(translation, list[i].centre) / length);
+        high = fmax(high, dot(translation, list[i].centre) / length);
         any |= list[i].joined;
     }
     dg_point_text by, place;
     dg_format_point(&by, mesh->dim, translation);
+    if (!any && m->rotates)
+        dg_fail(error, DG_BAD_INPUT, "the rotation carries no boundary face onto another");
     if (!any)
         dg_fail(error, DG_BAD_INPUT, "the translation %s carries no boundary face onto another", by.text);
-    for (int i = 0; i < count; i++) {
-        const double height = along(translation, list[i].centre) / length;
+    for (int i = 0; !m->rotates && i < count; i++) {
+        const double height = dot(translation, list[i].centre) / length;
         if (!list[i].joined && fabs(high - low - length) <= list[i].tolerance &&
             fmin(height - low, high - height) <= list[i].tolerance)
             dg_fail(error, DG_BAD_INPUT, "the face at %s has no periodic partner under the translation %s",
@@ -117,7 +134,7 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
 static double tolerance_at(const dg_mesh *mesh, const dg_mesh_face *face, const double x[3],
                            const double translation[3])
 {
-    const double part = 1e-6, distance = sqrt(along(x, x)) + sqrt(along(translation, translation));
+    const double part = 1e-6, distance = sqrt(dot(x, x)) + sqrt(dot(translation, translation));
     return part * pow(mesh->cells[face->cells[0]].measure, 1.0 / mesh->dim) +
            DG_ROUNDINGS * DBL_EPSILON * distance;
 }
@@ -130,19 +147,15 @@ static void check_shapes(const dg_mesh *joined, dg_error *error)
     if (joined->degree > 1 && dg_find_unlike_sides(joined, joined->degree, NULL, NULL, x, error))
         dg_fail(error, DG_BAD_INPUT,
                 "the face at %s has the corners of its periodic partner, but is curved differently. Mesh one "
-                "side as a translated copy of the other",
+                "side as a copy of the other",
                 dg_format_point(&place, joined->dim, x));
 }
 
-static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_error *error)
+static dg_mesh *join_whole(const dg_mesh *mesh, const motion *m, dg_error *error)
 {
     dg_mesh *joined = dg_mesh_copy(mesh, mesh->degree, error);
     if (!joined)
         return NULL;
-    double shift[3] = {0};
-    for (int k = 0; k < mesh->dim; k++)
-        shift[k] = translation[k];
-
     DG_LIST(candidate) list = {0};
     for (int i = 0; i < mesh->faces.count; i++) {
         const dg_mesh_face *face = &mesh->faces.items[i];
@@ -150,14 +163,14 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_er
             continue;
         candidate next = {.face = i};
         dg_face_centre(mesh, face, next.centre);
-        next.tolerance = tolerance_at(mesh, face, next.centre, shift);
+        next.tolerance = tolerance_at(mesh, face, next.centre, m->translation);
         next.rank = rank_of(next.centre);
         DG_PUSH(list, next, error);
     }
     if (list.count)
         qsort(list.items, (size_t)list.count, sizeof *list.items, compare_ranks);
-    join_all(joined, list.items, list.count, shift, error);
-    check_joined(joined, list.items, list.count, shift, error);
+    join_all(joined, list.items, list.count, m, error);
+    check_joined(joined, list.items, list.count, m, error);
     free(list.items);
 
     joined->faces.count = 0;
@@ -168,12 +181,44 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const double *translation, dg_er
     return dg_mesh_finish(joined, NULL, error);
 }
 
-dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
+static motion motion_of(int dim, const double *rotation, const double *translation, dg_error *error)
 {
-    if (DG_NEED(mesh && translation, error))
-        return NULL;
-    dg_mesh *whole = dg_mesh_collect(mesh, error),
-            *joined = whole ? join_whole(whole, translation, error) : NULL;
+    const double tolerance = 1e-6; /* as for the faces, which a matrix of fewer digits would not match */
+    motion m = {.rotates = false};
+    for (int i = 0; i < 3; i++) {
+        m.translation[i] = i < dim ? translation[i] : 0;
+        for (int j = 0; j < 3; j++) {
+            m.rotation[i][j] = rotation && i < dim && j < dim ? rotation[i * dim + j] : i == j;
+            m.rotates |= m.rotation[i][j] != (i == j);
+        }
+    }
+    double inverse[3][3];
+    bool is_rotation = dg_invert_small(3, m.rotation, inverse) > 0;
+    for (int i = 0; i < 9; i++)
+        is_rotation &= fabs(inverse[i / 3][i % 3] - m.rotation[i % 3][i / 3]) <= tolerance;
+    if (!is_rotation)
+        dg_fail(error, DG_BAD_INPUT,
+                "the matrix of a periodicity must be a rotation, and this one mirrors or stretches");
+    return m;
+}
+
+static dg_mesh *join_faces(const dg_mesh *mesh, const double *rotation, const double *translation,
+                           dg_error *error)
+{
+    const motion m = motion_of(mesh->dim, rotation, translation, error);
+    dg_mesh *whole = dg_mesh_collect(mesh, error), *joined = whole ? join_whole(whole, &m, error) : NULL;
     dg_mesh_destroy(whole);
     return dg_mesh_share_out(joined, mesh->communicator, error);
+}
+
+dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
+{
+    return DG_NEED(mesh && translation, error) ? NULL : join_faces(mesh, NULL, translation, error);
+}
+
+dg_mesh *dg_mesh_periodic_rotated(const dg_mesh *mesh, const double *rotation, const double *translation,
+                                  dg_error *error)
+{
+    return DG_NEED(mesh && rotation && translation, error) ? NULL
+                                                           : join_faces(mesh, rotation, translation, error);
 }

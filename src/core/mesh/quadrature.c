@@ -95,11 +95,3 @@ dg_rule *dg_lattice_rule(dg_cell_type type, int degree, dg_error *error)
     }
     return rule;
 }
-
-dg_rule *dg_point_rule(const double point[3], dg_error *error)
-{
-    dg_rule *rule = create(1, error);
-    if (rule)
-        rule->points[0] = (struct dg_rule_point){{point[0], point[1], point[2]}, 1};
-    return rule;
-}

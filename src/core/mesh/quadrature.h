@@ -20,6 +20,5 @@ dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error);
 
 /* The points of dg_lattice, and any single point, with weights 1. */
 dg_rule *dg_lattice_rule(dg_cell_type type, int degree, dg_error *error);
-dg_rule *dg_point_rule(const double point[3], dg_error *error);
 
 #endif

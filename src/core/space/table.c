@@ -67,6 +67,37 @@ const dg_table *dg_table_create(const dg_placement *placement, const dg_rule *ru
     return error->status ? NULL : table;
 }
 
+const dg_table *dg_scattered_table_create(dg_cell_type type, int degree, int width, const int *members,
+                                          const dg_location *locations, dg_arena *memory, dg_error *error)
+{
+    const int dim = dg_references[type].dim, size = dg_basis_size(type, degree);
+    const ptrdiff_t each = (ptrdiff_t)(1 + dim) * size;
+    dg_table *table = dg_arena_allocate(memory, 1, sizeof *table, error);
+    double *dense = table ? dg_arena_allocate(memory, width * each, sizeof *dense, error) : NULL;
+    if (!dense)
+        return NULL;
+    *table = (dg_table){dg_best_kernels()->batch, dim, size, 1, dense, .is_scattered = true};
+    for (int i = 0; i < width; i++)
+        if (i && members[i] == members[i - 1])
+            memcpy(dense + i * each, dense + (i - 1) * each, (size_t)each * sizeof *dense);
+        else
+            dg_basis_evaluate(type, degree, locations[members[i]].point, dense + i * each, size);
+    return table;
+}
+
+static void interpolate_scattered(const dg_table *table, int parts, ptrdiff_t width,
+                                  const double *coefficients, double *out)
+{
+    for (ptrdiff_t i = 0; i < width; i++)
+        for (ptrdiff_t part = 0; part < parts; part++) {
+            const double *basis = table->dense + (i * (1 + table->dim) + part) * table->size;
+            double sum = 0;
+            for (ptrdiff_t j = 0; j < table->size; j++)
+                sum += basis[j] * coefficients[j * width + i];
+            out[part * width + i] = sum;
+        }
+}
+
 /* The contraction of one stage, from modes to points, when the earlier stages are done. */
 static inline dg_contraction stage_of(const dg_table *table, int stage, int width)
 {
@@ -155,6 +186,8 @@ void dg_table_interpolate(const dg_table *table, bool gradient, int width, const
     const int rows = (gradient ? 1 + table->dim : 1) * table->points;
     if (table->factored)
         interpolate_by_factors(table, gradient, width, coefficients, out, scratch);
+    else if (table->is_scattered)
+        interpolate_scattered(table, rows, width, coefficients, out);
     else
         table->kernels->contract(
             &(dg_contraction){table->dense, rows, table->size, table->size, 1, 1, width, false}, coefficients,

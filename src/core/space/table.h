@@ -4,6 +4,7 @@
 #define DG_CORE_SPACE_TABLE_H
 
 #include "core/kernels/kernels.h"
+#include "core/mesh/mesh.h"
 #include "core/mesh/quadrature.h"
 
 /* The 1D factor of a product basis along one axis of the cell. */
@@ -17,6 +18,9 @@ typedef struct dg_table {
     int dim, size, points;
     const double *dense; /* [1 + dim][points][size]: values, then reference derivatives */
 
+    /* Each member has one point of its own, and `dense` is [width][1 + dim][size]. It cannot integrate. */
+    bool is_scattered;
+
     /* For sum factorisation, which applies the factors in this order. */
     bool factored;
     bool swapped; /* the two axes of a face are those of the cell in the other order */
@@ -27,6 +31,10 @@ typedef struct dg_table {
 
 const dg_table *dg_table_create(const dg_placement *placement, const dg_rule *rule, int degree,
                                 dg_arena *memory, dg_error *error);
+
+/* For `width` members, of which i is at locations[members[i]]. */
+const dg_table *dg_scattered_table_create(dg_cell_type type, int degree, int width, const int *members,
+                                          const dg_location *locations, dg_arena *memory, dg_error *error);
 
 /* The rows of [width] that both products need as scratch. */
 static inline dg_index dg_table_scratch(const dg_table *table)

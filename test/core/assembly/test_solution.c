@@ -47,7 +47,8 @@ TEST(curved_cells_hold_a_linear_function_through_refinement)
         dg_mesh *mesh = test_mesh(type, 2, 2), *fine = dg_mesh_refine(mesh, (const bool[48]){true}, &error);
         dg_solution *u = projected(mesh, 2, f), *v = projected(fine, 3, (dg_function){.constant = 5});
         dg_solution_transfer(v, u, &error);
-        assert_below(dg_solution_errors(v, 0, f, &error).h1, 1e-13);
+        /* The children of a curved pyramid only approximate its rational map. */
+        assert_below(dg_solution_errors(v, 0, f, &error).h1, type == DG_PYRAMID ? 5e-5 : 1e-13);
         dg_solution_transfer(u, v, &error);
         assert_fails(&error, DG_BAD_INPUT, "same mesh");
         dg_solution_destroy(u);
@@ -88,6 +89,48 @@ TEST(norms_have_their_exact_values)
     dg_mesh_destroy(mesh);
 }
 
+static dg_dual position(const dg_points *at, void *data)
+{
+    (void)data;
+    return at->x;
+}
+
+/* More points than are taken at once. The space holds x itself. */
+TEST(many_random_points_are_found_in_curved_cells)
+{
+    enum { COUNT = 5000 };
+    static double x[3 * COUNT], values[3 * COUNT];
+    uint64_t seed = 5;
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
+        dg_error error = {0};
+        const int dim = dg_references[type].dim;
+        dg_mesh *mesh = test_mesh(type, 3, 2);
+        dg_space *space = dg_space_create(mesh, 1, &(dg_field){.size = dim, .degree = 2}, &error);
+        dg_solution *u = dg_solution_create(space, &error);
+        dg_solution_project(u, 0, (dg_function){.of_position = position}, &error);
+        for (ptrdiff_t i = 0; i < COUNT; i++) {
+            double point[3] = {0}, image[3];
+            do
+                for (int k = 0; k < dim; k++)
+                    point[k] = fmax(random_between(&seed, -0.1, 1), 0);
+            while (dg_reference_excess(type, point) > 0);
+            dg_cell_map(mesh, (int)(i % mesh->cell_count), point, image, NULL);
+            for (int k = 0; k < dim; k++)
+                x[i * dim + k] = image[k];
+        }
+        dg_solution_probe_points(u, 0, (dg_function){0}, COUNT, x, dim, values, &error);
+        assert_ok(&error);
+        for (int i = 0; i < dim * COUNT; i++)
+            assert_near(values[i], x[i], 1e-12);
+        x[(ptrdiff_t)dim * (COUNT - 1)] = 7;
+        dg_solution_probe_points(u, 0, (dg_function){0}, COUNT, x, dim, values, &error);
+        assert_fails(&error, DG_BAD_INPUT, "the point (7");
+        dg_solution_destroy(u);
+        dg_space_destroy(space);
+        dg_mesh_destroy(mesh);
+    }
+}
+
 TEST(the_divergence_theorem_holds_on_curved_cells)
 {
     for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
@@ -112,6 +155,7 @@ int main(void)
         cmocka_unit_test(polynomials_of_degree_0_to_8_are_reproduced),
         cmocka_unit_test(curved_cells_hold_a_linear_function_through_refinement),
         cmocka_unit_test(norms_have_their_exact_values),
+        cmocka_unit_test(many_random_points_are_found_in_curved_cells),
         cmocka_unit_test(the_divergence_theorem_holds_on_curved_cells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -96,7 +96,8 @@ TEST(refining_a_box_gives_the_finer_box)
     const char *format =
         "<mesh cell='%s' cells='%d' refine='%d'/><field degree='1'/><operator type='poisson'/>"
         "<source value='1 + x * y'/><boundary type='dirichlet' value='0'/><functional name='J' value='u'/>";
-    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
+    for (dg_cell_type type = DG_TRIANGLE; type <= DG_PRISM;
+         type++) /* Pyramids get tetrahedra between them. */
         assert_near(take_value(solved_case(format, dg_references[type].name, 1, 2), "J"),
                     take_value(solved_case(format, dg_references[type].name, 4, 0), "J"), 1e-12);
 }
@@ -176,7 +177,7 @@ static void distort(const double *from, double *to, void *data)
     to[2] = from[2];
 }
 
-TEST(the_sides_of_a_periodic_face_must_be_translates)
+TEST(the_sides_of_a_periodic_face_must_be_congruent)
 {
     dg_error error = {0};
     for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++) {
@@ -185,8 +186,9 @@ TEST(the_sides_of_a_periodic_face_must_be_translates)
         dg_mesh *hanging = dg_mesh_refine(box, marked, &error);
         for (int kind = 0; kind < 5; kind++) {
             dg_mesh_destroy(dg_mesh_curve(kind == 4 ? hanging : box, 3, distort, &kind, &error));
-            assert_fails(&error, kind < 3 ? DG_BAD_INPUT : DG_OK,
-                         kind < 3 ? "rotates or deforms the periodic faces at (" : "");
+            const bool deforms = kind == 1 || kind == 2;
+            assert_fails(&error, deforms ? DG_BAD_INPUT : DG_OK,
+                         deforms ? "deforms the periodic faces at (" : "");
         }
         dg_mesh *cube = test_mesh(type, 1, 0), *bulging = dg_mesh_curve(cube, 3, distort, &(int){2}, &error);
         assert_null(dg_mesh_periodic(bulging, (const double[]){0, 1, 0}, &error));
@@ -244,7 +246,7 @@ int main(void)
         cmocka_unit_test(arrays_give_a_mixed_mesh_with_tags),
         cmocka_unit_test(bad_cells_are_refused_by_name),
         cmocka_unit_test(a_face_with_several_tags_is_in_each_group_and_a_name_wins_over_a_number),
-        cmocka_unit_test(the_sides_of_a_periodic_face_must_be_translates),
+        cmocka_unit_test(the_sides_of_a_periodic_face_must_be_congruent),
         cmocka_unit_test(periodic_sides_are_joined_far_from_the_origin),
         cmocka_unit_test(a_quadrilateral_may_have_two_sides_in_line_far_from_the_origin),
     };
