@@ -2,17 +2,19 @@
 #ifndef DG_CORE_LAPACK_H
 #define DG_CORE_LAPACK_H
 
-#include "dgfem/api.h"
+#include "dgfem/error.h"
 
-/* Returns the number there were, to be restored. The BLAS's threads spin after each call, and would take
- * cores from ours, so they are used only for large factorisations. */
+/* The BLAS's threads spin after each call, and would take cores from ours, so they suit only large
+ * factorisations. But their number is global. So it is left alone unless the program calls this, before it
+ * starts any threads of its own. */
+void dg_claim_blas_threads(void);
+
+/* Returns the number there were, to be restored. */
 int dg_set_blas_threads(int count);
 
-/* Solves for `count` right-hand sides on one thread, in place and by columns. False if it is singular. */
-bool dg_dense_solve(int size, int count, double *matrix, double *sides, int *pivots);
-
-void dgesv_(const int *n, const int *nrhs, double *a, const int *lda, int *pivots, double *b, const int *ldb,
-            int *info);
+/* Call this before a product of matrices. OpenBLAS waits for ever if it cannot map its buffer, so under a
+ * limit on address space this makes it do so while that can still be checked. */
+dg_status dg_prepare_blas(dg_error *error);
 
 void dgeev_(const char *left, const char *right, const int *n, double *a, const int *lda, double *real,
             double *imaginary, double *vl, const int *ldvl, double *vr, const int *ldvr, double *work,

@@ -3,26 +3,12 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 static void *checked(void *memory, double bytes, dg_error *error)
 {
     if (!memory)
         dg_fail(error, DG_OUT_OF_MEMORY, "out of memory: could not allocate %.3g MB", bytes / 1e6);
     return memory;
-}
-
-double dg_machine_memory(void)
-{
-    return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-}
-
-double dg_memory_limit(void)
-{
-    const double machine = dg_machine_memory();
-    struct rlimit cap;
-    return getrlimit(RLIMIT_AS, &cap) == 0 && (double)cap.rlim_cur < machine ? (double)cap.rlim_cur : machine;
 }
 
 /* Linux may grant more than it has, and kill the process when that is used. */

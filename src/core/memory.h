@@ -25,10 +25,15 @@ void *dg_allocate_subclass(size_t size, size_t parent_size, bool has_vtable, dg_
  * if possible. */
 void *dg_allocate_large(dg_index count, size_t size, dg_error *error);
 
-/* The bytes that this process can hope for: the machine's memory, or its limit on address space if that is
- * less. */
-double dg_memory_limit(void);
+/* From limits.c. The bytes of the machine or of this process's control group, whichever is less; and the
+ * lesser of that and the process's limit on address space. */
 double dg_machine_memory(void);
+double dg_memory_limit(void);
+bool dg_is_address_space_limited(void);
+
+/* The least limit on the groups in a file like /proc/self/cgroup and on their ancestors, which are mounted at
+ * `root`. Infinite if there is none. */
+double dg_cgroup_limit(const char *membership, const char *root);
 
 /* Counts one more owner of an object, which may be NULL. Its destructor frees it when the last one lets go.
  */

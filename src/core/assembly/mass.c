@@ -1,7 +1,7 @@
 #include "core/assembly/mass.h"
 
 #include "core/assembly/traces.h"
-#include "core/lapack.h"
+#include "core/dense.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "core/mesh/basis.h"
 
-#include "core/lapack.h"
+#include "core/dense.h"
 #include "core/mesh/quadrature.h"
 
 #include <math.h>

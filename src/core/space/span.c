@@ -1,6 +1,6 @@
 #include "core/space/span.h"
 
-#include "core/lapack.h"
+#include "core/dense.h"
 
 void dg_span_free(dg_span *span)
 {

@@ -1,27 +1,25 @@
 /* UMFPACK, through its 64-bit interface. The analysis is kept while the matrix keeps its pattern. */
 #include "core/assembly/matrix.h"
 #include "core/lapack.h"
+#include "solvers/linear/dissection.h"
 #include "solvers/linear/engines.h"
+#include "solvers/linear/suitesparse.h"
 
-#include <metis.h>
 #include <omp.h>
 #include <string.h>
-#include <suitesparse/umfpack.h>
-
-typedef SuiteSparse_long sparse_index;
 
 typedef struct umfpack {
     dg_linear_solver base;
     double control[UMFPACK_CONTROL];
     void *symbolic, *numeric;
     uint64_t pattern;
-    sparse_index *work_indices;
+    dg_sparse_index *work_indices;
     double *work;
 } umfpack;
 
 /* The matrix by compressed columns. */
 typedef struct columns {
-    sparse_index *starts, *rows;
+    dg_sparse_index *starts, *rows;
     double *values;
 } columns;
 
@@ -29,8 +27,8 @@ static columns compress(const dg_matrix *matrix, dg_error *error)
 {
     const dg_graph *graph = &matrix->graph;
     const dg_index count = matrix->positions[dg_matrix_block_count(matrix)];
-    const columns out = {dg_allocate(dg_matrix_size(matrix) + 1, sizeof(sparse_index), error),
-                         dg_allocate_large(count, sizeof(sparse_index), error),
+    const columns out = {dg_allocate(dg_matrix_size(matrix) + 1, sizeof(dg_sparse_index), error),
+                         dg_allocate_large(count, sizeof(dg_sparse_index), error),
                          dg_allocate_large(count, sizeof(double), error)};
     for (int node = 0; out.values && node < graph->count; node++) {
         /* The pattern is symmetric, so a node's neighbours are also the rows of its columns. */
@@ -54,33 +52,19 @@ static columns compress(const dg_matrix *matrix, dg_error *error)
 }
 
 /* The unknowns in a nested dissection of the nodes. */
-static sparse_index *dissect(const dg_matrix *matrix, dg_error *error)
+static dg_sparse_index *dissect(const dg_matrix *matrix, dg_error *error)
 {
-    const dg_graph *graph = &matrix->graph;
-    idx_t count = graph->count, *starts = dg_allocate(count + 1, sizeof *starts, error);
-    idx_t *neighbours = dg_allocate(graph->starts[count], sizeof *neighbours, error);
-    idx_t *order = dg_allocate(2 * (dg_index)count, sizeof *order, error);
-    sparse_index *unknowns = dg_allocate(dg_matrix_size(matrix), sizeof *unknowns, error), *next = unknowns;
-    for (int node = 0; unknowns && node < count; node++) {
-        starts[node + 1] = starts[node];
-        for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++)
-            if (graph->neighbours[b] != node)
-                neighbours[starts[node + 1]++] = graph->neighbours[b];
-        order[node] = node;
-    }
-    if (unknowns && starts[count] &&
-        METIS_NodeND(&count, starts, neighbours, NULL, NULL, order, order + count) != METIS_OK)
-        dg_fail(error, DG_OUT_OF_MEMORY, "out of memory while ordering the matrix");
-    for (int i = 0; unknowns && !error->status && i < count; i++)
+    int *order = dg_nested_dissection(&matrix->graph, error);
+    dg_sparse_index *unknowns = dg_allocate(dg_matrix_size(matrix), sizeof *unknowns, error),
+                    *next = unknowns;
+    for (int i = 0; unknowns && i < matrix->graph.count; i++)
         for (dg_index unknown = matrix->offsets[order[i]]; unknown < matrix->offsets[order[i] + 1]; unknown++)
             *next++ = unknown;
-    free(starts);
-    free(neighbours);
     free(order);
     return unknowns;
 }
 
-static dg_status check(sparse_index status, dg_error *error)
+static dg_status check(dg_sparse_index status, dg_error *error)
 {
     if (status == UMFPACK_WARNING_singular_matrix)
         return dg_fail(error, DG_NOT_CONVERGED, DG_SINGULAR_MESSAGE);
@@ -105,7 +89,7 @@ static void analyse(umfpack *self, const dg_matrix *matrix, const columns *spars
     destroy(&self->base);
     self->work_indices = dg_allocate(size, sizeof *self->work_indices, error);
     self->work = dg_allocate(size, sizeof *self->work, error);
-    sparse_index *order = dissect(matrix, error);
+    dg_sparse_index *order = dissect(matrix, error);
     if (!error->status)
         check(umfpack_dl_qsymbolic(size, size, sparse->starts, sparse->rows, NULL, order, &self->symbolic,
                                    self->control, NULL),
@@ -118,6 +102,7 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
     (void)similar;
     umfpack *self = (umfpack *)base;
     umfpack_dl_free_numeric(&self->numeric);
+    dg_prepare_blas(error);
     const columns sparse = compress(matrix, error);
     if (!self->symbolic || self->pattern != matrix->pattern)
         analyse(self, matrix, &sparse, error);
