@@ -37,4 +37,7 @@ void mute_progress(void); /* and notices, on all ranks but the first */
 /* From results.c: the keys that `run` and each row of `converge` share. */
 void json_results(json *out, const dg_run *run);
 
+/* Call it first. It may start the program again. */
+void set_up_process(char **argv);
+
 #endif

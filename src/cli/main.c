@@ -2,11 +2,8 @@
 #include "cli/cli.h"
 
 #include <ctype.h>
-#include <malloc.h>
 #include <omp.h>
-#include <signal.h>
 #include <string.h>
-#include <suitesparse/SuiteSparse_config.h>
 
 static const char usage[] =
     "usage: dgfem COMMAND [FILE] [OPTION...]\n"
@@ -189,22 +186,6 @@ static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out
     free(settings);
 }
 
-static void *allocate_large(size_t bytes)
-{
-    return dg_allocate_large((dg_index)bytes, 1, &(dg_error){0});
-}
-
-/* Fresh pages are slow, above all in a virtual machine. These settings are global, so they are the program's
- * to make and not the library's. */
-static void keep_memory(void)
-{
-    SuiteSparse_config.malloc_func = allocate_large;
-#ifdef M_MMAP_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 256 << 20);
-#endif
-}
-
 /* The plain build knows nothing of ranks, so under mpirun each copy would write the same files. */
 static void warn_of_copies(const dg_communicator *ranks)
 {
@@ -217,8 +198,7 @@ static void warn_of_copies(const dg_communicator *ranks)
 
 int main(int argc, char **argv)
 {
-    (void)signal(SIGXFSZ, SIG_IGN); /* A file that grows past its limit is a failed write like any other. */
-    keep_memory();
+    set_up_process(argv);
     dg_error error = {0}, output_error = {0};
     dg_communicator *ranks = dg_world(&error);
     const bool leads = dg_rank(ranks) == 0;
