@@ -3,6 +3,7 @@
 #include "core/assembly/problem.h"
 #include "core/assembly/sampling.h"
 #include "core/ranks/post.h"
+#include "core/traps.h"
 #include "dgfem/io.h"
 
 #include <string.h>
@@ -257,6 +258,7 @@ dg_case *dg_case_load_variant(const char *path, const dg_case_options *options, 
 
 dg_case *dg_case_load(const char *path, const dg_case_options *options, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(path, error))
         return NULL;
     return dg_case_load_variant(path, options, (dg_case_variant){0}, error);

@@ -1,5 +1,6 @@
 /* <functional> and <probe>: loading them, and their values. */
 #include "case/loader.h"
+#include "core/traps.h"
 
 #include <string.h>
 
@@ -23,6 +24,7 @@ double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const
 
 double dg_case_value(const dg_case *self, const char *name, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(self && name, error))
         return (double)NAN;
     dg_suggestion suggestion = {.unknown = name};

@@ -1,6 +1,7 @@
 #include "case/run.h"
 
 #include "case/summary.h"
+#include "core/traps.h"
 #include "dgfem/io.h"
 
 #include <string.h>
@@ -53,6 +54,7 @@ static dg_norms measure_errors(const dg_case *self, dg_norms *by_field, dg_error
 
 dg_norms dg_case_errors(const dg_case *self, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (!DG_NEED(self, error) && !dg_case_has_exact(self))
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>", self->document.path);
     return error->status ? (dg_norms){(double)NAN, (double)NAN, (double)NAN}
@@ -249,6 +251,7 @@ void dg_run_free(dg_run *run)
 
 dg_status dg_case_run(dg_case *self, const char *folder, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(self, error))
         return error->status;
     dg_run run = {.folder = folder};

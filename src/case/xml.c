@@ -6,6 +6,7 @@
 
 #include <libxml/parser.h>
 #include <libxml/parserInternals.h>
+#include <pthread.h>
 #include <string.h>
 
 typedef struct reader {
@@ -146,7 +147,8 @@ static void parse(reader *r, const char *text, size_t size)
         dg_fail(r->error, DG_BAD_INPUT, "%s:1: the file is empty", r->document->path);
         return;
     }
-    xmlInitParser();
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, xmlInitParser);
     r->parser = xmlCreateMemoryParserCtxt(text, (int)size);
     if (!r->parser) {
         dg_fail(r->error, DG_OUT_OF_MEMORY, "out of memory while reading XML");

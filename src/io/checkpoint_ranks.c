@@ -1,4 +1,5 @@
 /* A checkpoint passes through the first rank, so it does not depend on how many there are. */
+#include "core/traps.h"
 #include "io/checkpoint.h"
 
 #include "core/ranks/post.h"
@@ -42,6 +43,7 @@ static dg_space *space_like_first(const dg_solution *whole, const dg_mesh *mesh,
 dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_field *fields,
                                 dg_communicator *communicator, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(path, error))
         return NULL;
     const dg_bytes bytes =

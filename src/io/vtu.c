@@ -1,4 +1,5 @@
 /* VTK's XML format for unstructured grids. Version 1.0 is the newest that all readers take. */
+#include "core/traps.h"
 #include "dgfem/io.h"
 
 #include "core/text.h"
@@ -256,6 +257,7 @@ static void write_pieces(writer *w, const char *path, dg_arena *memory, dg_error
 
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(path && solution, error))
         return error->status;
     const dg_mesh *mesh = solution->space->mesh;

@@ -1,6 +1,7 @@
 #include "review/review.h"
 
 #include "core/text.h"
+#include "core/traps.h"
 
 void dg_give_notice(const dg_reviewer *reviewer, const char *place, const char *format, ...)
 {
@@ -36,6 +37,7 @@ void dg_review_failure(const dg_reviewer *reviewer, dg_error *failure)
 dg_status dg_review(dg_problem *problem, const dg_solution *solution, dg_notify *notify, void *data,
                     dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(problem && solution && notify, error))
         return error->status;
     const dg_reviewer reviewer = {problem, solution, notify, data, error};

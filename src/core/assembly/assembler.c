@@ -1,6 +1,7 @@
 /* The assembler's life, and the residual. */
 #include "core/assembly/assembler.h"
 #include "core/assembly/rotation.h"
+#include "core/traps.h"
 
 #include "core/text.h"
 
@@ -8,6 +9,7 @@
 
 dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(problem && space, error))
         return NULL;
     dg_assembler *assembler = dg_allocate(1, sizeof *assembler, error);
@@ -142,6 +144,7 @@ static dg_status assemble(const residual_task *task, dg_error *error)
 dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *u, double *residual,
                                dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(assembler && u && residual, error))
         return error->status;
     return assemble(

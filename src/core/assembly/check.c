@@ -1,5 +1,6 @@
 /* The Jacobian against finite differences. */
 #include "core/assembly/assembler.h"
+#include "core/traps.h"
 
 typedef struct checker {
     dg_assembler *assembler;
@@ -69,6 +70,7 @@ static double difference_at(checker *c, double step, dg_error *error)
 
 double dg_check_jacobian(dg_assembler *assembler, double t, const double *u, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(assembler && u, error))
         return (double)NAN;
     const dg_index size = dg_space_size(assembler->space);

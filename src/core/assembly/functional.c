@@ -2,6 +2,7 @@
 
 #include "core/assembly/mass.h"
 #include "core/assembly/problem.h"
+#include "core/traps.h"
 
 typedef struct integration {
     const dg_functional *functional;
@@ -199,6 +200,7 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
 double dg_integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,
                     dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(functional && solution, error))
         return (double)NAN;
     return dg_integrate_with_gradient(functional, problem, solution, 0, NULL, error);

@@ -1,6 +1,7 @@
 /* The Jacobian. The operators run once on duals seeded with u and grad u at the points. Each trial function
  * then causes a change in (f0, f1), which is integrated as a residual is, to give a column of a block. */
 #include "core/assembly/assembler.h"
+#include "core/traps.h"
 
 #include <string.h>
 
@@ -294,6 +295,7 @@ static dg_status check_diagonal(const dg_matrix *matrix, dg_error *error)
 dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *u, dg_matrix *jacobian,
                                dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(assembler && u && jacobian, error))
         return error->status;
     if (!dg_spaces_match(jacobian->space, assembler->space) ||

@@ -4,6 +4,7 @@
 #include "core/assembly/function.h"
 #include "core/space/span.h"
 #include "core/text.h"
+#include "core/traps.h"
 
 #include <omp.h>
 #include <string.h>
@@ -63,6 +64,7 @@ static void project_batch(dg_visit *visit, void *context)
 
 dg_status dg_solution_project(dg_solution *solution, int field, dg_function function, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     return dg_project_finely(solution, field, function, 0, error);
 }
 
@@ -113,6 +115,7 @@ dg_status dg_solution_probe_points(const dg_solution *solution, int field, dg_fu
                                    int point_count, const double *x, int count, double *values,
                                    dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     enum { POINTS_AT_ONCE = 4096 }; /* which bounds the memory for their bases */
     if (DG_NEED(solution && x && values, error) || dg_space_check_field(solution->space, field, error))
         return error->status;
@@ -190,6 +193,7 @@ static dg_solution *nearest_equivalent(const dg_solution *solution, int field, d
 
 dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function exact, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     double sums[3] = {0};
     if (!DG_NEED(solution, error) && !dg_space_check_field(solution->space, field, error) &&
         solution->free_modes && dg_function_is_set(&exact)) {

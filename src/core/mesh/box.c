@@ -1,5 +1,6 @@
 /* Each rank takes a brick of the box, and makes only that and one layer of cubes around it. */
 #include "core/mesh/mesh.h"
+#include "core/traps.h"
 
 #include <math.h>
 
@@ -198,6 +199,7 @@ static int side_of(const dg_box *box, const dg_mesh *mesh, const dg_mesh_face *f
 
 dg_mesh *dg_mesh_box(const dg_box *box, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     int counts[3] = {1, 1, 1};
     if (DG_NEED(box, error) || check_box(box, counts, error))
         return NULL;

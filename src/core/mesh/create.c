@@ -1,5 +1,6 @@
 /* A mesh from arrays of nodes and elements: the cells' maps, and the faces found by their corners. */
 #include "core/mesh/mesh.h"
+#include "core/traps.h"
 
 typedef struct builder {
     const dg_mesh_arrays *arrays;
@@ -258,6 +259,7 @@ static dg_mesh *create_whole(const dg_mesh_arrays *arrays, dg_error *error)
 
 dg_mesh *dg_mesh_create(const dg_mesh_arrays *arrays, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(arrays, error))
         return NULL;
     dg_mesh *whole = dg_rank(arrays->communicator) == 0 ? create_whole(arrays, error) : NULL;

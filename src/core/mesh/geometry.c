@@ -2,6 +2,7 @@
 #include "core/mesh/mesh.h"
 #include "core/mesh/quadrature.h"
 #include "core/text.h"
+#include "core/traps.h"
 
 #include <math.h>
 
@@ -97,6 +98,7 @@ static void check_periodicity(const dg_mesh *mesh, int degree, dg_mapping *mappi
 
 dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, void *data, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(mesh && mapping, error))
         return NULL;
     dg_mesh *curved = dg_mesh_copy(mesh, degree, error);

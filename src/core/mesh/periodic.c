@@ -1,6 +1,7 @@
 /* Joins boundary faces in pairs. No vertices are merged, so a direction may be one cell wide. */
 #include "core/mesh/mesh.h"
 #include "core/text.h"
+#include "core/traps.h"
 
 #include <float.h>
 #include <math.h>
@@ -213,12 +214,14 @@ static dg_mesh *join_faces(const dg_mesh *mesh, const double *rotation, const do
 
 dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     return DG_NEED(mesh && translation, error) ? NULL : join_faces(mesh, NULL, translation, error);
 }
 
 dg_mesh *dg_mesh_periodic_rotated(const dg_mesh *mesh, const double *rotation, const double *translation,
                                   dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     return DG_NEED(mesh && rotation && translation, error) ? NULL
                                                            : join_faces(mesh, rotation, translation, error);
 }

@@ -2,6 +2,7 @@
  * is handed to the children that hold it. A face beside a cell that is not split is left hanging. */
 #include "core/mesh/halo.h"
 #include "core/ranks/post.h"
+#include "core/traps.h"
 
 #include <math.h>
 #include <string.h>
@@ -216,6 +217,7 @@ static dg_mesh *split_cells(const dg_mesh *mesh, const bool *split, dg_error *er
 
 dg_mesh *dg_mesh_refine(const dg_mesh *mesh, const bool *marked, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(mesh, error))
         return NULL;
     bool *split = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *split, error);

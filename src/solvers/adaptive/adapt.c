@@ -1,5 +1,6 @@
 #include "dgfem/adapt.h"
 
+#include "core/traps.h"
 #include "solvers/adaptive/marking.h"
 
 #include <math.h>
@@ -78,6 +79,7 @@ static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *e
 dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
                    dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(problem && solution && *solution, error))
         return error->status;
     const dg_adapt_options complete = with_defaults(options, error);

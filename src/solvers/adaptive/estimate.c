@@ -1,5 +1,6 @@
 #include "core/assembly/assembler.h"
 #include "core/assembly/functional.h"
+#include "core/traps.h"
 #include "dgfem/adapt.h"
 #include "solvers/nonlinear/invariants.h"
 #include "solvers/nonlinear/scales.h"
@@ -156,6 +157,7 @@ static double estimate_jumps(dg_problem *problem, const dg_solution *solution, d
 double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
                          dg_linear_solver *solver, double *indicators, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (DG_NEED(solution && (problem || !goal), error))
         return (double)NAN;
     const double estimate = goal ? estimate_goal(goal, problem, solution, solver, indicators, error)

@@ -2,6 +2,7 @@
  * by size, and turns to the direct engine when the iterative one stalls. */
 #include "core/assembly/matrix.h"
 #include "core/text.h"
+#include "core/traps.h"
 #include "solvers/linear/engines.h"
 
 #include <math.h>
@@ -91,6 +92,7 @@ static dg_status setup_engine(chooser *self, const dg_matrix *matrix, bool simil
 
 static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     chooser *self = (chooser *)base;
     if (!error->status && (DG_NEED(matrix, error) || setup_engine(self, matrix, similar, error)))
         self->matrix = NULL;
@@ -99,6 +101,7 @@ static dg_status setup(dg_linear_solver *base, const dg_matrix *matrix, bool sim
 
 static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     chooser *self = (chooser *)base;
     if (dg_check_linear_system(self->matrix, system, error))
         return error->status;

@@ -1,5 +1,6 @@
 /* The order in which methods are tried. */
 #include "core/text.h"
+#include "core/traps.h"
 #include "solvers/nonlinear/newton.h"
 
 #include <float.h>
@@ -121,6 +122,7 @@ static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *sol
 dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
                    dg_progress *result, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (result)
         *result = (dg_progress){0};
     if (DG_NEED(problem && solution, error))

@@ -1,4 +1,5 @@
 /* The loop over steps: their lengths, retries, and the caller's intervals. */
+#include "core/traps.h"
 #include "solvers/time/integrator.h"
 #include "solvers/time/stability.h"
 
@@ -179,6 +180,7 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
 dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
                    dg_time_progress *result, dg_error *error)
 {
+    DG_WITHOUT_TRAPS;
     if (result)
         *result = (dg_time_progress){0};
     if (DG_NEED(problem && solution && options, error) ||
