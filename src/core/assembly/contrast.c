@@ -17,8 +17,8 @@ typedef struct weighting {
     dg_dual *averages; /* by field: the mean of the two states */
 } weighting;
 
-/* Both sides are given the mean state and no gradient, so that only their data differ. The diffusion is
- * measured by the speed that the operators give for it. */
+/* Both sides are given the mean state, no gradient and the degree 0, so that only their data differ. The
+ * diffusion is measured by the speed that the operators give for it. */
 static weighting weigh_sides(const dg_formulation *formulation, const dg_face *face, bool with_derivatives)
 {
     const dg_points *plus = &face->sides[0];
@@ -32,7 +32,7 @@ static weighting weigh_sides(const dg_formulation *formulation, const dg_face *f
     for (int i = 0; i < count; i++) {
         result.averages[i] = dg_mul(0.5, dg_add(common[i].u, face->sides[1].fields[i].u));
         common[i] = (dg_state){with_derivatives ? result.averages[i] : dg_value(result.averages[i]),
-                               dg_mul(0.0, common[i].grad_u), .degree = common[i].degree};
+                               dg_mul(0.0, common[i].grad_u), .degree = 0};
     }
     const bool was_lenient = plus->workspace->lenient;
     plus->workspace->lenient = true;

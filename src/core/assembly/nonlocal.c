@@ -76,6 +76,8 @@ dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
     if (!batch || batch->kind == DG_CELLS || !batch->worker->sweep->mass || field < 0 ||
         field >= at->field_count)
         return dg_reject(at, "dg_lifting needs a face, a field, and an operator with DG_NEEDS_LIFTING");
+    if (at->fields[field].degree == 0 && batch->worker->sweep->space->fields[field].degree > 0)
+        return dg_div(a, at->h); /* for contrast.c, which must not see the shapes of the cells */
     return apply(&(filter){at, field, dg_batch_weights(batch), -1}, a);
 }
 

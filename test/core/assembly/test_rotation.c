@@ -25,13 +25,12 @@ static void check_sector(dg_cell_type type, const char *elements)
     assert_near(5 * take_value(ring(1, type, elements), "J") / whole, 1, 1e-9);
 }
 
-/* The rule on a triangle depends on which side is first, so it must be fine. */
 TEST(an_orthotropic_solid_is_twisted_on_every_cell_type)
 {
     for (dg_cell_type type = DG_TRIANGLE; type <= DG_PYRAMID; type++)
         check_sector(
             type,
-            "<field size='dim'/><quadrature degree='9'/><let name='e' value='grad(u) + transpose(grad(u))'/>"
+            "<field size='dim'/><let name='e' value='grad(u) + transpose(grad(u))'/>"
             "<operator type='elliptic' flux='e + 4 * dot(et, dot(e, et)) * outer(et, et)' scheme='br2'/>"
             "<source value='et * (2 + wave) + er * wave'/><boundary on='xmin' type='dirichlet' value='0'/>"
             "<boundary type='neumann'/><functional name='J' value='dot(u, et + er * wave)'/>");
