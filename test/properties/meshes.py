@@ -22,7 +22,7 @@ class Shape:
     gmsh_type: int
     boxes: tuple  # along each axis
     cells: list  # that fill a box, by their corners
-    faces: list
+    faces: list  # that may lie on a side
     symmetries: list  # orders of the corners that generate all the valid ones
 
 
@@ -38,6 +38,9 @@ SHAPES = {
     "prism": Shape(6, (2, 1, 1), [extruded(half) for half in HALVES],
                    [(0, 1, 2), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)],
                    [(1, 2, 0, 4, 5, 3), (1, 0, 2, 4, 3, 5), (3, 4, 5, 0, 1, 2)]),
+    "pyramid": Shape(7, (2, 1, 1), [[(*corner[:axis], level, *corner[axis:]) for corner in SQUARE] + [(0.5, 0.5, 0.5)]
+                                    for axis in range(3) for level in (0, 1)],
+                     [(0, 1, 2, 3)], [(1, 2, 3, 0, 4), (1, 0, 3, 2, 4)]),
 }
 GMSH_FACE_TYPES = {1: 15, 2: 1, 3: 2, 4: 3}  # by the number of corners
 
@@ -73,6 +76,8 @@ class Mesh:
 def box(cell_type, random):
     shape = SHAPES[cell_type]
     grid = list(itertools.product(*(range(count + 1) for count in shape.boxes)))
+    if cell_type == "pyramid":
+        grid += [(i + 0.5, 0.5, 0.5) for i in range(shape.boxes[0])]
 
     def coordinate(axis, i):
         count = shape.boxes[axis]
