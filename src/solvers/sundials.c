@@ -1,14 +1,10 @@
 #include "solvers/sundials.h"
 
-void dg_sundials_silence(int code, const char *module, const char *function, char *message, void *data)
-{
-    (void)code, (void)module, (void)function, (void)message, (void)data;
-}
-
 SUNContext dg_sundials_context(dg_error *error)
 {
     SUNContext context = NULL;
-    dg_sundials_require(error->status || !SUNContext_Create(NULL, &context), error);
+    dg_sundials_require(
+        error->status || (!SUNContext_Create(SUN_COMM_NULL, &context) && dg_silence_context(context)), error);
     return context;
 }
 
@@ -30,7 +26,7 @@ static int solver_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_
     (void)matrix, (void)tolerance;
     const dg_bridge *bridge = solver->content;
     const int result = bridge->solve(bridge->owner, x, b);
-    return result > 0 ? SUNLS_CONV_FAIL : result < 0 ? SUNLS_PACKAGE_FAIL_UNREC : SUNLS_SUCCESS;
+    return result > 0 ? SUNLS_CONV_FAIL : result < 0 ? SUN_ERR_EXT_FAIL : SUN_SUCCESS;
 }
 
 static SUNMatrix_ID matrix_kind(SUNMatrix matrix)

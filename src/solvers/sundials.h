@@ -3,10 +3,12 @@
 #define DG_SOLVERS_SUNDIALS_H
 
 #include "core/space/space.h"
+#include "solvers/sundials_versions.h"
 
 #include <nvector/nvector_serial.h>
 #include <sundials/sundials_linearsolver.h>
 
+/* With dg_silence_kinsol and dg_silence_arkode, nothing that uses it prints. */
 SUNContext dg_sundials_context(dg_error *error);
 
 /* A zeroed vector for the space. Its operations, like those of its clones, are vectorised and threaded. */
@@ -40,9 +42,6 @@ static inline int dg_sundials_result(dg_status status)
 {
     return status == DG_OK ? 0 : status == DG_BAD_STATE || status == DG_NOT_CONVERGED ? 1 : -1;
 }
-
-/* An error handler that keeps SUNDIALS from printing. */
-void dg_sundials_silence(int code, const char *module, const char *function, char *message, void *data);
 
 /* Fails for want of memory if a SUNDIALS constructor or set-up call did not succeed, or if a vector could not
  * be cloned. Call it after everything that may clone. */

@@ -87,7 +87,7 @@ static double run_cycle(gmres *self, const dg_linear_system *system, double goal
     SUNLinSolSetZeroGuess(self->krylov, SUNTRUE);
     const int result = SUNLinSolSolve(self->krylov, NULL, self->update, self->b, goal);
     self->base.iterations += SUNLinSolNumIters(self->krylov);
-    if (result != SUNLS_SUCCESS && result != SUNLS_RES_REDUCED)
+    if (result != SUN_SUCCESS && result != SUNLS_RES_REDUCED)
         return HUGE_VAL;
     N_VLinearSum(1, self->x, 1, self->update, self->x);
     if (result == SUNLS_RES_REDUCED)

@@ -1,7 +1,6 @@
 #include "solvers/nonlinear/newton.h"
 
 #include <float.h>
-#include <kinsol/kinsol.h>
 
 /* A step this small that no longer lowers the residual has met rounding. */
 static const double noise_ceiling = 1e-7;
@@ -126,8 +125,8 @@ static void start_kinsol(dg_newton *newton, dg_error *error)
     if (DG_AGREE(dg_ranks_of(newton->assembler->space), error))
         return;
     void *kinsol = newton->kinsol = KINCreate(newton->context);
-    dg_sundials_require(kinsol && !KINSetErrHandlerFn(kinsol, dg_sundials_silence, NULL) &&
-                            !KINInit(kinsol, on_residual, newton->u) && !KINSetUserData(kinsol, newton) &&
+    dg_sundials_require(kinsol && dg_silence_kinsol(kinsol) && !KINInit(kinsol, on_residual, newton->u) &&
+                            !KINSetUserData(kinsol, newton) &&
                             !KINSetLinearSolver(kinsol, newton->bridge.solver, newton->bridge.matrix) &&
                             !KINSetJacFn(kinsol, on_jacobian) && !KINSetNumMaxIters(kinsol, 1) &&
                             !KINSetNoResMon(kinsol, SUNTRUE) && !KINSetMaxNewtonStep(kinsol, 1e150) &&

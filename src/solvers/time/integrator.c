@@ -3,7 +3,6 @@
 #include "solvers/time/influence.h"
 #include "solvers/time/stability.h"
 
-#include <arkode/arkode_arkstep.h>
 #include <string.h>
 
 /* ---- What ARKODE calls ---- */
@@ -134,14 +133,25 @@ static bool set_ssp_table(void *arkode, int order)
     return is_set;
 }
 
+/* The tables are named, by order, since ARKODE's defaults change between releases. The implicit one of order
+ * 4 has a stage in the first quarter of a step; one without would miss data that switch there. */
 static bool set_method(void *arkode, const dg_time_options *options)
 {
-    if (options->method == DG_EXPLICIT && options->order <= 3)
-        return set_ssp_table(arkode, options->order);
-    /* ARKODE's own choice has no stage in the first quarter of a step, and misses data that switch there. */
-    if (options->method == DG_IMPLICIT && options->order == 4)
-        return !ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ERK_NONE);
-    return !ARKStepSetOrder(arkode, options->order);
+    static const ARKODE_ERKTableID explicit_alone[] = {
+        [4] = ARKODE_ZONNEVELD_5_3_4, [5] = ARKODE_CASH_KARP_6_4_5};
+    static const ARKODE_ERKTableID explicit_part[] = {[3] = ARKODE_ARK324L2SA_ERK_4_2_3,
+                                                      [4] = ARKODE_ARK436L2SA_ERK_6_3_4,
+                                                      [5] = ARKODE_ARK548L2SA_ERK_8_4_5};
+    static const ARKODE_DIRKTableID implicit[] = {[2] = ARKODE_SDIRK_2_1_2,
+                                                  [3] = ARKODE_ARK324L2SA_DIRK_4_2_3,
+                                                  [4] = ARKODE_ARK436L2SA_DIRK_6_3_4,
+                                                  [5] = ARKODE_ARK548L2SA_DIRK_8_4_5};
+    const int order = options->order;
+    if (options->method != DG_EXPLICIT)
+        return !ARKStepSetTableNum(arkode, implicit[order],
+                                   options->method == DG_IMEX ? explicit_part[order] : ARKODE_ERK_NONE);
+    return order <= 3 ? set_ssp_table(arkode, order)
+                      : !ARKStepSetTableNum(arkode, ARKODE_DIRK_NONE, explicit_alone[order]);
 }
 
 static void start_implicit(dg_integrator *self, dg_error *error)
@@ -157,13 +167,13 @@ static void start_implicit(dg_integrator *self, dg_error *error)
      * the rate of convergence of earlier stages: once the step changed, it would accept one iteration with
      * the old matrix. */
     const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
-    dg_sundials_require(
-        DG_AGREE(dg_ranks_of(space), error) ||
-            (!ARKStepSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
-             !ARKStepSetLinSysFn(self->arkode, on_system) &&
-             !ARKStepSetMaxNonlinIters(self->arkode, iterations) &&
-             !ARKStepSetNonlinCRDown(self->arkode, 1) && !ARKStepSetDeltaGammaMax(self->arkode, 0.02)),
-        error);
+    dg_sundials_require(DG_AGREE(dg_ranks_of(space), error) ||
+                            (!ARKodeSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
+                             !ARKodeSetLinSysFn(self->arkode, on_system) &&
+                             !ARKodeSetMaxNonlinIters(self->arkode, iterations) &&
+                             !ARKodeSetNonlinCRDown(self->arkode, 1) &&
+                             !ARKodeSetDeltaGammaMax(self->arkode, 0.02)),
+                        error);
 }
 
 static void start_arkode(dg_integrator *self, double t, dg_error *error)
@@ -174,19 +184,19 @@ static void start_arkode(dg_integrator *self, double t, dg_error *error)
                                                 is_explicit ? NULL : on_implicit, t, self->u, self->context);
     /* No state is interpolated, and Hermite's form would cost one more residual a step. */
     dg_sundials_require(
-        arkode && !ARKStepSetErrHandlerFn(arkode, dg_sundials_silence, NULL) &&
-            !ARKStepSetUserData(arkode, self) && !ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
-            !ARKStepSetInterpolantDegree(arkode, 1) && set_method(arkode, options) &&
-            !ARKStepSetMaxErrTestFails(arkode, 30) &&
-            (options->step + options->cfl > 0 || !ARKStepSetMaxStep(arkode, options->max_step)) &&
+        arkode && dg_silence_arkode(arkode) && dg_use_pid_controller(arkode) &&
+            !ARKodeSetUserData(arkode, self) && !ARKodeSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
+            !ARKodeSetInterpolantDegree(arkode, 1) && set_method(arkode, options) &&
+            !ARKodeSetMaxErrTestFails(arkode, 30) &&
+            (options->step + options->cfl > 0 || !ARKodeSetMaxStep(arkode, options->max_step)) &&
             ((is_explicit && (options->step > 0 || options->cfl > 0)) ||
-             !ARKStepWFtolerances(arkode, on_weights)),
+             !ARKodeWFtolerances(arkode, on_weights)),
         error);
     if (!is_explicit && !error->status)
         start_implicit(self, error);
     if (self->limiter && !error->status)
-        dg_sundials_require(!ARKStepSetPostprocessStepFn(arkode, on_step) &&
-                                (!is_explicit || !ARKStepSetPostprocessStageFn(arkode, on_stage)),
+        dg_sundials_require(!ARKodeSetPostprocessStepFn(arkode, on_step) &&
+                                (!is_explicit || !ARKodeSetPostprocessStageFn(arkode, on_stage)),
                             error);
 }
 
@@ -270,7 +280,7 @@ void dg_integrator_destroy(dg_integrator *integrator)
 {
     if (!integrator)
         return;
-    ARKStepFree(&integrator->arkode);
+    ARKodeFree(&integrator->arkode);
     dg_bridge_close(&integrator->bridge);
     N_VDestroy(integrator->u);
     N_VDestroy(integrator->weights);
@@ -291,12 +301,12 @@ void dg_integrator_destroy(dg_integrator *integrator)
 void dg_integrator_reset(dg_integrator *integrator, const dg_solution *solution)
 {
     copy_state(integrator, solution);
-    ARKStepReset(integrator->arkode, solution->time, integrator->u);
+    ARKodeReset(integrator->arkode, solution->time, integrator->u);
 }
 
 void dg_integrator_suggest(dg_integrator *integrator, double length)
 {
-    ARKStepSetInitStep(integrator->arkode, length);
+    ARKodeSetInitStep(integrator->arkode, length);
 }
 
 double dg_integrator_step(dg_integrator *integrator, double t, double length, double stop, dg_error *error)
@@ -305,11 +315,11 @@ double dg_integrator_step(dg_integrator *integrator, double t, double length, do
         return t;
     void *arkode = integrator->arkode;
     if (length > 0)
-        ARKStepSetFixedStep(arkode, length);
+        ARKodeSetFixedStep(arkode, length);
     else
-        ARKStepSetStopTime(arkode, stop);
+        ARKodeSetStopTime(arkode, stop);
     integrator->failure.status = DG_OK;
-    const int result = ARKStepEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
+    const int result = ARKodeEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
     dg_sundials_require(result != ARK_MEM_FAIL, error);
     DG_AGREE(dg_ranks_of(integrator->assembler->space), error);
     const dg_error *failure = &integrator->failure;
