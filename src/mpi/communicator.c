@@ -2,6 +2,7 @@
 #include "mpi/communicator.h"
 
 #include "core/lapack.h"
+#include "mpi/host.h"
 
 #include <omp.h>
 #include <petscsys.h>
@@ -56,7 +57,8 @@ static void swap(const dg_communicator *self, int count, const dg_message *outgo
                 MPI_Isend(m->bytes + done, size, MPI_BYTE, m->rank, 0, dg_mpi_comm(self),
                           &requests[started++]);
         }
-        MPI_Waitall((int)started, requests, MPI_STATUSES_IGNORE);
+        for (size_t i = 0; i < started; i++)
+            MPI_Wait(&requests[i], MPI_STATUS_IGNORE);
     }
 }
 
@@ -64,7 +66,7 @@ static void swap(const dg_communicator *self, int count, const dg_message *outgo
 
 static struct {
     dg_communicator *world;
-    bool started_mpi, started_petsc;
+    bool started_mpi, started_petsc, is_petsc_alone;
 } process;
 
 static dg_communicator *duplicate(MPI_Comm comm, dg_error *error)
@@ -115,6 +117,7 @@ static int on_finalize(MPI_Comm comm, int key, void *value, void *data)
     (void)fflush(NULL);
     dg_leave(process.world);
     if (process.started_petsc && !PetscFinalizeCalled) {
+        dg_enter_petsc();
         PetscPushErrorHandler(PetscMPIAbortErrorHandler,
                               NULL); /* as when the first rank cannot write a log */
         PetscFinalize();
@@ -139,7 +142,10 @@ static dg_status start_mpi(dg_error *error)
     if (has_ended || error->status)
         return dg_fail(error, DG_BAD_INPUT, "MPI has been finalised");
     if (!runs) {
+        dg_host_state host;
+        dg_host_save(&host);
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
+        dg_host_restore(&host);
         process.started_mpi = atexit(on_exit_of_program) == 0;
     }
     if (key == MPI_KEYVAL_INVALID) {
@@ -149,15 +155,36 @@ static dg_status start_mpi(dg_error *error)
     return DG_OK;
 }
 
-/* PETSc serves any communicator, whichever is its own world. But only that one gets a common -log_view. */
+/* PETSc serves any communicator, whichever it was started on. But only that one gets a common -log_view.
+ *
+ * A later PetscInitialize of the host's does nothing, so PETSC_COMM_WORLD is left as that call would set it.
+ */
 static dg_status start_petsc_on(MPI_Comm comm, dg_error *error)
 {
     if (PetscInitializeCalled)
         return DG_OK;
+    MPI_Comm hosts_world = PETSC_COMM_WORLD == MPI_COMM_NULL ? MPI_COMM_WORLD : PETSC_COMM_WORLD;
+    MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
+    dg_host_state host;
+    MPI_Comm_get_errhandler(comm, &handler);
+    dg_host_save(&host);
     PETSC_COMM_WORLD = comm;
     PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
     process.started_petsc = !PetscInitializeNoArguments();
+    process.is_petsc_alone = comm == MPI_COMM_SELF;
+    PETSC_COMM_WORLD = hosts_world;
+    dg_host_restore(&host);
+    MPI_Comm_set_errhandler(comm, handler);
+    MPI_Errhandler_free(&handler);
     return process.started_petsc ? DG_OK : dg_fail(error, DG_BAD_INPUT, "PETSc could not start");
+}
+
+MPI_Comm dg_enter_petsc(void)
+{
+    MPI_Comm hosts_world = PETSC_COMM_WORLD;
+    if (process.is_petsc_alone)
+        PETSC_COMM_WORLD = MPI_COMM_SELF;
+    return hosts_world;
 }
 
 dg_communicator *dg_world(dg_error *error)

@@ -16,7 +16,10 @@ dg_communicator *dg_communicator_retain(dg_communicator *communicator);
  */
 dg_status dg_start_petsc(dg_error *error);
 
+/* Sets PETSC_COMM_WORLD to the one that PETSc was started on, and returns the host's, to be put back. */
+MPI_Comm dg_enter_petsc(void);
+
 /* From partition.c, for the transport. */
-bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *graph, int *ranks);
+void dg_scotch_partition(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error);
 
 #endif

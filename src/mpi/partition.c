@@ -6,10 +6,11 @@
 
 #include <ptscotch.h>
 
-bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *graph, int *ranks)
+static bool partition(const dg_communicator *self, SCOTCH_Num count, SCOTCH_Num *starts,
+                      SCOTCH_Num *neighbours, SCOTCH_Num *ranks)
 {
     const double imbalance = 0.02;
-    const int edges = graph->starts[graph->count];
+    const SCOTCH_Num edges = starts[count];
     SCOTCH_Context context;
     SCOTCH_Dgraph plain, bound;
     SCOTCH_Strat strategy;
@@ -23,8 +24,8 @@ bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *gra
         SCOTCH_contextOptionSetNum(&context, SCOTCH_OPTIONNUMDETERMINISTIC, 1) ||
         SCOTCH_contextThreadSpawn(&context, 1, NULL) ||
         SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATBALANCE, self->count, self->count, imbalance) ||
-        SCOTCH_dgraphBuild(&plain, 0, graph->count, graph->count, graph->starts, NULL, NULL, NULL, edges,
-                           edges, graph->neighbours, NULL, NULL) ||
+        SCOTCH_dgraphBuild(&plain, 0, count, count, starts, NULL, NULL, NULL, edges, edges, neighbours, NULL,
+                           NULL) ||
         SCOTCH_contextBindDgraph(&context, &plain, &bound) ||
         SCOTCH_dgraphPart(&bound, self->count, &strategy, ranks);
     SCOTCH_dgraphExit(&bound);
@@ -32,4 +33,27 @@ bool dg_scotch_partition(const dg_communicator *self, const dg_shared_graph *gra
     SCOTCH_stratExit(&strategy);
     SCOTCH_contextExit(&context);
     return !failed;
+}
+
+/* SCOTCH_Num has 32 or 64 bits, as the library was built. */
+static SCOTCH_Num *widened(const int *values, int count, dg_error *error)
+{
+    SCOTCH_Num *copy = dg_allocate(count, sizeof *copy, error);
+    for (int i = 0; copy && i < count; i++)
+        copy[i] = values[i];
+    return copy;
+}
+
+void dg_scotch_partition(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error)
+{
+    SCOTCH_Num *starts = widened(graph->starts, graph->count + 1, error);
+    SCOTCH_Num *neighbours = widened(graph->neighbours, graph->starts[graph->count], error);
+    SCOTCH_Num *parts = dg_allocate(graph->count, sizeof *parts, error);
+    if (!DG_AGREE(self, error) && !partition(self, graph->count, starts, neighbours, parts))
+        dg_fail(error, DG_OUT_OF_MEMORY, "PT-Scotch could not partition the mesh");
+    for (int i = 0; !error->status && i < graph->count; i++)
+        ranks[i] = (int)parts[i];
+    free(starts);
+    free(neighbours);
+    free(parts);
 }

@@ -138,10 +138,9 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
                 graph.neighbours[used++] = (int)numbers[graph.neighbours[first]];
         graph.starts[cell + 1] = used;
     }
-    if (!DG_AGREE(communicator, error) &&
-        !communicator->transport->partition(
-            communicator, &(dg_shared_graph){graph.count, graph.starts, graph.neighbours}, ranks))
-        dg_fail(error, DG_OUT_OF_MEMORY, "PT-Scotch could not partition the mesh");
+    if (!DG_AGREE(communicator, error))
+        communicator->transport->partition(
+            communicator, &(dg_shared_graph){graph.count, graph.starts, graph.neighbours}, ranks, error);
     dg_graph_free(&graph);
     free(numbers);
     return ranks;

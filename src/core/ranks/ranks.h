@@ -33,8 +33,8 @@ typedef struct dg_transport {
     /* Sends and receives `count` messages, at most one for each rank. Both sides know the sizes. */
     void (*swap)(const dg_communicator *self, int count, const dg_message *outgoing,
                  const dg_message *incoming);
-    /* A rank for each node, with even loads and few cut edges. False if that fails. */
-    bool (*partition)(const dg_communicator *self, const dg_shared_graph *graph, int *ranks);
+    /* A rank for each node, with even loads and few cut edges. */
+    void (*partition)(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error);
 } dg_transport;
 
 struct dg_communicator {

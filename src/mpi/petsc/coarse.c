@@ -7,13 +7,14 @@ typedef struct option {
 } option;
 
 static const option for_small[] = {
-    {"-coarse_pc_type", "lu"},
+    {"-coarse_pc_type", DG_PETSC_LU},
     {"-coarse_pc_factor_mat_solver_type", "mumps"},
     {"-coarse_mat_mumps_icntl_24", "1"}, /* A free constant gives a null pivot. */
     {"-coarse_mat_mumps_cntl_3", "1e-12"},
+    {"-coarse_redundant_pc_factor_shift_type", "nonzero"}, /* the same, without MUMPS */
     {0}};
 
-static const option for_scalar_diffusion[] = {{"-coarse_pc_type", "hypre"},
+static const option for_scalar_diffusion[] = {{"-coarse_pc_type", DG_PETSC_AMG},
                                               {"-coarse_pc_hypre_boomeramg_coarsen_type", "HMIS"},
                                               {"-coarse_pc_hypre_boomeramg_interp_type", "ext+i"},
                                               {"-coarse_pc_hypre_boomeramg_P_max", "4"},
@@ -33,7 +34,7 @@ static const option for_transport[] = {{"-coarse_pc_type", "gamg"},
 static const option for_both[] = {{"-coarse_pc_fieldsplit_type", "schur"},
                                   {"-coarse_pc_fieldsplit_schur_precondition", "selfp"},
                                   {"-coarse_fieldsplit_nodes_ksp_type", "preonly"},
-                                  {"-coarse_fieldsplit_nodes_pc_type", "hypre"},
+                                  {"-coarse_fieldsplit_nodes_pc_type", DG_PETSC_AMG},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_coarsen_type", "HMIS"},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_interp_type", "ext+i"},
                                   {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_P_max", "4"},

@@ -40,6 +40,7 @@ dg_status dg_petsc_run(dg_communicator *communicator, PetscOptions options,
     dg_start_petsc(error);
     if (DG_AGREE(communicator, error))
         return error->status;
+    MPI_Comm hosts_world = dg_enter_petsc();
     PetscPushErrorHandler(record, error);
     if (options)
         PetscOptionsPush(options);
@@ -48,6 +49,7 @@ dg_status dg_petsc_run(dg_communicator *communicator, PetscOptions options,
     if (options)
         PetscOptionsPop();
     PetscPopErrorHandler();
+    PETSC_COMM_WORLD = hosts_world;
     if (!dg_is_alone(communicator))
         await_others(communicator, error);
     return DG_AGREE(communicator, error);

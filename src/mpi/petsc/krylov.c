@@ -120,6 +120,18 @@ static PetscErrorCode make_shell(dg_petsc_solver *self, PC pc, const char *name,
     return PCShellSetView(pc, view);
 }
 
+static PetscErrorCode make_direct(PC pc)
+{
+    PetscCall(PCSetType(pc, DG_PETSC_LU));
+    if (DG_PETSC_HAS_MUMPS)
+        return PCFactorSetMatSolverType(pc, MATSOLVERMUMPS);
+    KSP whole = NULL;
+    PC lu = NULL;
+    PetscCall(PCRedundantGetKSP(pc, &whole));
+    PetscCall(KSPGetPC(whole, &lu));
+    return PCFactorSetZeroPivot(lu, 0); /* The default is absolute, and would depend on the units. */
+}
+
 static PetscErrorCode create_inner(dg_petsc_solver *self, MPI_Comm comm, Mat shell)
 {
     PetscBool is_chosen = PETSC_FALSE;
@@ -133,11 +145,7 @@ static PetscErrorCode create_inner(dg_petsc_solver *self, MPI_Comm comm, Mat she
     char type[64] = PCLU;
     PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", type, sizeof type, NULL));
     PetscCall(PetscStrcmp(type, PCLU, &self->is_lu));
-    if (self->is_lu) {
-        PetscCall(PCSetType(self->inner, PCLU));
-        PetscCall(PCFactorSetMatSolverType(self->inner, MATSOLVERMUMPS));
-    }
-    return 0;
+    return self->is_lu ? make_direct(self->inner) : 0;
 }
 
 static PetscErrorCode create_krylov(dg_petsc_solver *self, MPI_Comm comm, Mat shell)

@@ -140,10 +140,11 @@ PetscErrorCode dg_petsc_set_up(PC pc)
     bool is_too_narrow = false;
     PetscCall(PCSetUp(pc));
     PetscCall(widen_workspace(pc, &is_too_narrow));
-    PetscCall(PCGetFailedReasonRank(pc, &own));
+    PetscCall(PCGetFailedReason(pc, &own));
     int reason = own;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reason, 1, MPI_INT, MPI_MAX, comm));
     PetscCheck(reason != PC_FACTOR_OUTMEMORY || is_too_narrow, comm, PETSC_ERR_MEM, "out of memory");
-    PetscCheck(!reason && !is_too_narrow, comm, PETSC_ERR_MAT_LU_ZRPVT, DG_SINGULAR_MESSAGE);
+    PetscCheck(!reason && !is_too_narrow, comm, PETSC_ERR_MAT_LU_ZRPVT, "%s%s", DG_SINGULAR_MESSAGE,
+               DG_PETSC_HAS_MUMPS ? "" : " (or it needs pivoting, and this PETSc has no MUMPS)");
     return 0;
 }

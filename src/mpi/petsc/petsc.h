@@ -3,9 +3,8 @@
 #define DG_MPI_PETSC_PETSC_H
 
 #include "mpi/communicator.h"
+#include "mpi/petsc/versions.h"
 #include "solvers/linear/multigrid.h"
-
-#include <petscksp.h>
 
 /* ---- guard.c ---- */
 

@@ -112,7 +112,7 @@ static void destroy(dg_linear_solver *base)
     dg_petsc_clear(self);
     if (PetscInitializeCalled) {
         if (self->default_test)
-            KSPConvergedDefaultDestroy(self->default_test);
+            KSPConvergedDefaultDestroy(&self->default_test);
         PetscOptionsDestroy(&self->coarse.options);
     }
     dg_multigrid_destroy(self->multigrid);
