@@ -30,7 +30,10 @@ def answer(command: Sequence[object], threads: int = 0) -> Result:
 
 
 def mpirun(ranks: int) -> list[object]:
-    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", ranks]
+    """The launcher of the build's own MPI. MPICH ignores Open MPI's variables."""
+    found = dict(line.split("=", 1) for line in (BUILD / "found-mpi").read_text().splitlines())
+    return ["env", "OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1",
+            "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe", os.environ.get("MPIEXEC", found["mpiexec"]), "-n", ranks]
 
 
 def on_ranks(ranks: int) -> list[object]:

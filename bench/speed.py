@@ -115,6 +115,13 @@ def kernels() -> None:
                                                "Product, GB/s", "ILU, GB/s"], kernel_rows())
 
 
+def probes() -> None:
+    [result] = best_of(3, lambda: answer([BUILD / "bench" / "probes"], threads=1))
+    times = [result["together_s"], result["singly_s"]]
+    require(max(times) < 1, "100,000 probes take over a second")
+    table("100,000 probes on 131,072 triangles", ["In one call", "One by one"], [[f"{time:.2f} s" for time in times]])
+
+
 def airfoil() -> None:
     result = dgfem("run", "naca0012", threads=2)
     require(result["solve_s"] < 30, "the airfoil takes over 30 s")
@@ -131,4 +138,4 @@ def buckling() -> None:
 
 
 if __name__ == "__main__":
-    main([peer, threads, growth, stages, kernels, airfoil], on_request=[buckling])
+    main([peer, threads, growth, stages, kernels, probes, airfoil], on_request=[buckling])

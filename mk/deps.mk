@@ -1,29 +1,63 @@
-# What the project needs from Debian.
+# Installing Debian's packages, and finding the libraries wherever they are.
 
-BUILD_PACKAGES = gcc libc6-dev libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev zlib1g-dev
-MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev pkg-config
-TEST_PACKAGES = libcmocka-dev python3-pytest python3-meshio python3-vtk9 gmsh libxml2-utils locales chromium \
+BUILD_PACKAGES = gcc libc6-dev pkg-config libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev \
+                 zlib1g-dev
+MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev
+C_TEST_PACKAGES = $(MPI_PACKAGES) libcmocka-dev
+TEST_PACKAGES = $(C_TEST_PACKAGES) python3-pytest python3-meshio python3-vtk9 gmsh libxml2-utils locales chromium \
                 g++ clang libomp-dev cmake git groff-base
 LINT_PACKAGES = clang-format clang-tidy libclang-rt-dev mypy
 BENCH_PACKAGES = python3-dolfinx
 
-.PHONY: deps lint-deps bench-deps
+# What each goal needs beyond BUILD_PACKAGES.
+NEEDS_mpi = $(MPI_PACKAGES)
+NEEDS_plain-tests = libcmocka-dev
+NEEDS_mpi-tests = $(C_TEST_PACKAGES)
+NEEDS_c-tests = $(C_TEST_PACKAGES)
+NEEDS_sanitize = $(C_TEST_PACKAGES)
+NEEDS_python-tests = $(TEST_PACKAGES)
+NEEDS_test = $(TEST_PACKAGES)
+NEEDS_format = clang-format
+NEEDS_lint = $(LINT_PACKAGES) $(C_TEST_PACKAGES) libomp-dev
+NEEDS_fuzz = clang libclang-rt-dev libomp-dev gmsh
+NEEDS_verify = python3 gmsh
+NEEDS_bench = $(BENCH_PACKAGES)
+NEEDS_test-deps = $(TEST_PACKAGES)
+NEEDS_lint-deps = $(NEEDS_lint) $(NEEDS_fuzz)
+NEEDS_bench-deps = $(NEEDS_bench)
 
-deps:
-	@scripts/install-packages $(BUILD_PACKAGES) $(MPI_PACKAGES) $(TEST_PACKAGES)
+DEPS_GOALS = deps test-deps lint-deps bench-deps
+.PHONY: $(DEPS_GOALS) packages always
 
-lint-deps:
-	@scripts/install-packages $(LINT_PACKAGES)
+# One call installs for all the goals, and they wait for it.
+$(DEPS_GOALS): packages ; @:
+packages:
+	scripts/install-packages $(sort $(BUILD_PACKAGES) $(if $(WITH_MPI),$(MPI_PACKAGES)) \
+	    $(if $(findstring clang,$(CC)),clang libomp-dev) $(foreach goal,$(MAKECMDGOALS),$(NEEDS_$(goal))))
 
-bench-deps:
-	@scripts/install-packages $(BENCH_PACKAGES)
+ifneq ($(filter $(DEPS_GOALS),$(MAKECMDGOALS)),)
+$(BUILD)/found $(filter-out $(DEPS_GOALS) clean,$(MAKECMDGOALS)): | packages
+endif
 
-# With `make deps` on the same command line, nothing is looked for until it is done.
-$(BUILD)/found: | $(filter deps,$(MAKECMDGOALS))
-	@scripts/find-libraries $(CC) -I$(XML_INCLUDE) $(CPPFLAGS) $(LDFLAGS)
-	@mkdir -p $(@D) && touch $@
+# Homebrew keeps these two out of its common prefix.
+ifdef IS_MACOS
+DEPS_PREFIX ?= $(wildcard $(addprefix $(shell brew --prefix 2>/dev/null),/opt/libomp /opt/openblas) $(shell brew --prefix 2>/dev/null))
+endif
 
-$(BUILD)/found-mpi: | $(BUILD)/found
-	@pkg-config PETSc ompi-c && test -f $(SCOTCH_INCLUDE)/ptscotch.h || \
-	    { echo "The build with MPI needs $(MPI_PACKAGES). 'make deps' installs them." >&2; exit 1; }
-	@touch $@
+# The files found and found-mpi hold lines of name=value. Recipes read them, so a run can make them first.
+found = $(shell sed -n 's/^$(2)=//p' $(BUILD)/$(1) 2>/dev/null)
+SEARCH = $(foreach name,DEPS_PREFIX XML_INCLUDE SCOTCH_INCLUDE MPI_PACKAGE,$(name)='$($(name))')
+FIND = $(SEARCH) scripts/find-libraries $(1) $(CC) $(OPENMP) $(filter-out -Werror,$(CPPFLAGS)) $(LDFLAGS)
+
+# Another search may find other libraries, so all is then compiled again.
+ifneq ($(call found,found,search),$(subst ',,$(SEARCH)))
+$(BUILD)/found: always
+endif
+
+$(BUILD)/found: scripts/find-libraries
+	@mkdir -p $(@D)
+	$(call FIND,plain) >$@
+	@echo search=$(SEARCH) >>$@
+
+$(BUILD)/found-mpi: $(BUILD)/found
+	$(call FIND,mpi) >$@

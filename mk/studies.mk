@@ -6,10 +6,15 @@
 verify: plain all
 	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/$(if $(WITH_MPI),verify_ranks,verify).py $(STUDIES)
 
-bench: plain all $(BUILD)/bench/kernels
+# Timings need the machine to themselves.
+bench: plain all $(BUILD)/bench/kernels $(BUILD)/bench/probes | $(filter verify test sanitize lint fuzz,$(MAKECMDGOALS))
 	DGFEM_BUILD=$(BUILD) $(PYTHON) -B bench/$(if $(WITH_MPI),speed_ranks,speed).py $(STUDIES)
 
 # Only the loop that finds the processor's peak gains from these flags. The kernels are the library's own.
 $(BUILD)/bench/kernels: bench/kernels.c $(BUILD)/libdgfem.a
 	@mkdir -p $(@D)
 	$(COMPILE) $(PRIVATE) -march=native -ffp-contract=fast $(LDFLAGS) $^ $(LIBS) -o $@
+
+$(BUILD)/bench/probes: $(BUILD)/obj/bench/probes.o $(BUILD)/libdgfem.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@

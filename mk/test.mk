@@ -6,31 +6,39 @@ SIMD_TESTS = $(filter %/test_dual %/operators/test_conformance %/test_linear,$(C
 C_FILES = $(sort $(shell find include src test examples bench -name '*.[ch]'))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: test c-tests python-tests sanitize lint format
+IDLE = $(if $(IS_MACOS),,$(BUILD)/test/idle.so)
+
+.PHONY: test c-tests plain-tests mpi-tests python-tests sanitize lint format
 
 test: c-tests python-tests
 
-# The tests of the kernels run once more for each narrower instruction set.
-c-tests: $(C_TESTS:%=%.run) $(MPI_TESTS:%=%.ranks) $(foreach set,baseline avx2,$(SIMD_TESTS:%=%.$(set)))
+c-tests: plain-tests mpi-tests
+mpi-tests: $(MPI_TESTS:%=%.ranks)
+
+# The tests of the kernels run once more for each narrower instruction set. EMULATOR runs those for another processor.
+plain-tests: $(C_TESTS:%=%.run) $(foreach set,$(if $(filter avx2,$(SIMD_SETS)),baseline avx2),$(SIMD_TESTS:%=%.$(set)))
 
 # The tests are small, and make runs several at once, so a thread that waits should not spin.
 TEST_ENVIRONMENT = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 
 $(BUILD)/test/%.run: $(BUILD)/test/%
-	@echo $<; $(TEST_ENVIRONMENT) $<
+	@echo $<; $(TEST_ENVIRONMENT) $(EMULATOR) $<
 
 $(BUILD)/test/%.baseline: $(BUILD)/test/%
-	@echo $< baseline; $(TEST_ENVIRONMENT) DGFEM_SIMD=baseline $<
+	@echo $< baseline; $(TEST_ENVIRONMENT) DGFEM_SIMD=baseline $(EMULATOR) $<
 
 $(BUILD)/test/%.avx2: $(BUILD)/test/%
-	@echo $< avx2; $(TEST_ENVIRONMENT) DGFEM_SIMD=avx2 $<
+	@echo $< avx2; $(TEST_ENVIRONMENT) DGFEM_SIMD=avx2 $(EMULATOR) $<
 
-# Open MPI and PETSc leak on purpose.
-$(BUILD)/test/%.ranks: $(BUILD)/test/%
-	@echo $<; $(TEST_ENVIRONMENT) ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe --bind-to none \
-	    --mca mpi_yield_when_idle 1 --timeout 600 -n 3 $<
+# MPI and PETSc leak on purpose.
+$(BUILD)/test/%.ranks: $(BUILD)/test/% $(IDLE)
+	@echo $<; $(TEST_ENVIRONMENT) ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 DGFEM_BUILD=$(BUILD) test/support/mpirun 3 $<
 
-python-tests: plain mpi
+$(BUILD)/test/idle.so: test/support/idle.c
+	@mkdir -p $(@D)
+	$(call say,compile,$@)$(CC) -std=c11 $(WARNINGS) $(CPPFLAGS) -O2 -shared -fPIC $< -ldl -o $@
+
+python-tests: plain mpi $(IDLE)
 	$(TEST_ENVIRONMENT) DGFEM_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -p no:cacheprovider test
 
 sanitize:
@@ -38,6 +46,7 @@ sanitize:
 
 $(BUILD)/obj/test/%.o: PRIVATE += -Itest
 $(BUILD)/obj/test/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
+$(MPI_TESTS:$(BUILD)/%=$(BUILD)/obj/%.o): $(BUILD)/found-mpi
 
 ALLOCATION_TESTS = $(BUILD)/test/core/test_allocations $(BUILD)/test/mpi/test_failures
 $(ALLOCATION_TESTS): $(BUILD)/obj/test/support/failing_allocator.o
@@ -59,6 +68,7 @@ lint: $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	$(PYTHON) -B -m mypy --strict --ignore-missing-imports --cache-dir=$(BUILD)/mypy $(wildcard bench/*.py scripts/*.py)
 	$(PYTHON) -B scripts/check_includes.py
 
-$(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
+$(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | $(BUILD)/found-mpi
+	$(call say,tidy   ,$<)
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(PRIVATE) $(MPI_INCLUDES) -Itest 2>&1 | sed '/ generated\.$$/d' | (! grep .)
 	@mkdir -p $(@D) && touch $@

@@ -4,7 +4,7 @@ import re
 import subprocess
 
 import pytest
-from program import BUILD, ROOT
+from program import BUILD, ROOT, found
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -16,9 +16,8 @@ def blocks(page):
 
 
 def follow(page, folder):
-    libraries = re.search(r"^LIBS = (.*)", (ROOT / "Makefile").read_text(), re.M)[1]
     (folder / "dgfem.pc").write_text(f"Name: dgfem\nDescription: this build\nVersion: 0\nCflags: -I{ROOT}/include\n"
-                                     f"Libs: {BUILD}/libdgfem.a -fopenmp {libraries}\n")
+                                     f"Libs: {BUILD}/libdgfem.a -fopenmp {found('libs')}\n")
     environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}", "PKG_CONFIG_PATH": str(folder)}
     output = ""
     for language, text, name in blocks(page):

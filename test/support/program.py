@@ -20,8 +20,12 @@ def answer(*arguments, status=0, **options):
 
 
 def mpirun(ranks):
-    return ["mpirun", "--quiet", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1",
-            "--timeout", "200", "-n", str(ranks)]
+    return ["env", f"DGFEM_BUILD={BUILD}", "MPIEXEC_TIMEOUT=200", ROOT / "test" / "support" / "mpirun", str(ranks)]
+
+
+def found(name):
+    """What make found for the plain build: its `includes` or its `libs`."""
+    return dict(line.split("=", 1) for line in (BUILD / "found").read_text().splitlines())[name]
 
 
 def sets(*settings):
