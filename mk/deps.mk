@@ -1,5 +1,6 @@
 # Installing Debian's packages, and finding the libraries wherever they are.
 
+# METIS is only for programs whose link line, from the first release, still names it.
 BUILD_PACKAGES = gcc libc6-dev pkg-config libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev \
                  zlib1g-dev
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev

@@ -189,7 +189,8 @@ static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out
 /* The plain build knows nothing of ranks, so under mpirun each copy would write the same files. */
 static void warn_of_copies(const dg_communicator *ranks)
 {
-    const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+    const char *of_open_mpi = getenv("OMPI_COMM_WORLD_RANK"), *of_mpich = getenv("PMI_RANK");
+    const char *rank = of_open_mpi ? of_open_mpi : of_mpich;
     if (!ranks && rank && strcmp(rank, "1") == 0)
         (void)fputs(
             "dgfem: note: this is the build without MPI, so each process works alone; see 'make MPI=1'\n",

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 import pytest
-from program import BUILD, answer, call, example, gmsh, mpirun, sets, write_case
+from program import BUILD, answer, call, example, found, gmsh, mpirun, sets, write_case
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
@@ -139,13 +139,17 @@ def test_a_march_resumes_on_any_number_of_ranks(tmp_path):
 
 
 def test_a_signal_to_one_rank_stops_all_at_a_checkpoint(tmp_path):
-    with subprocess.Popen(command(2, "run", example("vortex"), "--output", tmp_path, *sets("time.end=1e4", "mesh.cells=8")),
+    """The run would take hours, and its first frame shows that it has begun. Only the signal can cause a checkpoint."""
+    noting_pid = ["sh", "-c", 'echo $$ >"$0/rank${OMPI_COMM_WORLD_RANK:-$PMI_RANK}" && exec "$@"', tmp_path]
+    arguments = ["run", example("vortex"), "--output", tmp_path, *sets("time.end=1e6", "output.every=1e6", "mesh.cells=8")]
+    with subprocess.Popen([*mpirun(2), *noting_pid, BUILD / "mpi" / "dgfem", *arguments],
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
-        while not (tmp_path / "vortex.checkpoint").exists() and child.poll() is None:
+        while not (tmp_path / "vortex.pvd").exists() and child.poll() is None:
             time.sleep(0.05)
-        with open(f"/proc/{child.pid}/task/{child.pid}/children") as file:
-            os.kill(int(file.read().split()[-1]), signal.SIGTERM)
+        assert not (tmp_path / "vortex.checkpoint").exists()
+        os.kill(int((tmp_path / "rank1").read_text()), signal.SIGTERM)
         assert child.communicate()[1].count("--resume goes on from there") == 1 and child.returncode == 1
+    assert (tmp_path / "vortex.checkpoint").exists()
 
 
 def test_a_piece_that_cannot_be_written_fails_all_and_keeps_the_old_ones(tmp_path):
@@ -164,8 +168,9 @@ def test_bad_input_gives_one_message_and_one_object(tmp_path):
 
 def test_petsc_takes_its_usual_options(tmp_path):
     arguments = ["run", example("poisson"), "--output", tmp_path, *sets(*QUIET)]
-    done = launch(2, *arguments, "-ksp_type", "bcgs", "-ksp_view", "-pc_type", "hypre", "-ksp_typo", "-1")
-    assert "type: bcgs" in done.stdout and "BoomerAMG" in done.stdout and done.stderr.count("did not use -ksp_typo") == 1
+    method, name = ("hypre", "BoomerAMG") if found("has_hypre", "found-mpi") == "1" else ("gamg", "type: gamg")
+    done = launch(2, *arguments, "-ksp_type", "bcgs", "-ksp_view", "-pc_type", method, "-ksp_typo", "-1")
+    assert "type: bcgs" in done.stdout and name in done.stdout and done.stderr.count("did not use -ksp_typo") == 1
     plain = call(*arguments, "-ksp_view")
     assert plain.returncode == 2 and "make MPI=1" in plain.stderr
 
@@ -176,5 +181,9 @@ def test_the_other_commands(tmp_path):
     assert launch(3, *arguments).stdout == call(*arguments).stdout
 
 
-def test_the_plain_build_links_no_mpi():
-    assert "mpi" not in subprocess.run(["ldd", BUILD / "dgfem"], capture_output=True, text=True, check=True).stdout
+def test_the_plain_build_calls_no_mpi():
+    """SUNDIALS 7 may link it all the same."""
+    names = subprocess.run(["nm", "-u", BUILD / "dgfem"], capture_output=True, text=True, check=True).stdout
+    assert "MPI_" not in names and "Petsc" not in names
+    if "-lsundials_core" not in found("libs"):
+        assert "mpi" not in subprocess.run(["ldd", BUILD / "dgfem"], capture_output=True, text=True, check=True).stdout

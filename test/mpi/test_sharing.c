@@ -1,4 +1,5 @@
 /* On several ranks. Each also works on the whole problem alone, and that is the truth to compare with. */
+#include "mpi/petsc/versions.h"
 #include "support/support.h"
 
 #include "core/assembly/assembler.h"
@@ -207,7 +208,7 @@ TEST(each_solver_serves_any_communicator)
     const double expected = solve_on(NULL, NULL, &error);
     dg_linear_solver *solvers[] = {NULL, dg_umfpack_create(&error), dg_gmres_create(&error),
                                    dg_petsc_create(NULL, &error),
-                                   dg_petsc_create("-ksp_type cg -pc_type hypre", &error)};
+                                   dg_petsc_create("-ksp_type cg -pc_type " DG_PETSC_AMG, &error)};
     for (int i = 0; i < DG_COUNT(solvers); i++) {
         assert_near(solve_on(all, solvers[i], &error), expected, 1e-10);
         assert_near(solve_on(some, solvers[i], &error), expected, 1e-10);

@@ -23,9 +23,9 @@ def mpirun(ranks):
     return ["env", f"DGFEM_BUILD={BUILD}", "MPIEXEC_TIMEOUT=200", ROOT / "test" / "support" / "mpirun", str(ranks)]
 
 
-def found(name):
-    """What make found for the plain build: its `includes` or its `libs`."""
-    return dict(line.split("=", 1) for line in (BUILD / "found").read_text().splitlines())[name]
+def found(name, file="found"):
+    """What scripts/find-libraries found, such as `libs`."""
+    return dict(line.split("=", 1) for line in (BUILD / file).read_text().splitlines())[name]
 
 
 def sets(*settings):
