@@ -133,6 +133,20 @@ static PetscErrorCode widen_workspace(PC pc, bool *is_too_narrow)
     }
 }
 
+/* PCREDUNDANT would put off its factorisation until the first solve, and not tell of a failure. */
+static PetscErrorCode ask_for_failure(PC pc, PCFailedReason *reason)
+{
+    PetscBool is_redundant = PETSC_FALSE;
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDUNDANT, &is_redundant));
+    if (is_redundant) {
+        KSP whole = NULL;
+        PetscCall(PCRedundantGetKSP(pc, &whole));
+        PetscCall(KSPSetUp(whole));
+        PetscCall(KSPGetPC(whole, &pc));
+    }
+    return PCGetFailedReason(pc, reason);
+}
+
 PetscErrorCode dg_petsc_set_up(PC pc)
 {
     MPI_Comm comm = PetscObjectComm((PetscObject)pc);
@@ -140,7 +154,7 @@ PetscErrorCode dg_petsc_set_up(PC pc)
     bool is_too_narrow = false;
     PetscCall(PCSetUp(pc));
     PetscCall(widen_workspace(pc, &is_too_narrow));
-    PetscCall(PCGetFailedReason(pc, &own));
+    PetscCall(ask_for_failure(pc, &own));
     int reason = own;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &reason, 1, MPI_INT, MPI_MAX, comm));
     PetscCheck(reason != PC_FACTOR_OUTMEMORY || is_too_narrow, comm, PETSC_ERR_MEM, "out of memory");
