@@ -4,29 +4,80 @@
 
 #include <omp.h>
 #include <stdio.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 /* Every run either says that memory ran out, or finds a way round and gets the right value of J. */
-static void fail_each_allocation(const char *elements, bool writes)
+static void check_run(const char *elements, const char *folder, double expected)
+{
+    dg_error error = {0};
+    dg_case *c = case_from(NULL, &error, "%s", elements);
+    dg_case_run(c, folder, &error);
+    const double value = dg_case_value(c, "J", &error);
+    dg_case_destroy(c);
+    if (error.status)
+        assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");
+    else
+        assert_near(value, expected, 1e-8);
+}
+
+static double true_value(const char *elements)
+{
+    omp_set_num_threads(1);
+    return take_value(solved_case("%s", elements), "J");
+}
+
+static struct {
+    long count, failures;
+    bool is_child;
+} forks;
+
+/* The allocation fails in a copy of the process, and then succeeds in this one. */
+static bool fails_in_a_child(void)
+{
+    const pid_t child = fork();
+    if (child == 0) {
+        allocation_fails = NULL;
+        forks.is_child = true;
+        setenv("CMOCKA_TEST_ABORT", "1", true); /* or it would go on to the next test */
+        return true;
+    }
+    int status = 0;
+    forks.count++;
+    if (child < 0 || waitpid(child, &status, 0) != child || status != 0) {
+        print_error("the failure of allocation %ld was mishandled\n", forks.count);
+        forks.failures++;
+    }
+    return false;
+}
+
+/* The runs share all that comes before their failures, so the time is linear in the allocations. */
+static void fail_each_allocation(const char *elements)
+{
+    const double expected = true_value(elements);
+    forks.count = forks.failures = 0;
+    (void)fflush(NULL);
+    allocation_fails = fails_in_a_child;
+    check_run(elements, NULL, expected);
+    allocation_fails = NULL;
+    if (forks.is_child)
+        exit(0);
+    assert_int_equal(forks.failures, 0);
+    assert_true(forks.count > 100);
+}
+
+/* Copies of a process would share its files, so each of these runs starts from the beginning. */
+static void fail_each_allocation_while_writing(const char *elements)
 {
     char folder[] = "/tmp/dgfem-XXXXXX";
     assert_non_null(mkdtemp(folder));
-    omp_set_num_threads(1);
-    const double expected = take_value(solved_case("%s", elements), "J");
+    const double expected = true_value(elements);
     long n = 0;
-    for (bool failed = true; failed; n++) {
-        dg_error error = {0};
-        allocation_countdown = n;
-        dg_case *c = case_from(NULL, &error, "%s", elements);
-        dg_case_run(c, writes ? folder : NULL, &error);
-        const double value = dg_case_value(c, "J", &error);
-        dg_case_destroy(c);
-        failed = allocation_countdown < 0;
-        allocation_countdown = -1;
-        if (error.status)
-            assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");
-        else
-            assert_near(value, expected, 1e-8);
-    }
+    do {
+        allocation_countdown = n++;
+        check_run(elements, folder, expected);
+    } while (allocation_countdown < 0);
+    allocation_countdown = -1;
     assert_true(n > 100);
     remove_folder(folder);
 }
@@ -38,18 +89,16 @@ TEST(in_an_adaptive_solve_with_multigrid)
         "<operator type='poisson' diffusion='k'/><operator type='advection' velocity='[1, 0]'/><source "
         "value='x'/>"
         "<boundary on='xmin' type='dirichlet' value='0'/><boundary type='robin' coefficient='1'/>"
-        "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>",
-        false);
+        "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>");
 }
 
 TEST(in_a_march_with_all_its_files)
 {
-    fail_each_allocation(
+    fail_each_allocation_while_writing(
         "<mesh cell='line' cells='3'/><field size='3'/><operator type='navier-stokes' viscosity='1' "
         "scheme='br2'/>"
         "<boundary type='slip-wall'/><initial value='[1 + x, 0, 3]'/><probe name='J' at='0.4' value='u[0]'/>"
-        "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>",
-        true);
+        "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>");
 }
 
 TEST(in_a_solid_with_a_manufactured_load)
@@ -59,8 +108,7 @@ TEST(in_a_solid_with_a_manufactured_load)
         "<operator type='hyperelastic' material='ogden' mu='[1]' alpha='[3]' bulk='5'/><source "
         "manufactured='true'/>"
         "<exact value='[x * y, 0] / 99'/><boundary type='dirichlet' value='[x * y, 0] / 99'/>"
-        "<functional name='J' type='force' on='xmin' direction='[1, 0]'/>",
-        false);
+        "<functional name='J' type='force' on='xmin' direction='[1, 0]'/>");
 }
 
 int main(void)

@@ -1,14 +1,14 @@
 #include "support/failing_allocator.h"
 
 #include <errno.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 long allocation_countdown = -1;
+bool (*allocation_fails)(void);
 
 static bool fails(void)
 {
-    return allocation_countdown-- == 0;
+    return allocation_fails ? allocation_fails() : allocation_countdown-- == 0;
 }
 
 void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
