@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from program import BUILD, ROOT, example, mpirun
+from program import BUILD, ROOT, example, found, mpirun
 
 EXAMPLE_1 = ROOT / "examples" / "advection_diffusion" / "main.c"
 OUTSIDE = Path(__file__).with_name("outside.cpp")
@@ -43,8 +43,8 @@ def installed(request, tmp_path_factory):
 
 
 def build(prefix, compiler, source, target, *flags):
-    found = run("pkg-config", "--cflags", "--libs", "dgfem", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
-    run(compiler, "-Wall", "-Wpedantic", "-Werror", *flags, source, *found.split(), f"-Wl,-rpath,{prefix}/lib", "-o", target)
+    options = run("pkg-config", "--cflags", "--libs", "dgfem", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig"))
+    run(compiler, "-Wall", "-Wpedantic", "-Werror", *flags, source, *options.split(), f"-Wl,-rpath,{prefix}/lib", "-o", target)
     return target
 
 
@@ -101,6 +101,35 @@ def test_the_shared_library_exports_the_headers_and_no_more(installed, variant):
 def test_the_static_library_keeps_to_its_prefix():
     names = re.findall(r"^\w+ [A-Z] (\S+)", run("nm", "-g", "--defined-only", BUILD / "libdgfem.a"), re.M)
     assert names and [name for name in names if not re.match(r"dg_|\.gomp", name)] == []
+
+
+def test_the_link_line_of_the_first_release(tmp_path):
+    """It was for SUNDIALS 6 in the system's folders. Any other needs what make found."""
+    released = ("-lsundials_kinsol -lsundials_arkode -lsundials_nvecserial -lsundials_sunlinsolspgmr -lumfpack "
+                "-lsuitesparseconfig -lmetis -lopenblas -lxml2 -lz -lm")
+    libraries = found("libs") if re.search("sundials_core|rpath", found("libs")) else released
+    run("cc", f"-I{ROOT}/include", EXAMPLE_1, BUILD / "libdgfem.a", "-fopenmp", *libraries.split(), "-o", tmp_path / "program")
+    assert "3.7438e-05" in run(tmp_path / "program")
+
+
+@pytest.mark.parametrize("goals, wanted, unwanted", [
+    ("demo", {"gcc", "libsundials-dev"}, {"chromium", "libpetsc-real-dev", "python3-vtk9", "libcmocka-dev"}),
+    ("MPI=1", {"libpetsc-real-dev"}, {"chromium", "libcmocka-dev"}),
+    ("lint", {"clang-tidy", "libpetsc-real-dev", "libcmocka-dev"}, {"chromium"}),
+    ("test", {"gcc", "chromium", "libpetsc-real-dev", "python3-vtk9"}, {"python3-dolfinx"}),
+])
+def test_deps_installs_first_and_only_what_the_goals_need(goals, wanted, unwanted):
+    first = run("make", "--dry-run", "-j1", "deps", goals, f"BUILD={BUILD}", cwd=ROOT).replace("\\\n", "").splitlines()[0].split()
+    assert first[0] == "scripts/install-packages" and wanted <= set(first) and not unwanted & set(first)
+
+
+def test_another_prefix_starts_another_search(tmp_path):
+    (tmp_path / "include").mkdir()
+    (tmp_path / "include" / "zlib.h").write_text("#error a broken zlib\n")
+    command = ["make", f"BUILD={tmp_path}", tmp_path / "found"]
+    run(*command, cwd=ROOT)
+    with pytest.raises(AssertionError, match=r"missing zlib\s.*a broken zlib"):
+        run(*command, f"DEPS_PREFIX={tmp_path}", cwd=ROOT)
 
 
 def test_each_header_stands_alone():
