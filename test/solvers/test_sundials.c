@@ -12,6 +12,12 @@ static int slope(double t, N_Vector u, N_Vector rate, void *result)
     return *(const int *)result;
 }
 
+static int failing_residual(N_Vector u, N_Vector residual, void *data)
+{
+    (void)u, (void)residual, (void)data;
+    return -1;
+}
+
 /* A step that is lost in the rounding of t gives a warning. The other calls give errors. */
 static bool provoke_messages(SUNContext context)
 {
@@ -25,7 +31,7 @@ static bool provoke_messages(SUNContext context)
                          ARKodeEvolve(arkode, 2 * t, u, &t, ARK_ONE_STEP) >= 0;
     result = -1;
     is_as_planned = is_as_planned && ARKodeEvolve(arkode, 2 * t, u, &t, ARK_ONE_STEP) < 0 &&
-                    KINSetNumMaxIters(kinsol, -1) < 0;
+                    !KINInit(kinsol, failing_residual, u) && KINSol(kinsol, u, KIN_NONE, u, u) < 0;
     KINFree(&kinsol);
     ARKodeFree(&arkode);
     N_VDestroy(u);
