@@ -16,6 +16,7 @@ NEEDS_plain-tests = libcmocka-dev
 NEEDS_mpi-tests = $(C_TEST_PACKAGES)
 NEEDS_c-tests = $(C_TEST_PACKAGES)
 NEEDS_sanitize = $(C_TEST_PACKAGES)
+NEEDS_sanitize-threads = libcmocka-dev
 NEEDS_python-tests = $(TEST_PACKAGES)
 NEEDS_test = $(TEST_PACKAGES)
 NEEDS_format = clang-format
@@ -37,7 +38,7 @@ packages:
 	    $(if $(findstring clang,$(CC)),clang libomp-dev) $(foreach goal,$(MAKECMDGOALS),$(NEEDS_$(goal))))
 
 ifneq ($(filter $(DEPS_GOALS),$(MAKECMDGOALS)),)
-$(BUILD)/found $(filter-out $(DEPS_GOALS) clean,$(MAKECMDGOALS)): | packages
+$(BUILD)/found sanitize-threads $(filter-out $(DEPS_GOALS) clean,$(MAKECMDGOALS)): | packages
 endif
 
 # Homebrew keeps these two out of its common prefix.

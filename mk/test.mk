@@ -34,7 +34,7 @@ $(BUILD)/test/%.avx2: $(BUILD)/test/%
 $(BUILD)/test/%.ranks: $(BUILD)/test/% $(IDLE)
 	@echo $<; $(TEST_ENVIRONMENT) ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 DGFEM_BUILD=$(BUILD) test/support/mpirun 3 $<
 
-$(BUILD)/test/idle.so: test/support/idle.c
+$(BUILD)/test/idle.so: test/support/idle.c | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(call say,compile,$@)$(CC) -std=c11 $(WARNINGS) $(CPPFLAGS) -O2 -shared -fPIC $< -ldl -o $@
 
