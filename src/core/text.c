@@ -5,6 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
+
 /* Switches this thread to the C locale and returns the one to restore. */
 static locale_t enter_c_locale(void)
 {
