@@ -9,8 +9,12 @@
 
 DG_BEGIN_DECLS
 
-/* Reads Gmsh's MSH 2.2 or 4.1, ASCII or binary. Physical groups become tags and names. With `periodic`, faces
- * are joined by the translations in the file's $Periodic section. */
+/* Reads Gmsh's MSH 2.2, 4.0 or 4.1, SU2's format or an Abaqus input file, whichever the content shows.
+ * Physical groups, markers, sets and surfaces become tags and names. With `periodic`, faces are joined by the
+ * translations and rotations in an MSH file's $Periodic section, and a file without any is refused. */
+dg_mesh *dg_read_mesh(const char *path, bool periodic, dg_communicator *communicator, dg_error *error);
+
+/* Another name for dg_read_mesh. */
 dg_mesh *dg_read_gmsh(const char *path, bool periodic, dg_communicator *communicator, dg_error *error);
 
 /* Writes VTK's XML format, with Lagrange cells that share no points. It holds the fields, the region tags

@@ -73,7 +73,7 @@ static void read_file(dg_attributes *a, const char *path)
     bool periodic[3] = {false};
     if (!from_file)
         read_periodic_axes(a, periodic);
-    loader->mesh = dg_read_gmsh(path, from_file, loader->result->communicator, loader->error);
+    loader->mesh = dg_read_mesh(path, from_file, loader->result->communicator, loader->error);
     dg_attribute_blame(a, "file");
 
     double lower[3] = {0}, upper[3] = {0};

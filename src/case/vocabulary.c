@@ -34,13 +34,13 @@ const dg_element_kind dg_element_kinds[] = {
         {"name", "the name"},
         {"value", "it may use earlier lets, x and the fields"},
         {"region", "where this value holds; further lets of the same name give it elsewhere"})},
-    {"mesh", "A Gmsh file or a box", true, DG_ATTRIBUTES(
-        {"file", "a Gmsh file, relative to the case file"},
+    {"mesh", "A mesh file or a box", true, DG_ATTRIBUTES(
+        {"file", "a Gmsh, SU2 or Abaqus file, relative to the case file"},
         {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron, prism or pyramid"},
         {"lower", "the lowest corner; the origin by default"},
         {"upper", "the highest corner; 1 along each axis by default"},
         {"cells", "one count, or one for each axis"},
-        {"periodic", "axes, as in \"x, y\"; or \"file\" for the translations in a Gmsh file"},
+        {"periodic", "axes, as in \"x, y\"; or \"file\" for the translations and rotations in a Gmsh file"},
         {"refine", "how many times to halve the cells"},
         {"mapping", "a vector to move each point to, after refining"},
         {"degree", "the degree of the mapped cells; 2 by default"})},

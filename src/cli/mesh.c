@@ -104,7 +104,7 @@ void command_mesh(const invocation *call, dg_error *error)
         dg_fail(error, DG_BAD_INPUT, "--set applies only to a case file");
     dg_case *source = is_case ? dg_case_load(call->operand, &call->options, error) : NULL;
     dg_mesh *mesh = source ? dg_mesh_retain(source->solution->space->mesh)
-                           : dg_read_gmsh(call->operand, false, NULL, error);
+                           : dg_read_mesh(call->operand, false, NULL, error);
     if (mesh)
         describe(call, mesh, error);
     dg_mesh_destroy(mesh);

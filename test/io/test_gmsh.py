@@ -125,10 +125,8 @@ def test_translations_join_the_sides(tmp_path, flags, periodic):
     assert result["errors"]["l2"] < 1e-4
 
 
-def test_rotations_and_unmatched_sides_are_refused(tmp_path):
+def test_unmatched_sides_are_refused(tmp_path):
     case = "<mesh file='mesh.msh' periodic='file'/><field/><operator type='poisson'/><boundary type='neumann'/>"
-    gmsh(tmp_path, SQUARE + "Periodic Curve{4} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};\n", 2)
-    assert "rotation" in run_case(tmp_path, case, status=2)["error"]
     gmsh(tmp_path, SQUARE + "Transfinite Curve{2} = 6;\n", 2)
     assert "translation (1, 0)" in run_case(tmp_path, case, "mesh.periodic=x", status=2)["error"]
 
@@ -179,8 +177,8 @@ def test_line_ends_marks_and_unknown_sections_are_ordinary(tmp_path):
     ("5 1 1 0", "5 1 1 0.5", "z varies"),
     ("9 2 5 4", "9 2 5 77", "element 31 has node 77"),
     ("9 2 5 4", "9 2 4 5", "quadrilateral 31 near (0.5, 0.5) is tangled"),
-    ("31 3 0", "31 7 0", "a.msh:13: in $Elements: pyramids"),
-    ("2.2 0 8", "4 0 8", "version 4 is not supported"),
+    ("31 3 0", "31 34 0", "a.msh:13: in $Elements: element type 34 is not supported"),
+    ("2.2 0 8", "3 0 8", "version 3 is not supported"),
     (TINY, "hello", "not a Gmsh mesh"),
 ])
 def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
