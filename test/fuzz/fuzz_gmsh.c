@@ -1,3 +1,4 @@
+#include "core/mesh/mesh.h"
 #include "fuzz.h"
 #include "io/formats/formats.h"
 

@@ -37,7 +37,7 @@ static const foreign_format foreign_formats[] = {
      {"\xC0\xA8\xA3\xA9"
       "ADF Database",
       "@(#)ADF Database"}},
-    {"a MED file", BY_GMSH, NULL, "med, rmed, mmed", {NULL}},
+    {"a MED file", BY_MESHIO, "med", "med, rmed, mmed", {NULL}},
     {"a Nastran file", BY_GMSH, NULL, "bdf, nas", {"BEGIN BULK", "GRID ", "GRID,", "GRID*"}},
     {"an I-DEAS universal file", BY_GMSH, NULL, "unv", {NULL}},
     {"a Medit mesh", BY_GMSH, NULL, "mesh", {"MeshVersionFormatted"}},
