@@ -9,6 +9,7 @@ from meshio._cli import main as meshio_command
 from program import ROOT, answer, gmsh, run_case
 from test_gmsh import SHAPES, SQUARE
 from test_gmsh_variants import CUBE, save_as
+from test_pyramids import PIPE
 
 QUIET = "<output vtu='false' report='false'/>"
 
@@ -41,6 +42,16 @@ def test_three_formats_give_one_answer(tmp_path, shape):
             results.append(run_case(tmp_path, HEAT)["values"])
         assert results[1] == pytest.approx(results[0], rel=1e-10) and results[2] == pytest.approx(results[0], rel=1e-10)
         assert results[0] == pytest.approx(exact, rel=2e-2 if order == "linear" else 3e-4)
+
+
+def test_gmshs_pyramids_are_read_from_su2_and_missed_in_abaqus(tmp_path):
+    save_as(tmp_path, PIPE, 3, {"a.inp": "", "a.msh": "", "a.su2": "", "b.msh": "Mesh.ElementOrder = 2; Mesh 3;", "b.su2": "",
+                                "c.msh": "Mesh.SecondOrderIncomplete = 1; Mesh 3;", "c.su2": ""})
+    for stem in "abc":
+        msh, su2 = (answer("mesh", tmp_path / f"{stem}.{ending}") for ending in ("msh", "su2"))
+        assert su2["types"] == msh["types"] and su2["measure"] == pytest.approx(msh["measure"], rel=1e-12)
+    if "C3D5" not in (tmp_path / "a.inp").read_text():
+        assert "a hole in the shape of a pyramid" in answer("mesh", tmp_path / "a.inp", status=2)["error"]
 
 
 @pytest.mark.parametrize("shape, order", [("triangle", 2), ("quadrilateral", 1), ("tetrahedron", 2), ("prism", 1), ("hexahedron", 1)])

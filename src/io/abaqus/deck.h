@@ -1,5 +1,6 @@
 /* An input file, or deck, as it is read: syntax.c splits its lines, keywords.c goes through the keywords,
- * elements.c and sets.c read their data, and groups.c turns the sets into groups.
+ * elements.c and sets.c read their data, faces.c finds the free faces, and groups.c turns the sets into
+ * groups.
  *
  * Each instance of a part is a scope, with labels and names of its own. Scope 0 is the rest of the file. */
 #ifndef DG_IO_ABAQUS_DECK_H
@@ -89,6 +90,11 @@ typedef struct dg_inp_position {
     double translation[3], centre[3], rotation[3][3];
 } dg_inp_position;
 
+/* A face of a cell, by its number in dg_references. */
+typedef struct dg_inp_face {
+    int element, face;
+} dg_inp_face;
+
 typedef struct dg_inp_deck {
     dg_scanner *s;
     dg_draft *draft;
@@ -97,8 +103,9 @@ typedef struct dg_inp_deck {
     dg_set element_keys;
     DG_LIST(dg_inp_element) elements; /* by member of `element_keys` */
     dg_set names;
-    DG_LIST(dg_inp_item) items; /* by member of `names` */
-    dg_set copies;              /* of ranges from one set to another, so that none is made twice */
+    DG_LIST(dg_inp_item) items;      /* by member of `names` */
+    dg_set copies;                   /* of ranges from one set to another, so that none is made twice */
+    DG_LIST(dg_inp_face) free_faces; /* that only one cell has */
 } dg_inp_deck;
 
 /* The item's position, or -1. Names ignore the case of letters. The second adds an item that is new. */
@@ -122,8 +129,15 @@ void dg_inp_read_surface(dg_inp_deck *deck, const dg_inp_keyword *keyword);
 /* The keys of an element's nodes, until the draft gets another element. */
 const int64_t *dg_inp_nodes_of(const dg_inp_deck *deck, const dg_inp_element *element);
 
-/* These two are for when all is read. */
+static inline const dg_reference *dg_inp_shape_of(const dg_inp_element *element)
+{
+    return &dg_references[dg_element_type_of(element->type).cell];
+}
+
+/* The rest are for when all is read. The first does nothing if it has found them already. */
+void dg_inp_find_free_faces(dg_inp_deck *deck);
 void dg_inp_check_nodes(dg_inp_deck *deck);
+void dg_inp_check_holes(dg_inp_deck *deck);
 void dg_inp_make_groups(dg_inp_deck *deck);
 
 #endif

@@ -15,64 +15,15 @@ static const int reference_faces[DG_CELL_TYPES][DG_MAX_FACES] = {
     [DG_PYRAMID] = {4, 0, 2, 3, 1},
 };
 
-typedef struct cell_face {
-    int element, face;
-} cell_face;
-
 typedef struct grouper {
     dg_inp_deck *deck;
     dg_draft *draft;
     int dim;
-    bool has_free_faces;           /* they are found when first needed */
-    DG_LIST(cell_face) free_faces; /* that only one cell has */
-    int *node_marks, *cell_marks;  /* the last group that had the node, or the free faces of the element */
+    int *node_marks, *cell_marks; /* the last group that had the node, or the free faces of the element */
     int group;
     bool has_marks, has_cells, has_faces; /* of that group */
     dg_error *error;
 } grouper;
-
-/* The distinct corners in rising order, and then -1: a collapsed face equals the one that it stands for. */
-static void make_face_key(const struct dg_reference_face *face, const int64_t *nodes, int64_t key[4])
-{
-    for (int i = 0; i < 4; i++) {
-        key[i] = -1;
-        for (int j = 0; (!i || key[i - 1] >= 0) && j < dg_references[face->type].corner_count; j++) {
-            const int64_t node = nodes[face->corners[j]];
-            if ((!i || node > key[i - 1]) && (key[i] < 0 || node < key[i]))
-                key[i] = node;
-        }
-    }
-}
-
-static const dg_reference *shape_of(const dg_inp_element *element)
-{
-    return &dg_references[dg_element_type_of(element->type).cell];
-}
-
-static void find_free_faces(grouper *g)
-{
-    dg_set keys = {0};
-    for (int i = 0; i < g->deck->elements.count; i++) {
-        const dg_inp_element *element = &g->deck->elements.items[i];
-        const dg_reference *shape = shape_of(element);
-        for (int face = 0; !g->error->status && shape->dim == g->dim && face < shape->face_count; face++) {
-            int64_t key[4];
-            make_face_key(&shape->faces[face], dg_inp_nodes_of(g->deck, element), key);
-            const int number = dg_set_add(&keys, key, sizeof key, g->error);
-            if (number == g->free_faces.count)
-                DG_PUSH(g->free_faces, ((cell_face){i, face}), g->error);
-            else if (number >= 0)
-                g->free_faces.items[number].element = -1;
-        }
-    }
-    dg_set_free(&keys);
-    int kept = 0;
-    for (int i = 0; i < g->free_faces.count; i++)
-        if (g->free_faces.items[i].element >= 0)
-            g->free_faces.items[kept++] = g->free_faces.items[i];
-    g->free_faces.count = kept;
-    g->has_free_faces = true;
-}
 
 static int join(grouper *g, int membership)
 {
@@ -85,7 +36,7 @@ static int join(grouper *g, int membership)
 
 static void add_face(grouper *g, const dg_inp_element *element, int number)
 {
-    const struct dg_reference_face *face = &shape_of(element)->faces[number];
+    const struct dg_reference_face *face = &dg_inp_shape_of(element)->faces[number];
     const int64_t *nodes = dg_inp_nodes_of(g->deck, element);
     int64_t corners[4];
     for (int i = 0; i < dg_references[face->type].corner_count; i++)
@@ -99,7 +50,7 @@ static void add_face(grouper *g, const dg_inp_element *element, int number)
 /* The middles of the edges count too: they tell a face from another that only spans its corners. */
 static bool has_marked_nodes(const grouper *g, const dg_inp_element *element, int number)
 {
-    const dg_reference *shape = shape_of(element);
+    const dg_reference *shape = dg_inp_shape_of(element);
     const struct dg_reference_face *face = &shape->faces[number];
     const int64_t *nodes = dg_inp_nodes_of(g->deck, element);
     bool on_face[DG_MAX_QUADRATIC_NODES] = {false};
@@ -116,10 +67,9 @@ static bool has_marked_nodes(const grouper *g, const dg_inp_element *element, in
 
 static void add_marked_faces(grouper *g)
 {
-    if (!g->has_free_faces)
-        find_free_faces(g);
-    for (int i = 0; !g->error->status && i < g->free_faces.count; i++) {
-        const cell_face free_face = g->free_faces.items[i];
+    dg_inp_find_free_faces(g->deck);
+    for (int i = 0; !g->error->status && i < g->deck->free_faces.count; i++) {
+        const dg_inp_face free_face = g->deck->free_faces.items[i];
         const dg_inp_element *element = &g->deck->elements.items[free_face.element];
         if (g->cell_marks[free_face.element] == g->group || has_marked_nodes(g, element, free_face.face))
             add_face(g, element, free_face.face);
@@ -235,5 +185,4 @@ void dg_inp_make_groups(dg_inp_deck *deck)
     free(has_faces);
     free(g.node_marks);
     free(g.cell_marks);
-    free(g.free_faces.items);
 }

@@ -183,12 +183,14 @@ void dg_abaqus_read(dg_scanner *s, dg_draft *draft)
         read_lone_part(&deck);
     s->section[0] = '\0';
     dg_inp_check_nodes(&deck);
+    dg_inp_check_holes(&deck);
     dg_inp_make_groups(&deck);
 
     for (int i = 0; i < deck.items.count; i++)
         free(deck.items.items[i].ranges.items);
     free(deck.items.items);
     free(deck.elements.items);
+    free(deck.free_faces.items);
     dg_set_free(&deck.element_keys);
     dg_set_free(&deck.names);
     dg_set_free(&deck.copies);

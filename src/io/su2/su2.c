@@ -89,12 +89,26 @@ static int type_of_vtk(int64_t vtk)
                : 0;
 }
 
+/* Gmsh gives a quadratic pyramid the type of a linear one, its own order of nodes, and an index. Returns the
+ * draft's type for such a row, or 0. */
+static int type_of_gmsh_pyramid(int number, dg_word row)
+{
+    if (number != dg_element_number(DG_PYRAMID, 1, true))
+        return 0;
+    int words = 0;
+    for (; row.length; words++)
+        dg_split_word(&row, blanks);
+    const int quadratic = dg_element_with_nodes(DG_PYRAMID, words - 1);
+    return quadratic == number ? 0 : quadratic;
+}
+
 static void read_element(reader *r, dg_word row, int dim, int64_t label, int membership)
 {
     dg_scanner *s = r->s;
     const char *place = row.start;
     const int64_t vtk = take_count(s, &row);
-    const int number = type_of_vtk(vtk);
+    const int gmsh_pyramid = type_of_gmsh_pyramid(type_of_vtk(vtk), row);
+    const int number = gmsh_pyramid ? gmsh_pyramid : type_of_vtk(vtk);
     const dg_element_type type = dg_element_type_of(number);
     if (!number)
         dg_scan_fail_at(s, place, "element type %lld is not supported", (long long)vtk);
@@ -110,7 +124,8 @@ static void read_element(reader *r, dg_word row, int dim, int64_t label, int mem
         }
     }
     skip_indices(s, row, 1);
-    dg_reorder_from_vtk(number, points);
+    if (!gmsh_pyramid)
+        dg_reorder_from_vtk(number, points);
     dg_draft_add_element(r->draft, number, label, points, membership, s->error);
 }
 
