@@ -14,7 +14,7 @@ from test_pyramids import PIPE
 QUIET = "<output vtu='false' report='false'/>"
 
 # A quarter of a steel pipe, with prisms or hexahedra or tetrahedra in three dimensions.
-RING = """Point(1) = {0.05, 0, 0}; Point(2) = {0.08, 0, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 4;
+RING = """Point(1) = {0.05, 0, 0}; Point(2) = {0.08, 0, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 5;
     s[] = Extrude{{0, 0, 1}, {0, 0, 0}, Pi / 2}{Curve{1}; Layers{6}; %s};"""
 FLAT = 'Physical Curve("bore") = {Abs(s[3])}; Physical Curve("skin") = {Abs(s[2])}; Physical Surface("steel") = {s[1]};\n'
 SOLID = """v[] = Extrude{0, 0, 1}{Surface{s[1]}; Layers{1}; %s};
@@ -129,6 +129,8 @@ def test_line_ends_and_encodings_are_ordinary(tmp_path, text):
     (SU2, "5 0 1 2 0", "5 0 1 4 0", "a:4: the element has point 4, but the points run from 0 to 3"),
     (SU2, "5 0 1 2 0", "10 0 1 2 3", "a:4: in NELEM: a tetrahedron is no cell"),
     (SU2, "5 0 1 2 0", "7 0 1 2 0", "a:4: in NELEM: element type 7"),
+    (SU2, "1 1 2", "1 1\0", "a:9: the text has a zero byte"),
+    (SU2, SU2, "", "the file is empty"),
     (SU2, "NMARK= 1", "NMARK= 2", "promises 2 markers, but the file has 1"),
     (SU2, "% A square.", "NZONE= 2", "a:1: in NZONE: the file has several zones"),
     (SU2, "3 3 0", "3 3 1", "is not a face of any cell"),
@@ -146,7 +148,7 @@ def test_line_ends_and_encodings_are_ordinary(tmp_path, text):
     (ASSEMBLY, "*elset, ELSET=tip", "*NGEN", "a:22: in *NGEN: keywords that make or move nodes"),
     (ASSEMBLY, "*Node\n      1", "*Node, system=C\n      1", "a:5: in *Node: only rectangular"),
     (ASSEMBLY, ASSEMBLY[ASSEMBLY.index("*End Part"):], "", "the file ends before *END PART"),
-], ids=lambda value: "" if "\n" in value else value[:24])
+], ids=lambda value: "" if not value.isprintable() else value[:24])
 def test_a_fault_is_named_with_its_place(tmp_path, text, old, new, message):
     (tmp_path / "a").write_text(text.replace(old, new), encoding="utf-8")
     assert message in answer("mesh", tmp_path / "a", status=2)["error"]

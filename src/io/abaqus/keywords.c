@@ -168,6 +168,7 @@ static void read_lone_part(dg_inp_deck *deck)
 void dg_abaqus_read(dg_scanner *s, dg_draft *draft)
 {
     dg_inp_deck deck = {.s = s, .draft = draft};
+    dg_scan_expect_text(s);
     bool has_instances = false, has_steps = false;
     for (dg_inp_keyword keyword; dg_inp_next_keyword(s, &keyword);) {
         has_steps |= is(&keyword, "STEP");

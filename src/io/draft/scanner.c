@@ -50,6 +50,13 @@ void dg_scan_fail_at(dg_scanner *s, const char *place, const char *format, ...)
     va_end(arguments);
 }
 
+void dg_scan_expect_text(dg_scanner *s)
+{
+    const char *zero = memchr(s->start, 0, (size_t)(s->end - s->start));
+    if (zero)
+        dg_scan_fail_at(s, zero, "the text has a zero byte: the file is damaged");
+}
+
 static bool is_space(char c)
 {
     return c == ' ' || c == '\t' || c == '\r' || c == '\n';

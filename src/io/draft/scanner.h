@@ -22,6 +22,9 @@ dg_scanner dg_scanner_of(const char *path, dg_bytes bytes, dg_error *error);
 void dg_scan_fail(dg_scanner *s, const char *format, ...) DG_PRINTF(2, 3);
 void dg_scan_fail_at(dg_scanner *s, const char *place, const char *format, ...) DG_PRINTF(3, 4);
 
+/* For a format that is all text: fails at the first zero byte. */
+void dg_scan_expect_text(dg_scanner *s);
+
 /* The next number, on whatever line. In binary an integer has 4 or 8 bytes. */
 int64_t dg_scan_integer(dg_scanner *s, int bytes, int64_t least, int64_t greatest);
 int dg_scan_int(dg_scanner *s);

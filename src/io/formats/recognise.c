@@ -129,16 +129,23 @@ static dg_mesh_format format_of_line(dg_word line)
     return DG_FORMAT_OTHER;
 }
 
+/* The next line, up to any zero byte, which a word must not hold. */
+static dg_word next_line(dg_scanner *s)
+{
+    const dg_word line = dg_scan_line(s);
+    return (dg_word){line.start, (int)strnlen(line.start, (size_t)line.length)};
+}
+
 dg_mesh_format dg_recognise_mesh(const char *path, dg_bytes bytes, dg_error *error)
 {
     /* Any text may come before an MSH file's first section. */
     for (dg_scanner s = dg_scanner_of(path, bytes, error); s.cursor < s.end;)
-        if (dg_word_is(dg_scan_line(&s), "$MeshFormat"))
+        if (dg_word_is(next_line(&s), "$MeshFormat"))
             return DG_FORMAT_GMSH;
 
     const foreign_format *foreign = NULL;
     for (dg_scanner s = dg_scanner_of(path, bytes, error); !foreign && s.cursor < s.end;) {
-        const dg_word line = dg_scan_line(&s);
+        const dg_word line = next_line(&s);
         if (dg_word_starts_with(line, "*KEYWORD")) {
             dg_fail(error, DG_BAD_INPUT, "%s: this is an LS-DYNA file. Export the mesh in Abaqus's format",
                     path);
@@ -149,7 +156,9 @@ dg_mesh_format dg_recognise_mesh(const char *path, dg_bytes bytes, dg_error *err
         foreign = foreign_by_line(line);
     }
     foreign = foreign ? foreign : foreign_by_ending(path);
-    if (foreign)
+    if (!bytes.size)
+        dg_fail(error, DG_BAD_INPUT, "%s: the file is empty", path);
+    else if (foreign)
         refuse(path, foreign, error);
     else
         dg_fail(error, DG_BAD_INPUT,

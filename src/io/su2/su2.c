@@ -189,6 +189,7 @@ static bool read_section(reader *r, dg_word keyword, dg_word value)
 void dg_su2_read(dg_scanner *s, dg_draft *draft)
 {
     reader r = {s, draft, .greatest_point = -1};
+    dg_scan_expect_text(s);
     bool is_counted = false; /* the section before the line */
     for (dg_word line = next_line(s); line.length && !s->error->status; line = next_line(s)) {
         if (has_keyword(line)) {
