@@ -148,13 +148,14 @@ COUETTE = """<mesh file='mesh.msh' periodic='file'/><field size='{0}' degree='4'
     <output vtu='false' report='false'/>"""
 
 
-@pytest.mark.parametrize("degrees, has_matrix", [(60, True), (60, False)])
+@pytest.mark.parametrize("degrees, has_matrix", [(60, True), (60, False), (180, True), (270, True)])
 def test_a_rotation_turns_a_vector_field(tmp_path, degrees, has_matrix):
     path = gmsh(tmp_path, sector(degrees), 2, "-format", "msh22")
     if not has_matrix:
         path.write_text(re.sub(r"^Affine .*\n", "", path.read_text(), flags=re.M))
     result = run_case(tmp_path, COUETTE.format(2, ""))
-    assert result["errors"]["l2"] < 2e-5 and result["values"]["walls"] == pytest.approx(3 * math.radians(degrees))
+    assert result["errors"]["l2"] < 2e-5 * math.sqrt(degrees / 60)  # the norm grows as the root of the area
+    assert result["values"]["walls"] == pytest.approx(3 * math.radians(degrees))
 
 
 def test_a_rotation_in_space_is_found_from_the_nodes(tmp_path):

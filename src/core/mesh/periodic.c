@@ -1,14 +1,15 @@
 /* Joins boundary faces in pairs. No vertices are merged, so a direction may be one cell wide. */
-#include "core/mesh/mesh.h"
+#include "core/mesh/facet.h"
 #include "core/text.h"
 #include "core/traps.h"
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 typedef struct candidate {
     double rank; /* the centre along a skew direction, so that few faces have nearly the same */
-    double centre[3], tolerance;
+    double centre[3], normal[3], tolerance;
     int face;
     bool joined;
 } candidate;
@@ -30,15 +31,10 @@ typedef struct motion {
     bool rotates;
 } motion;
 
-static double dot(const double a[3], const double b[3])
-{
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 static void move(const motion *m, const double from[3], double to[3])
 {
     for (int k = 0; k < 3; k++)
-        to[k] = dot(m->rotation[k], from) + m->translation[k];
+        to[k] = dg_dot3(m->rotation[k], from) + m->translation[k];
 }
 
 static bool carried_onto(const double *from, const motion *m, const double *to, double tolerance)
@@ -49,6 +45,16 @@ static bool carried_onto(const double *from, const motion *m, const double *to, 
         if (!(fabs(moved[k] - to[k]) <= tolerance))
             return false;
     return true;
+}
+
+/* Whether the motion puts the two cells on opposite sides of the face. The rotation of a sector of over half
+ * a turn also carries some faces of its rim onto others, but with their cells on the same side. */
+static bool face_each_other(const candidate *near, const motion *m, const candidate *far)
+{
+    double turned[3];
+    for (int k = 0; k < 3; k++)
+        turned[k] = dg_dot3(m->rotation[k], near->normal);
+    return dg_dot3(turned, far->normal) < 0;
 }
 
 /* Makes the cell of `far` the second side of `near`, if the motion carries each corner onto one. */
@@ -84,19 +90,23 @@ static bool join(dg_mesh *mesh, const candidate *near, const candidate *far, con
 
 static void join_all(dg_mesh *mesh, candidate *list, int count, const motion *m, dg_error *error)
 {
-    for (candidate *near = list; near < list + count; near++) {
+    for (int i = 0; i < count; i++) {
+        candidate *near = &list[i];
         double moved[3];
         move(m, near->centre, moved);
         const double target = rank_of(moved);
         int first = 0;
         for (int last = count; first < last;) {
             const int middle = first + (last - first) / 2;
-            *(list[middle].rank < target - near->tolerance ? &first : &last) =
-                middle + (list[middle].rank < target - near->tolerance);
+            if (list[middle].rank < target - near->tolerance)
+                first = middle + 1;
+            else
+                last = middle;
         }
         for (candidate *far = list + first;
              !near->joined && far < list + count && far->rank <= target + near->tolerance; far++)
-            if (far != near && !far->joined && carried_onto(near->centre, m, far->centre, near->tolerance))
+            if (far != near && !far->joined && carried_onto(near->centre, m, far->centre, near->tolerance) &&
+                face_each_other(near, m, far))
                 near->joined = far->joined = join(mesh, near, far, m, error);
     }
 }
@@ -107,12 +117,12 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
                          dg_error *error)
 {
     const double *translation = m->translation;
-    const double length = sqrt(dot(translation, translation));
+    const double length = sqrt(dg_dot3(translation, translation));
     double low = HUGE_VAL, high = -HUGE_VAL;
     bool any = false;
     for (int i = 0; i < count; i++) {
-        low = fmin(low, dot(translation, list[i].centre) / length);
-        high = fmax(high, dot(translation, list[i].centre) / length);
+        low = fmin(low, dg_dot3(translation, list[i].centre) / length);
+        high = fmax(high, dg_dot3(translation, list[i].centre) / length);
         any |= list[i].joined;
     }
     dg_point_text by, place;
@@ -122,7 +132,7 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
     if (!any)
         dg_fail(error, DG_BAD_INPUT, "the translation %s carries no boundary face onto another", by.text);
     for (int i = 0; !m->rotates && i < count; i++) {
-        const double height = dot(translation, list[i].centre) / length;
+        const double height = dg_dot3(translation, list[i].centre) / length;
         if (!list[i].joined && fabs(high - low - length) <= list[i].tolerance &&
             fmin(height - low, high - height) <= list[i].tolerance)
             dg_fail(error, DG_BAD_INPUT, "the face at %s has no periodic partner under the translation %s",
@@ -135,7 +145,7 @@ static void check_joined(const dg_mesh *mesh, const candidate *list, int count, 
 static double tolerance_at(const dg_mesh *mesh, const dg_mesh_face *face, const double x[3],
                            const double translation[3])
 {
-    const double part = 1e-6, distance = sqrt(dot(x, x)) + sqrt(dot(translation, translation));
+    const double part = 1e-6, distance = sqrt(dg_dot3(x, x)) + sqrt(dg_dot3(translation, translation));
     return part * pow(mesh->cells[face->cells[0]].measure, 1.0 / mesh->dim) +
            DG_ROUNDINGS * DBL_EPSILON * distance;
 }
@@ -163,7 +173,9 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const motion *m, dg_error *error
         if (!dg_on_boundary(face))
             continue;
         candidate next = {.face = i};
-        dg_face_centre(mesh, face, next.centre);
+        const dg_wall_point centre = dg_facet_of(mesh, face).centre;
+        memcpy(next.centre, centre.x, sizeof next.centre);
+        memcpy(next.normal, centre.normal, sizeof next.normal);
         next.tolerance = tolerance_at(mesh, face, next.centre, m->translation);
         next.rank = rank_of(next.centre);
         DG_PUSH(list, next, error);
