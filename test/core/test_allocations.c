@@ -4,27 +4,49 @@
 
 #include <omp.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Every run either says that memory ran out, or finds a way round and gets the right value of J. */
-static void check_run(const char *elements, const char *folder, double expected)
+/* A task gives one number, from its input. It may write to the folder. */
+typedef double task(const char *input, const char *folder, dg_error *error);
+
+static double value_of_case(const char *elements, const char *folder, dg_error *error)
+{
+    dg_case *c = case_from(NULL, error, "%s", elements);
+    dg_case_run(c, folder, error);
+    const double value = dg_case_value(c, "J", error);
+    dg_case_destroy(c);
+    return value;
+}
+
+static double measure_of_mesh(const char *path, const char *folder, dg_error *error)
+{
+    (void)folder;
+    dg_mesh *mesh = dg_read_mesh(path, strstr(path, "sector") != NULL, NULL, error);
+    const double measure = mesh ? dg_mesh_measure(mesh) : 0;
+    dg_mesh_destroy(mesh);
+    return measure;
+}
+
+/* Every run either says that memory ran out, or finds a way round and gets the right value. */
+static void check_run(task *run, const char *input, const char *folder, double expected)
 {
     dg_error error = {0};
-    dg_case *c = case_from(NULL, &error, "%s", elements);
-    dg_case_run(c, folder, &error);
-    const double value = dg_case_value(c, "J", &error);
-    dg_case_destroy(c);
+    const double value = run(input, folder, &error);
     if (error.status)
         assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");
     else
         assert_near(value, expected, 1e-8);
 }
 
-static double true_value(const char *elements)
+static double true_value(task *run, const char *input)
 {
+    dg_error error = {0};
     omp_set_num_threads(1);
-    return take_value(solved_case("%s", elements), "J");
+    const double value = run(input, NULL, &error);
+    assert_ok(&error);
+    return value;
 }
 
 static struct {
@@ -52,18 +74,18 @@ static bool fails_in_a_child(void)
 }
 
 /* The runs share all that comes before their failures, so the time is linear in the allocations. */
-static void fail_each_allocation(const char *elements)
+static void fail_each_allocation(task *run, const char *input)
 {
-    const double expected = true_value(elements);
+    const double expected = true_value(run, input);
     forks.count = forks.failures = 0;
     (void)fflush(NULL);
     allocation_fails = fails_in_a_child;
-    check_run(elements, NULL, expected);
+    check_run(run, input, NULL, expected);
     allocation_fails = NULL;
     if (forks.is_child)
         exit(0);
     assert_int_equal(forks.failures, 0);
-    assert_true(forks.count > 100);
+    assert_true(forks.count > 20);
 }
 
 /* Copies of a process would share its files, so each of these runs starts from the beginning. */
@@ -71,11 +93,11 @@ static void fail_each_allocation_while_writing(const char *elements)
 {
     char folder[] = "/tmp/dgfem-XXXXXX";
     assert_non_null(mkdtemp(folder));
-    const double expected = true_value(elements);
+    const double expected = true_value(value_of_case, elements);
     long n = 0;
     do {
         allocation_countdown = n++;
-        check_run(elements, folder, expected);
+        check_run(value_of_case, elements, folder, expected);
     } while (allocation_countdown < 0);
     allocation_countdown = -1;
     assert_true(n > 100);
@@ -85,6 +107,7 @@ static void fail_each_allocation_while_writing(const char *elements)
 TEST(in_an_adaptive_solve_with_multigrid)
 {
     fail_each_allocation(
+        value_of_case,
         "<let name='k' value='1 + u^2'/><mesh cell='triangle' cells='2' periodic='y'/><field degree='2'/>"
         "<operator type='poisson' diffusion='k'/><operator type='advection' velocity='[1, 0]'/><source "
         "value='x'/>"
@@ -104,11 +127,19 @@ TEST(in_a_march_with_all_its_files)
 TEST(in_a_solid_with_a_manufactured_load)
 {
     fail_each_allocation(
+        value_of_case,
         "<mesh cell='quadrilateral' cells='1' refine='1' mapping='[x + y^2 / 9, y]'/><field size='2'/>"
         "<operator type='hyperelastic' material='ogden' mu='[1]' alpha='[3]' bulk='5'/><source "
         "manufactured='true'/>"
         "<exact value='[x * y, 0] / 99'/><boundary type='dirichlet' value='[x * y, 0] / 99'/>"
         "<functional name='J' type='force' on='xmin' direction='[1, 0]'/>");
+}
+
+TEST(in_each_reader_of_meshes)
+{
+    fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/gmsh/partitioned_sector.msh");
+    fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/su2/solids.su2");
+    fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/abaqus/assembly.inp");
 }
 
 int main(void)
@@ -117,6 +148,7 @@ int main(void)
         cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
         cmocka_unit_test(in_a_march_with_all_its_files),
         cmocka_unit_test(in_a_solid_with_a_manufactured_load),
+        cmocka_unit_test(in_each_reader_of_meshes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
