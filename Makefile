@@ -110,5 +110,5 @@ $$(BUILD)/obj/%.$(1).o: %.c $$(BUILD)/found
 endef
 $(foreach set,$(SIMD_SETS),$(eval $(call simd_rule,$(set))))
 
-include mk/deps.mk mk/test.mk mk/studies.mk mk/fuzz.mk mk/install.mk
+include mk/deps.mk mk/test.mk mk/threads.mk mk/studies.mk mk/fuzz.mk mk/install.mk
 -include $(shell find $(BUILD)/obj $(BUILD)/examples $(BUILD)/mpi -name '*.d' 2>/dev/null)
