@@ -11,7 +11,7 @@ static const char usage[] =
     "  run CASE        solve, and write the results\n"
     "  converge CASE   give errors and their orders on ever finer meshes\n"
     "  check CASE      validate, and test the Jacobian against finite differences\n"
-    "  mesh FILE       describe a Gmsh file, or the mesh of a case\n"
+    "  mesh FILE       describe a mesh file, or the mesh of a case\n"
     "  bench CASE      time one residual, one Jacobian, and any explicit stage\n"
     "  new [FILE]      write a starter case\n"
     "  list            describe the operators, fluxes, schemes, conditions and elements\n"
