@@ -161,8 +161,8 @@ static PetscErrorCode create_krylov(dg_petsc_solver *self, MPI_Comm comm, Mat sh
     PetscCall(KSPSetType(self->ksp, self->is_lu ? KSPPREONLY : KSPGMRES));
 
     PetscCall(KSPGMRESSetRestart(self->ksp, self->restart));
-    PetscCall(
-        KSPGMRESSetCGSRefinementType(self->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED)); /* as restarts are late */
+    /* Restarts are late, so Gram-Schmidt may need its second pass. */
+    PetscCall(KSPOrthogonalizationSetCGSRefinementType(self->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
     PetscCall(KSPSetTolerances(self->ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, DG_MAX_ITERATIONS));
     if (!self->default_test)
         PetscCall(KSPConvergedDefaultCreate(&self->default_test));

@@ -16,6 +16,11 @@ _Static_assert(_Generic((PetscScalar)0, double : 1, default : 0), "PETSc must be
 #define KSPConvergedDefaultDestroy(address) KSPConvergedDefaultDestroy(*(address))
 #endif
 
+#if PETSC_VERSION_LT(3, 26, 0)
+#define KSPOrthogonalizationSetCGSRefinementType KSPGMRESSetCGSRefinementType
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
+#endif
+
 /* The direct solver. Without MUMPS each rank factorises the whole matrix, by an LU that does not pivot. */
 #ifdef PETSC_HAVE_MUMPS
 #define DG_PETSC_HAS_MUMPS 1
