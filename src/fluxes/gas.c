@@ -1,10 +1,16 @@
+/* An ideal gas. Its state is u = (rho, rho w, rho E), and
+ *
+ *     p = (gamma - 1) (rho E - rho |w|^2 / 2),    H = E + p / rho,    c^2 = gamma p / rho = (gamma - 1) (H -
+ * |w|^2 / 2). */
 #include "fluxes/gas.h"
 
 #include <math.h>
 
+static const double gamma_of_air = 1.4;
+
 static double gamma_of(double gamma)
 {
-    return gamma != 0 ? gamma : 1.4;
+    return gamma != 0 ? gamma : gamma_of_air;
 }
 
 double dg_checked_gamma(double gamma, dg_error *error)
@@ -63,9 +69,10 @@ dg_dual dg_gas_enthalpy(const dg_gas_state *state)
 dg_gas_waves dg_gas_waves_of(const dg_points *at, double gamma, dg_dual velocity, dg_dual enthalpy)
 {
     const dg_dual sound = dg_sqrt(dg_mul(gamma - 1, dg_fma(-0.5, dg_dot(velocity, velocity), enthalpy)));
-    const dg_dual drift = dg_dot(velocity, at->normal);
-    return (dg_gas_waves){gamma, velocity, enthalpy, sound,
-                          dg_vector(at, dg_sub(drift, sound), drift, dg_add(drift, sound))};
+    const dg_dual normal_velocity = dg_dot(velocity, at->normal);
+    return (dg_gas_waves){
+        gamma, velocity, enthalpy, sound,
+        dg_vector(at, dg_sub(normal_velocity, sound), normal_velocity, dg_add(normal_velocity, sound))};
 }
 
 static dg_dual mix(dg_dual share, dg_dual a, dg_dual b)
@@ -73,6 +80,7 @@ static dg_dual mix(dg_dual share, dg_dual a, dg_dual b)
     return dg_fma(share, dg_sub(a, b), b);
 }
 
+/* Roe's average weighs w and H by sqrt(rho). At that state, A (u+ - u-) is exactly the jump of Fc n. */
 dg_gas_waves dg_roe_waves(const dg_points *at, const dg_gas_state states[2])
 {
     const dg_dual share = dg_div(1.0, dg_add(1.0, dg_sqrt(dg_mul(states[1].density, states[0].volume))));
@@ -80,21 +88,32 @@ dg_gas_waves dg_roe_waves(const dg_points *at, const dg_gas_state states[2])
                            mix(share, dg_gas_enthalpy(&states[0]), dg_gas_enthalpy(&states[1])));
 }
 
-/* All of the change takes the middle factor, and the two sound waves then make up the difference. */
+/* R diag(f) R^-1 du, for the eigenvectors R of A. The entropy and shear waves share the factor f1, so
+ *
+ *     R diag(f) R^-1 du = f1 du + (f0 - f1) a0 r0 + (f2 - f1) a2 r2,
+ *
+ * with the acoustic waves r0, r2 = (1, w -+ c n, H -+ c w.n) and their strengths
+ *
+ *     a0, a2 = (dp / c -+ rho dw.n) / 2c,
+ *     dp = (gamma - 1) (d(rho E) - w . d(rho w) + |w|^2 d(rho) / 2),    rho dw = d(rho w) - w d(rho). */
 dg_dual dg_gas_waves_apply(const dg_points *at, const dg_gas_waves *waves, dg_dual factors, dg_dual change)
 {
-    const dg_dual w = waves->velocity, drift = dg_entry(waves->speeds, 1), middle = dg_entry(factors, 1);
-    const dg_dual mass = dg_entry(change, 0), momentum = dg_slice(change, 1, at->dim);
-    const dg_dual heat =
-        dg_sub(dg_fma(dg_mul(0.5, dg_dot(w, w)), mass, dg_entry(change, at->dim + 1)), dg_dot(w, momentum));
-    const dg_dual pressure = dg_div(dg_mul(waves->gamma - 1, heat), waves->sound);
-    const dg_dual push = dg_sub(dg_dot(momentum, at->normal), dg_mul(drift, mass));
+    const dg_dual w = waves->velocity, normal_velocity = dg_entry(waves->speeds, 1),
+                  f1 = dg_entry(factors, 1);
+    const dg_dual d_density = dg_entry(change, 0), d_momentum = dg_slice(change, 1, at->dim),
+                  d_energy = dg_entry(change, at->dim + 1);
+    const dg_dual d_internal_energy =
+        dg_sub(dg_fma(dg_mul(0.5, dg_dot(w, w)), d_density, d_energy), dg_dot(w, d_momentum));
+    const dg_dual dp_by_c = dg_div(dg_mul(waves->gamma - 1, d_internal_energy), waves->sound);
+    const dg_dual rho_dw_n = dg_sub(dg_dot(d_momentum, at->normal), dg_mul(normal_velocity, d_density));
 
-    const dg_dual backward = dg_mul(dg_sub(dg_entry(factors, 0), middle), dg_sub(pressure, push));
-    const dg_dual forward = dg_mul(dg_sub(dg_entry(factors, 2), middle), dg_add(pressure, push));
-    const dg_dual even = dg_div(dg_add(forward, backward), dg_mul(2.0, waves->sound)),
-                  odd = dg_mul(0.5, dg_sub(forward, backward));
-    return dg_fma(middle, change,
-                  dg_join(at, even, dg_fma(even, w, dg_mul(odd, at->normal)),
-                          dg_fma(even, waves->enthalpy, dg_mul(odd, drift))));
+    /* 2c (f0 - f1) a0 and 2c (f2 - f1) a2. Their sum multiplies (1, w, H), and their difference (0, n, w.n).
+     */
+    const dg_dual backward = dg_mul(dg_sub(dg_entry(factors, 0), f1), dg_sub(dp_by_c, rho_dw_n));
+    const dg_dual forward = dg_mul(dg_sub(dg_entry(factors, 2), f1), dg_add(dp_by_c, rho_dw_n));
+    const dg_dual sum = dg_div(dg_add(forward, backward), dg_mul(2.0, waves->sound)),
+                  difference = dg_mul(0.5, dg_sub(forward, backward));
+    const dg_dual momentum = dg_fma(sum, w, dg_mul(difference, at->normal));
+    const dg_dual energy = dg_fma(sum, waves->enthalpy, dg_mul(difference, normal_velocity));
+    return dg_fma(f1, change, dg_join(at, sum, momentum, energy));
 }

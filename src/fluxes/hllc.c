@@ -1,47 +1,75 @@
-/* Toro's HLLC flux, with Einfeldt's bounds on the waves. It keeps a contact sharp. */
+/* The HLLC flux, in the symbols of Toro's "Riemann Solvers and Numerical Methods for Fluid Dynamics",
+ * chapter 10.
+ *
+ * Two outer waves of speeds S_L and S_R and a contact of speed S* part four states: U_L, U*_L, U*_R and U_R.
+ * The left is the + side, and u = w . n is the normal velocity. Across an outer wave K the Rankine-Hugoniot
+ * condition gives F*_K = F_K + S_K (U*_K - U_K), and the flux is that of the state which lies on the face.
+ * Unlike HLLE it keeps a contact sharp. */
 #include "fluxes/gas.h"
 
-typedef struct wave {
-    dg_dual speed; /* of the outer wave on this side */
-    dg_dual drift; /* w . n */
-    dg_dual mass;  /* rho (speed - drift), the mass that the wave sweeps up */
-} wave;
+enum { LEFT, RIGHT };
 
-/* The state between a side's outer wave and the contact. */
-static dg_dual star_state(const dg_points *at, const dg_gas_state *state, wave outer, dg_dual contact)
+typedef struct outer_wave {
+    dg_dual speed;           /* S_K */
+    dg_dual normal_velocity; /* u_K */
+    dg_dual mass_flux;       /* m_K = rho_K (S_K - u_K), through the wave */
+} outer_wave;
+
+/* Einfeldt's bounds: S_L = min(u_L - c_L, u~ - c~) and S_R = max(u_R + c_R, u~ + c~), with ~ for Roe's
+ * average. */
+static outer_wave outer_wave_of(const dg_points *at, const dg_gas_state *state, int side, dg_dual roe_speeds)
 {
-    const dg_dual lag = dg_sub(contact, outer.drift);
-    const dg_dual energy = dg_fma(lag, dg_add(contact, dg_div(state->pressure, outer.mass)),
-                                  dg_mul(state->energy, state->volume));
-    return dg_mul(dg_div(outer.mass, dg_sub(outer.speed, contact)),
-                  dg_join(at, 1.0, dg_fma(lag, at->normal, state->velocity), energy));
+    const dg_dual u = dg_dot(state->velocity, at->normal), c = dg_sound_speed(state);
+    const dg_dual speed = side == LEFT ? dg_min(dg_sub(u, c), dg_entry(roe_speeds, 0))
+                                       : dg_max(dg_add(u, c), dg_entry(roe_speeds, 2));
+    return (outer_wave){speed, u, dg_mul(state->density, dg_sub(speed, u))};
+}
+
+/* The pressure behind either wave is p_K + m_K (S* - u_K). For the two to be equal,
+ *
+ *     S* = ((m_L u_L - p_L) - (m_R u_R - p_R)) / (m_L - m_R). */
+static dg_dual contact_speed(const dg_gas_state states[2], const outer_wave waves[2])
+{
+    dg_dual momentum_fluxes[2];
+    for (int side = LEFT; side <= RIGHT; side++)
+        momentum_fluxes[side] =
+            dg_sub(dg_mul(waves[side].mass_flux, waves[side].normal_velocity), states[side].pressure);
+    return dg_div(dg_sub(momentum_fluxes[LEFT], momentum_fluxes[RIGHT]),
+                  dg_sub(waves[LEFT].mass_flux, waves[RIGHT].mass_flux));
+}
+
+/* With E the energy of a unit volume,
+ *
+ *     U*_K = m_K / (S_K - S*) (1,  w_K + (S* - u_K) n,  E_K / rho_K + (S* - u_K) (S* + p_K / m_K)). */
+static dg_dual star_state(const dg_points *at, const dg_gas_state *state, outer_wave wave, dg_dual contact)
+{
+    const dg_dual velocity_jump = dg_sub(contact, wave.normal_velocity);
+    const dg_dual density = dg_div(wave.mass_flux, dg_sub(wave.speed, contact));
+    const dg_dual velocity = dg_fma(velocity_jump, at->normal, state->velocity);
+    const dg_dual specific_energy =
+        dg_fma(velocity_jump, dg_add(contact, dg_div(state->pressure, wave.mass_flux)),
+               dg_mul(state->energy, state->volume));
+    return dg_mul(density, dg_join(at, 1.0, velocity, specific_energy));
 }
 
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     const double gamma = ((const dg_gas_flux *)self)->gamma;
     const dg_points *at = face->at[0];
-    const dg_gas_state states[2] = {dg_gas_state_of(at, gamma, face->u[0]),
-                                    dg_gas_state_of(at, gamma, face->u[1])};
-    const dg_dual average = dg_roe_waves(at, states).speeds;
-    wave waves[2];
-    dg_dual push[2], fluxes[2];
-    for (int side = 0; side < 2; side++) {
-        wave *own = &waves[side];
-        own->drift = dg_dot(states[side].velocity, at->normal);
-        own->speed = side ? dg_max(dg_add(own->drift, dg_sound_speed(&states[1])), dg_entry(average, 2))
-                          : dg_min(dg_sub(own->drift, dg_sound_speed(&states[0])), dg_entry(average, 0));
-        own->mass = dg_mul(states[side].density, dg_sub(own->speed, own->drift));
-        push[side] = dg_sub(dg_mul(own->mass, own->drift), states[side].pressure);
+    const dg_gas_state states[2] = {dg_gas_state_of(at, gamma, face->u[LEFT]),
+                                    dg_gas_state_of(at, gamma, face->u[RIGHT])};
+    const dg_dual roe_speeds = dg_roe_waves(at, states).speeds;
+    const outer_wave waves[2] = {outer_wave_of(at, &states[LEFT], LEFT, roe_speeds),
+                                 outer_wave_of(at, &states[RIGHT], RIGHT, roe_speeds)};
+    const dg_dual contact = contact_speed(states, waves);
+    dg_dual fluxes[2];
+    for (int side = LEFT; side <= RIGHT; side++) {
+        /* A wave that does not enter its own side leaves F_K on the face. */
+        const dg_dual speed = side == LEFT ? dg_min(waves[LEFT].speed, 0.0) : dg_max(waves[RIGHT].speed, 0.0);
+        const dg_dual jump = dg_sub(star_state(at, &states[side], waves[side], contact), face->u[side]);
+        fluxes[side] = dg_fma(speed, jump, face->flux[side]);
     }
-    const dg_dual contact = dg_div(dg_sub(push[0], push[1]), dg_sub(waves[0].mass, waves[1].mass));
-    for (int side = 0; side < 2; side++) {
-        const dg_dual crossing = side ? dg_max(waves[1].speed, 0.0) : dg_min(waves[0].speed, 0.0);
-        fluxes[side] =
-            dg_fma(crossing, dg_sub(star_state(at, &states[side], waves[side], contact), face->u[side]),
-                   face->flux[side]);
-    }
-    return dg_select(dg_less(contact, 0.0), fluxes[1], fluxes[0]);
+    return dg_select(dg_less(contact, 0.0), fluxes[RIGHT], fluxes[LEFT]);
 }
 
 dg_numerical_flux *dg_hllc_create(double gamma, dg_error *error)

@@ -18,6 +18,5 @@ const dg_numerical_flux_vtable dg_hlle_vtable = {.evaluate = evaluate};
 
 dg_numerical_flux *dg_hlle_create(dg_error *error)
 {
-
     return dg_numerical_flux_subclass(sizeof(dg_numerical_flux), &dg_hlle_vtable, error);
 }

@@ -19,8 +19,8 @@ static dg_dual flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 static dg_dual wave_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
     const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, u);
-    const dg_dual drift = dg_dot(gas.velocity, at->normal), sound = dg_sound_speed(&gas);
-    return dg_vector(at, dg_sub(drift, sound), dg_add(drift, sound));
+    const dg_dual normal_velocity = dg_dot(gas.velocity, at->normal), sound = dg_sound_speed(&gas);
+    return dg_vector(at, dg_sub(normal_velocity, sound), dg_add(normal_velocity, sound));
 }
 
 static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs *list)

@@ -144,8 +144,8 @@ static dg_dual convection(const dg_hyperbolic *self, const dg_points *at, dg_dua
 static dg_dual convection_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual w)
 {
     (void)self;
-    const dg_dual drift = dg_dot(w, at->normal);
-    return dg_vector(at, drift, dg_mul(2.0, drift));
+    const dg_dual normal_velocity = dg_dot(w, at->normal);
+    return dg_vector(at, normal_velocity, dg_mul(2.0, normal_velocity));
 }
 
 dg_formulation *dg_incompressible_create(const dg_incompressible_options *options, dg_error *error)
