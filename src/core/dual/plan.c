@@ -1,7 +1,16 @@
+/* Works out plans. An example, with e1 and e2 the infinitesimals of one level:
+ *
+ *     a = a0 + a1 e1,    b = b0 + b1 e1 + b2 e2,
+ *     a b = a0 b0 + (a0 b1 + a1 b0) e1 + a0 b2 e2,
+ *
+ * since e1 e1 = e1 e2 = 0. The result has the pattern (1, e1, e2), and its three steps list the pairs of
+ * terms {00}, {01, 10} and {02}. `collect` lists every such contribution with its monomial, a sort brings
+ * equal monomials together, and `group` makes a step of each run. */
 #include "core/dual/plan.h"
 
 #include <string.h>
 
+/* The number of different levels among the factors, found from the top one down. */
 static int count_levels(int count, const dg_monomial *monomials)
 {
     int levels = 0;
@@ -45,7 +54,7 @@ const dg_pattern *dg_pattern_of(dg_workspace *workspace, int count, const dg_mon
 /* One contribution to a term of the result: a term of a, a term of c, or the product of terms of a and b. */
 typedef struct contribution {
     dg_monomial monomial;
-    int a, b, c;
+    int a, b, c; /* the numbers of those terms, or -1 */
 } contribution;
 
 typedef DG_LIST(contribution) contribution_list;
@@ -58,6 +67,7 @@ static int compare_monomials(const dg_monomial *a, const dg_monomial *b)
     return 0;
 }
 
+/* Ties go by the term of a, so that products are summed in one order on every machine. */
 static int compare_contributions(const void *left, const void *right)
 {
     const contribution *a = left, *b = right;
@@ -65,7 +75,8 @@ static int compare_contributions(const void *left, const void *right)
     return order ? order : a->a - b->a;
 }
 
-/* False when the product is zero. */
+/* Merges the falling factors of two monomials. False when the product is zero, as two share a level. Both
+ * lists end with the level 0. */
 static bool multiply(const dg_monomial *a, const dg_monomial *b, dg_monomial *product, dg_error *error)
 {
     *product = (dg_monomial){{0}};
@@ -83,15 +94,19 @@ static bool multiply(const dg_monomial *a, const dg_monomial *b, dg_monomial *pr
     }
 }
 
-/* Whether a plan that picks terms of a keeps this one, and as which monomial. */
+/* Whether a plan that picks terms of a keeps this one. A partial derivative also takes its factor out of the
+ * monomial. */
 static bool pick(const dg_plan_key *key, dg_monomial *monomial)
 {
     int place = 0;
     while (place < DG_MAX_ORDER && dg_factor_level(monomial->factors[place]) != dg_factor_level(key->factor))
         place++;
+    const bool has_level = place < DG_MAX_ORDER;
+    if (key->kind == DG_PLAN_UNION)
+        return true;
     if (key->kind != DG_PLAN_PARTIAL)
-        return key->kind == DG_PLAN_UNION || (key->kind == DG_PLAN_WITH) == (place < DG_MAX_ORDER);
-    if (place == DG_MAX_ORDER || monomial->factors[place] != key->factor)
+        return key->kind == DG_PLAN_WITH ? has_level : !has_level;
+    if (!has_level || monomial->factors[place] != key->factor)
         return false;
     for (; place < DG_MAX_ORDER; place++)
         monomial->factors[place] = place + 1 < DG_MAX_ORDER ? monomial->factors[place + 1] : 0;

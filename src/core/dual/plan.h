@@ -72,7 +72,8 @@ struct dg_plan {
 
 const dg_plan *dg_plan_find(dg_workspace *workspace, const dg_plan_key *key);
 
-/* Never NULL: on failure the plan's result is zero. */
+/* Never NULL: on failure the plan's result is zero. A direct-mapped cache comes before the full table, with
+ * any odd multipliers for a hash. */
 static inline const dg_plan *dg_plan_for(dg_workspace *workspace, dg_plan_key key)
 {
     const uint64_t mixed = key.kind + 7 * key.factor + (key.factor >> 20) + 31 * (uintptr_t)key.a +
