@@ -16,33 +16,33 @@ struct dg_halo {
     double *sent, *received;
 };
 
-static int compare_errands(const void *left, const void *right)
+static int compare_sends(const void *left, const void *right)
 {
-    const dg_errand *a = left, *b = right;
+    const dg_send *a = left, *b = right;
     return a->rank != b->rank ? a->rank - b->rank : a->cell - b->cell;
 }
 
-void dg_sort_errands(dg_errands *errands)
+void dg_sort_sends(dg_send_list *sends)
 {
-    const int count = errands->count;
+    const int count = sends->count;
     if (count)
-        qsort(errands->items, (size_t)count, sizeof *errands->items, compare_errands);
-    errands->count = 0;
+        qsort(sends->items, (size_t)count, sizeof *sends->items, compare_sends);
+    sends->count = 0;
     for (int i = 0; i < count; i++)
-        if (!i || compare_errands(&errands->items[i], &errands->items[i - 1]))
-            errands->items[errands->count++] = errands->items[i];
+        if (!i || compare_sends(&sends->items[i], &sends->items[i - 1]))
+            sends->items[sends->count++] = sends->items[i];
 }
 
-dg_errands dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error)
+dg_send_list dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error)
 {
-    dg_errands errands = {0};
+    dg_send_list sends = {0};
     for (int i = 0; mesh->ghost_count && i < mesh->faces.count; i++) {
         const int *cells = mesh->faces.items[i].cells, ghost = dg_larger(cells[0], cells[1]);
         if (ghost >= mesh->cell_count)
-            DG_PUSH(errands, ((dg_errand){mesh->cells[ghost].owner, dg_smaller(cells[0], cells[1])}), error);
+            DG_PUSH(sends, ((dg_send){mesh->cells[ghost].owner, dg_smaller(cells[0], cells[1])}), error);
     }
-    dg_sort_errands(&errands);
-    return errands;
+    dg_sort_sends(&sends);
+    return sends;
 }
 
 /* Adds numbers to the last message, or starts the next. */
@@ -54,12 +54,12 @@ static void extend(dg_message *messages, int *count, int rank, dg_index size, do
     *cursor += size;
 }
 
-static void address_messages(dg_halo *halo, const dg_errands *errands, const dg_arrivals *arrivals)
+static void address_messages(dg_halo *halo, const dg_send_list *sends, const dg_arrivals *arrivals)
 {
     int outgoing = 0, incoming = 0;
     double *cursor = halo->sent;
-    for (int i = 0; i < errands->count; i++)
-        extend(halo->outgoing, &outgoing, errands->items[i].rank, halo->runs[i].count, &cursor);
+    for (int i = 0; i < sends->count; i++)
+        extend(halo->outgoing, &outgoing, sends->items[i].rank, halo->runs[i].count, &cursor);
     cursor = halo->received;
     for (int i = 0; i < arrivals->count; i++)
         extend(halo->incoming, &incoming, arrivals->cells[i].owner,
@@ -67,21 +67,20 @@ static void address_messages(dg_halo *halo, const dg_errands *errands, const dg_
     halo->message_count = dg_larger(outgoing, incoming);
 }
 
-dg_halo *dg_halo_of_errands(const dg_mesh *mesh, const dg_index *offsets, const dg_errands *errands,
-                            const dg_arrivals *arrivals, dg_error *error)
+dg_halo *dg_halo_of_sends(const dg_mesh *mesh, const dg_index *offsets, const dg_send_list *sends,
+                          const dg_arrivals *arrivals, dg_error *error)
 {
     dg_halo *halo = dg_allocate(1, sizeof *halo, error);
     if (!halo)
         return NULL;
-    *halo = (dg_halo){mesh->communicator, errands->count,
-                      .runs = dg_allocate(errands->count, sizeof(run), error)};
+    *halo =
+        (dg_halo){mesh->communicator, sends->count, .runs = dg_allocate(sends->count, sizeof(run), error)};
     dg_index size = 0;
-    for (int i = 0; halo->runs && i < errands->count; size += halo->runs[i++].count) {
-        const dg_index *own = offsets + errands->items[i].cell;
+    for (int i = 0; halo->runs && i < sends->count; size += halo->runs[i++].count) {
+        const dg_index *own = offsets + sends->items[i].cell;
         halo->runs[i] = (run){own[0], own[1] - own[0]};
     }
-    const int most =
-        dg_smaller(dg_larger(errands->count, arrivals->count), dg_rank_count(mesh->communicator));
+    const int most = dg_smaller(dg_larger(sends->count, arrivals->count), dg_rank_count(mesh->communicator));
     halo->sent = dg_allocate(size, sizeof(double), error);
     halo->received =
         dg_allocate(arrivals->offsets[arrivals->count] - arrivals->offsets[0], sizeof(double), error);
@@ -91,7 +90,7 @@ dg_halo *dg_halo_of_errands(const dg_mesh *mesh, const dg_index *offsets, const 
         dg_halo_destroy(halo);
         return NULL;
     }
-    address_messages(halo, errands, arrivals);
+    address_messages(halo, sends, arrivals);
     return halo;
 }
 
@@ -99,11 +98,11 @@ dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *
 {
     if (error->status)
         return NULL;
-    const dg_errands errands = dg_errands_for_ghosts(mesh, error);
+    const dg_send_list sends = dg_errands_for_ghosts(mesh, error);
     const dg_arrivals ghosts = {mesh->ghost_count, mesh->cells + mesh->cell_count,
                                 offsets + mesh->cell_count};
-    dg_halo *halo = dg_halo_of_errands(mesh, offsets, &errands, &ghosts, error);
-    free(errands.items);
+    dg_halo *halo = dg_halo_of_sends(mesh, offsets, &sends, &ghosts, error);
+    free(sends.items);
     return halo;
 }
 

@@ -27,25 +27,25 @@ dg_index *dg_number_by_rank(const dg_mesh *mesh, const dg_index *offsets, dg_err
 /* ---- Halos of other cells than the ghosts ---- */
 
 /* An own cell that a rank needs. */
-typedef struct dg_errand {
+typedef struct dg_send {
     int rank, cell;
-} dg_errand;
+} dg_send;
 
-typedef DG_LIST(dg_errand) dg_errands;
+typedef DG_LIST(dg_send) dg_send_list;
 
-dg_errands dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error);
+dg_send_list dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error);
 
 /* Also drops repeats. */
-void dg_sort_errands(dg_errands *errands);
+void dg_sort_sends(dg_send_list *sends);
 
-/* The cells that the errands of the other ranks bring, by owner and id. */
+/* The cells that the sends of the other ranks bring, by owner and id. */
 typedef struct dg_arrivals {
     int count;
     const dg_cell *cells;
     const dg_index *offsets; /* [count + 1], from any start */
 } dg_arrivals;
 
-dg_halo *dg_halo_of_errands(const dg_mesh *mesh, const dg_index *offsets, const dg_errands *errands,
-                            const dg_arrivals *arrivals, dg_error *error);
+dg_halo *dg_halo_of_sends(const dg_mesh *mesh, const dg_index *offsets, const dg_send_list *sends,
+                          const dg_arrivals *arrivals, dg_error *error);
 
 #endif

@@ -30,7 +30,7 @@ static void send_cell(departure *d, int cell, int rank)
     dg_post_put(&d->cells, rank, d->mesh->geometry + record.geometry, dg_cell_geometry_bytes(d->mesh, cell));
 }
 
-/* To where each of its cells goes, with the other one as a ghost. The placements lead each parcel. */
+/* To where each of its cells goes, with the other one as a ghost. The placements lead each buffer. */
 static void send_face(departure *d, const dg_mesh_face *face)
 {
     const dg_mesh *mesh = d->mesh;
@@ -42,7 +42,7 @@ static void send_face(departure *d, const dg_mesh_face *face)
         face->tag,
         face->periodic};
     for (int side = 0; side < 1 + (ranks[0] != ranks[1]); side++) {
-        if (!d->faces.parcels || !d->faces.parcels[ranks[side]].size) {
+        if (!d->faces.buffers || !d->faces.buffers[ranks[side]].size) {
             dg_post_put(&d->faces, ranks[side], &mesh->placements.members.count, sizeof(int));
             for (int i = 0; i < mesh->placements.members.count; i++)
                 dg_post_put(&d->faces, ranks[side], dg_mesh_placement(mesh, i), sizeof(dg_placement));

@@ -75,7 +75,7 @@ double *dg_look_up(dg_communicator *communicator, const dg_entries *offered, int
 
     size_t bytes = 0;
     for (int rank = 0; !error->status && rank < dg_rank_count(communicator); rank++)
-        bytes += answers.parcels[rank].size;
+        bytes += answers.buffers[rank].size;
     double *values = dg_allocate((dg_index)(bytes - (size_t)count * sizeof(heading)), 1, error),
            *next = values;
     for (int i = 0; values && i < count; i++) {

@@ -9,8 +9,8 @@ static size_t aligned(size_t size)
 
 static bool open_post(dg_post *post)
 {
-    if (!post->parcels) {
-        post->parcels = dg_allocate(dg_rank_count(post->communicator), sizeof *post->parcels, post->error);
+    if (!post->buffers) {
+        post->buffers = dg_allocate(dg_rank_count(post->communicator), sizeof *post->buffers, post->error);
         post->marks = dg_allocate(dg_rank_count(post->communicator), sizeof *post->marks, post->error);
     }
     return !post->error->status;
@@ -18,17 +18,17 @@ static bool open_post(dg_post *post)
 
 void dg_post_reserve(dg_post *post, int rank, size_t size)
 {
-    if (!open_post(post) || post->parcels[rank].size + size <= post->marks[rank])
+    if (!open_post(post) || post->buffers[rank].size + size <= post->marks[rank])
         return;
-    dg_message *parcel = &post->parcels[rank];
-    const size_t capacity = 2 * parcel->size + size;
+    dg_message *buffer = &post->buffers[rank];
+    const size_t capacity = 2 * buffer->size + size;
     char *grown = dg_allocate_large((dg_index)capacity, 1, post->error);
     if (!grown)
         return;
-    if (parcel->bytes)
-        memcpy(grown, parcel->bytes, parcel->size);
-    free(parcel->bytes);
-    parcel->bytes = grown;
+    if (buffer->bytes)
+        memcpy(grown, buffer->bytes, buffer->size);
+    free(buffer->bytes);
+    buffer->bytes = grown;
     post->marks[rank] = capacity;
 }
 
@@ -37,9 +37,9 @@ void *dg_post_extend(dg_post *post, int rank, size_t size)
     dg_post_reserve(post, rank, aligned(size));
     if (post->error->status || !size)
         return NULL;
-    char *item = post->parcels[rank].bytes + post->parcels[rank].size;
+    char *item = post->buffers[rank].bytes + post->buffers[rank].size;
     memset(item + size, 0, aligned(size) - size);
-    post->parcels[rank].size += aligned(size);
+    post->buffers[rank].size += aligned(size);
     return item;
 }
 
@@ -60,23 +60,23 @@ void dg_post_put_text(dg_post *post, int rank, const char *text)
     dg_post_put(post, rank, text, size);
 }
 
-static void free_parcels(dg_message *parcels, int count)
+static void free_parcels(dg_message *buffers, int count)
 {
-    for (int rank = 0; parcels && rank < count; rank++)
-        free(parcels[rank].bytes);
-    free(parcels);
+    for (int rank = 0; buffers && rank < count; rank++)
+        free(buffers[rank].bytes);
+    free(buffers);
 }
 
-/* The parcel for this rank itself only changes hands. */
+/* The buffer for this rank itself only changes hands. */
 static void swap_parcels(dg_post *post, uint64_t *sizes, dg_message *incoming)
 {
     dg_communicator *communicator = post->communicator;
     const int own = communicator->rank;
-    incoming[own] = post->parcels[own];
-    post->parcels[own] = (dg_message){0};
+    incoming[own] = post->buffers[own];
+    post->buffers[own] = (dg_message){0};
     for (int rank = 0; rank < communicator->count; rank++) {
-        post->parcels[rank].rank = rank;
-        sizes[rank] = post->parcels[rank].size;
+        post->buffers[rank].rank = rank;
+        sizes[rank] = post->buffers[rank].size;
     }
     communicator->transport->transpose(communicator, sizes);
     for (int rank = 0; rank < communicator->count; rank++)
@@ -86,7 +86,7 @@ static void swap_parcels(dg_post *post, uint64_t *sizes, dg_message *incoming)
     const size_t own_size = incoming[own].size;
     incoming[own].size = 0;
     if (!DG_AGREE(communicator, post->error))
-        communicator->transport->swap(communicator, communicator->count, post->parcels, incoming);
+        communicator->transport->swap(communicator, communicator->count, post->buffers, incoming);
     incoming[own].size = own_size;
 }
 
@@ -102,17 +102,17 @@ dg_status dg_post_deliver(dg_post *post)
     if (!DG_AGREE(post->communicator, post->error))
         swap_parcels(post, sizes, incoming);
     free(sizes);
-    free_parcels(post->parcels, count);
-    post->parcels = incoming;
+    free_parcels(post->buffers, count);
+    post->buffers = incoming;
     return post->error->status;
 }
 
 const void *dg_post_take(dg_post *post, int rank, size_t size)
 {
-    if (post->error->status || post->marks[rank] + size > post->parcels[rank].size)
+    if (post->error->status || post->marks[rank] + size > post->buffers[rank].size)
         return NULL;
     post->marks[rank] += aligned(size);
-    return post->parcels[rank].bytes + post->marks[rank] - aligned(size);
+    return post->buffers[rank].bytes + post->marks[rank] - aligned(size);
 }
 
 const char *dg_post_take_text(dg_post *post, int rank)
@@ -123,8 +123,8 @@ const char *dg_post_take_text(dg_post *post, int rank)
 
 void dg_post_free(dg_post *post)
 {
-    free_parcels(post->parcels, dg_rank_count(post->communicator));
+    free_parcels(post->buffers, dg_rank_count(post->communicator));
     free(post->marks);
-    post->parcels = NULL;
+    post->buffers = NULL;
     post->marks = NULL;
 }

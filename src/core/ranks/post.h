@@ -4,13 +4,13 @@
 
 #include "core/ranks/ranks.h"
 
-/* A parcel for each rank; after delivery, one from each. Set the first two members and zero the rest. After
+/* A buffer for each rank; after delivery, one from each. Set the first two members and zero the rest. After
  * a failure nothing is put and nothing can be taken. */
 typedef struct dg_post {
     dg_communicator *communicator;
     dg_error *error;
-    dg_message *parcels;
-    size_t *marks; /* by rank: a parcel's capacity, and after delivery how much of it is taken */
+    dg_message *buffers;
+    size_t *marks; /* by rank: a buffer's capacity, and after delivery how much of it is taken */
 } dg_post;
 
 enum { DG_EVERY_RANK = -1 };
@@ -21,7 +21,7 @@ void dg_post_put_text(dg_post *post, int rank, const char *text);
 /* Adds an item for the caller to fill in at once; NULL on failure. */
 void *dg_post_extend(dg_post *post, int rank, size_t size);
 
-/* Makes room for this many more bytes, which saves copying a long parcel as it grows. */
+/* Makes room for this many more bytes, which saves copying a long buffer as it grows. */
 void dg_post_reserve(dg_post *post, int rank, size_t size);
 
 /* It meets even after a failure. */

@@ -110,7 +110,8 @@ static PetscErrorCode attach_modes(const dg_petsc_coarse *self, Mat matrix)
 static PetscErrorCode split(const dg_petsc_coarse *self, PC pc)
 {
     const dg_coarse_problem *problem = self->problem;
-    const int sizes[2] = {problem->space->component_count - problem->broken_count, problem->broken_count};
+    const int sizes[2] = {problem->space->component_count - problem->piecewise_count,
+                          problem->piecewise_count};
     const PetscInt on_cells = problem->space->mesh->cell_count * sizes[1];
     PetscInt low = 0, high = 0;
     PetscCall(VecGetOwnershipRange(self->x, &low, &high));
@@ -128,10 +129,10 @@ static PetscErrorCode split(const dg_petsc_coarse *self, PC pc)
 
 static const option *choose_method(const dg_coarse_problem *problem, PetscInt size)
 {
-    const bool is_all_carried = problem->broken_count == problem->space->component_count;
+    const bool is_all_carried = problem->piecewise_count == problem->space->component_count;
     if (size <= dg_direct_limit(problem))
         return for_small;
-    if (problem->broken_count)
+    if (problem->piecewise_count)
         return is_all_carried ? for_transport : for_both;
     return problem->space->component_count == 1 ? for_scalar_diffusion : for_vector_diffusion;
 }
@@ -165,7 +166,7 @@ static PetscErrorCode prepare(void *data)
     PetscInt size = 0;
     dg_petsc_coarse_clear(self);
     PetscCall(dg_petsc_assemble(comm, problem->matrix, problem->firsts, problem->own_size,
-                                problem->broken_count % components ? 1 : components, &matrix));
+                                problem->piecewise_count % components ? 1 : components, &matrix));
     PetscCall(MatCreateVecs(matrix, &self->x, &self->b));
     PetscCall(connect(self));
     PetscCall(KSPCreate(comm, &self->ksp));

@@ -35,11 +35,11 @@ dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, d
     return t;
 }
 
-static int count_marked(const dg_coarse_space *coarse, bool broken)
+static int count_marked(const dg_coarse_space *coarse, bool is_piecewise)
 {
     int count = 0;
     for (int c = 0; c < coarse->space->component_count; c++)
-        count += coarse->broken[c] == broken;
+        count += coarse->is_piecewise[c] == is_piecewise;
     return count;
 }
 
@@ -55,7 +55,7 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
 
 /* The function of one coarse node on one cell. Few differ, so their weights are made once. */
 typedef struct shape {
-    double type;                 /* negative for the constant that broken components have */
+    double type;                 /* negative for the constant that piecewise constant components have */
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
 } shape;
 
@@ -71,17 +71,17 @@ typedef struct shaper {
 static void add_weights(shaper *s, const shape *function, dg_cell_type type)
 {
     const dg_space *space = s->coarse->space;
-    const bool broken = function->type < 0;
-    const int degree = broken ? 0 : s->coarse->nodes.degree, size = dg_basis_size(type, degree);
+    const bool is_piecewise = function->type < 0;
+    const int degree = is_piecewise ? 0 : s->coarse->nodes.degree, size = dg_basis_size(type, degree);
     double coefficients[DG_MAX_BASIS] = {1};
-    if (!broken && !s->from_lattice[type])
+    if (!is_piecewise && !s->from_lattice[type])
         s->from_lattice[type] = dg_basis_from_lattice(type, degree, s->error);
-    if (!broken && s->from_lattice[type])
+    if (!is_piecewise && s->from_lattice[type])
         dg_basis_convert(s->from_lattice[type], size, size, 1, function->values, coefficients);
     for (int i = 0; i < size; i++)
         for (int c = 0, column = 0; fabs(coefficients[i]) > 1e-14 && c < space->component_count; c++) {
             int positions[DG_MAX_BASIS];
-            if (s->coarse->broken[c] != broken)
+            if (s->coarse->is_piecewise[c] != is_piecewise)
                 continue;
             dg_basis_subset(type, space->fields[space->components[c].field].degree, degree, positions);
             DG_PUSH(
@@ -130,7 +130,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
 {
     const dg_mesh *mesh = coarse->space->mesh;
     const dg_nodes *nodes = &coarse->nodes;
-    const bool any_broken = count_marked(coarse, true);
+    const bool any_piecewise = count_marked(coarse, true);
     shaper s = {coarse, with_nodes_of(coarse, error), .error = error};
     shape function;
     for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(mesh); cell++) {
@@ -144,7 +144,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
             add_link(&s, node, &function, type, size);
         }
         function.type = -function.type;
-        if (any_broken)
+        if (any_piecewise)
             add_link(&s, nodes->places.count + cell, &function, type, 0);
     }
     dg_transfer_next_row(&s.transfer, error);
@@ -231,7 +231,7 @@ static int rotations_of(const dg_space *space, int field)
 }
 
 /* Sets the modes of the components with this mark at x, and returns the row after theirs. */
-static double *set_modes(const dg_coarse_space *coarse, bool broken, const double x[3], int count,
+static double *set_modes(const dg_coarse_space *coarse, bool is_piecewise, const double x[3], int count,
                          double *row)
 {
     const dg_space *space = coarse->space;
@@ -239,11 +239,11 @@ static double *set_modes(const dg_coarse_space *coarse, bool broken, const doubl
     for (int field = 0; field < space->field_count; rotation += rotations_of(space, field++))
         for (int c = space->first_components[field], i = 0; c < space->first_components[field + 1];
              c++, i++) {
-            if (coarse->broken[c] != broken)
+            if (coarse->is_piecewise[c] != is_piecewise)
                 continue;
             row[c] = 1;
             /* in the plane of axes r and r + 1 */
-            for (int r = 0; !broken && r < rotations_of(space, field); r++)
+            for (int r = 0; !is_piecewise && r < rotations_of(space, field); r++)
                 row[rotation + r] = i == r ? -x[(r + 1) % 3] : i == (r + 1) % 3 ? x[r] : 0;
             row += count;
         }

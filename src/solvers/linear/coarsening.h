@@ -14,18 +14,18 @@ typedef struct dg_modes {
 
 /* ---- coarse_spaces.c ---- */
 
-/* A space of continuous functions, in which the components marked `broken` are instead constant on each cell.
- * Its nodes come first, and then its cells. With all components broken it has no nodes. */
+/* A space of continuous functions, in which the components marked `is_piecewise` are instead constant on each
+ * cell. Its nodes come first, and then its cells. With all components piecewise constant it has no nodes. */
 typedef struct dg_coarse_space {
     const dg_space *space;
-    const bool *broken;
+    const bool *is_piecewise;
     dg_nodes nodes;
 } dg_coarse_space;
 
 /* To the space, from a coarse space in it. */
 dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error);
 
-/* To a coarse space with nothing broken, from one of degree 1. */
+/* To a coarse space with nothing piecewise constant, from one of degree 1. */
 dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_space *coarse, dg_error *error);
 
 /* To the space, from the same fields at lower degrees. */

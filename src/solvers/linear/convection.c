@@ -43,7 +43,7 @@ bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, 
          any = false;
     DG_AGREE(mesh->communicator, error);
     for (int c = 0, unknown = 0; !error->status && c < coarse->space->component_count; c++) {
-        if (coarse->broken[c])
+        if (coarse->is_piecewise[c])
             continue;
         dg_index excess = 0; /* over one node in 20 */
         for (int node = 0; node < nodes; node++)

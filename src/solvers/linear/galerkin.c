@@ -25,19 +25,20 @@ static dg_graph supports_of(const dg_transfer *transfer, int rows, dg_error *err
     return graph;
 }
 
-static dg_graph coarse_graph(const dg_image *image, const dg_transfer *transfer, dg_error *error)
+static dg_graph coarse_graph(const dg_prolonged_matrix *prolonged, const dg_transfer *transfer,
+                             dg_error *error)
 {
-    dg_graph supports = supports_of(transfer, image->starts.count - 1, error);
+    dg_graph supports = supports_of(transfer, prolonged->starts.count - 1, error);
     int *starts = dg_allocate(supports.count + 1, sizeof *starts, error);
     int *seen = dg_allocate(supports.count, sizeof *seen, error);
     DG_LIST(int) neighbours = {0};
     for (int node = 0; seen && !error->status && node < supports.count; node++) {
         for (int s = supports.starts[node]; s < supports.starts[node + 1]; s++)
-            for (int b = image->starts.items[supports.neighbours[s]];
-                 b < image->starts.items[supports.neighbours[s] + 1]; b++) {
-                if (seen[image->nodes.items[b]] <= node)
-                    DG_PUSH(neighbours, image->nodes.items[b], error);
-                seen[image->nodes.items[b]] = node + 1;
+            for (int b = prolonged->starts.items[supports.neighbours[s]];
+                 b < prolonged->starts.items[supports.neighbours[s] + 1]; b++) {
+                if (seen[prolonged->nodes.items[b]] <= node)
+                    DG_PUSH(neighbours, prolonged->nodes.items[b], error);
+                seen[prolonged->nodes.items[b]] = node + 1;
             }
         starts[node + 1] = neighbours.count;
         if (neighbours.items)
@@ -109,37 +110,40 @@ static dg_matrix *without_empty_blocks(const dg_matrix *full, dg_error *error)
 }
 
 /* The nodes of each row come in the order in which dg_multiply_row meets them. */
-static void lay_out_image(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image,
-                          dg_error *error)
+static void lay_out_image(const dg_matrix *matrix, const dg_transfer *transfer,
+                          dg_prolonged_matrix *prolonged, dg_error *error)
 {
     const dg_graph *graph = &matrix->graph;
     int *seen = dg_allocate(transfer->offsets.count, sizeof *seen, error);
-    image->positions = dg_allocate(graph->count + 1, sizeof *image->positions, error);
-    for (int row = 0; DG_PUSH(image->starts, image->nodes.count, error) && row < graph->count; row++) {
+    prolonged->positions = dg_allocate(graph->count + 1, sizeof *prolonged->positions, error);
+    for (int row = 0; DG_PUSH(prolonged->starts, prolonged->nodes.count, error) && row < graph->count;
+         row++) {
         dg_index columns = 0;
         for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++)
             EACH_LINK (link, transfer, graph->neighbours[b]) {
-                if (seen[link->node] <= row && DG_PUSH(image->nodes, link->node, error))
+                if (seen[link->node] <= row && DG_PUSH(prolonged->nodes, link->node, error))
                     columns += dg_coarse_size(transfer, link->node);
                 seen[link->node] = row + 1;
             }
-        image->positions[row + 1] = image->positions[row] + columns * dg_node_size(matrix, row);
+        prolonged->positions[row + 1] = prolonged->positions[row] + columns * dg_node_size(matrix, row);
     }
     free(seen);
-    image->values = error->status ? NULL
-                                  : dg_allocate_large(image->positions[graph->count] + DG_BLOCK_PADDING,
-                                                      sizeof(float), error);
-    if (image->values)
-        memset(image->values + image->positions[graph->count], 0, DG_BLOCK_PADDING * sizeof(float));
+    prolonged->values =
+        error->status
+            ? NULL
+            : dg_allocate_large(prolonged->positions[graph->count] + DG_BLOCK_PADDING, sizeof(float), error);
+    if (prolonged->values)
+        memset(prolonged->values + prolonged->positions[graph->count], 0, DG_BLOCK_PADDING * sizeof(float));
 }
 
-dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image, dg_error *error)
+dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_prolonged_matrix *prolonged,
+                       dg_error *error)
 {
     if (error->status)
         return NULL;
-    lay_out_image(matrix, transfer, image, error);
+    lay_out_image(matrix, transfer, prolonged, error);
     dg_matrix *full =
-        dg_matrix_from_graph(coarse_graph(image, transfer, error), 0,
+        dg_matrix_from_graph(coarse_graph(prolonged, transfer, error), 0,
                              transfer->offsets.count ? transfer->offsets.items : &(dg_index){0}, error);
     if (!full)
         return NULL;
@@ -148,7 +152,7 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
     for (int row = 0; row < matrix->graph.count && dg_multiply_row(matrix, transfer, row, &product, error);
          row++) {
         add_row(transfer, row, dg_node_size(matrix, row), &product, full);
-        float *kept = image->values + image->positions[row];
+        float *kept = prolonged->values + prolonged->positions[row];
 #pragma omp simd
         for (int i = 0; i < product.values.count; i++)
             kept[i] = (float)product.values.items[i];

@@ -19,13 +19,13 @@ static size_t bytes_of(const dg_matrix *matrix, int first_block, int end_block)
     return (size_t)(matrix->positions[end_block] - matrix->positions[first_block]) * sizeof(float);
 }
 
-static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_post *post)
+static void send_rows(const dg_matrix *matrix, const dg_send_list *sends, dg_post *post)
 {
     const dg_cell *cells = matrix->space->mesh->cells;
-    const dg_errand *end = errands->items + errands->count;
+    const dg_send *end = sends->items + sends->count;
     const int *starts = matrix->graph.starts;
     size_t bytes = 0;
-    for (const dg_errand *e = errands->items; e < end; e++) {
+    for (const dg_send *e = sends->items; e < end; e++) {
         bytes += bytes_of(matrix, starts[e->cell], starts[e->cell + 1]) +
                  (size_t)(starts[e->cell + 1] - starts[e->cell]) * (sizeof(heading) + sizeof(float));
         if (e + 1 == end || e[1].rank != e->rank) {
@@ -33,7 +33,7 @@ static void send_rows(const dg_matrix *matrix, const dg_errands *errands, dg_pos
             bytes = 0;
         }
     }
-    for (const dg_errand *e = errands->items; e < end; e++)
+    for (const dg_send *e = sends->items; e < end; e++)
         for (int b = starts[e->cell]; b < starts[e->cell + 1]; b++) {
             const heading sent = {cells[e->cell].id, cells[matrix->graph.neighbours[b]].id,
                                   bytes_of(matrix, b, b + 1)};
@@ -72,7 +72,7 @@ dg_status dg_overlap_load(dg_overlap *overlap, const dg_matrix *matrix, dg_error
     if (!matrix->halo)
         return error->status;
     dg_post post = {dg_ranks_of(matrix->space), .error = error};
-    send_rows(matrix, &overlap->errands, &post);
+    send_rows(matrix, &overlap->sends, &post);
     dg_post_deliver(&post);
     DG_LIST(block) blocks = {0};
     for (int rank = 0; rank < dg_rank_count(post.communicator); rank++)

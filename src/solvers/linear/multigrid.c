@@ -13,7 +13,7 @@ typedef struct level {
     dg_ilu *smoother;
     bool smooths_first;   /* as well as after the coarse correction */
     dg_transfer transfer; /* from the next level */
-    dg_image image;
+    dg_prolonged_matrix prolonged;
     double *residual, *b, *x;
 } level;
 
@@ -27,8 +27,8 @@ struct dg_multigrid {
     /* The choices for one pattern. */
     uint64_t pattern;
     const dg_communicator *ranks;
-    int components, broken_count, degree;
-    bool broken[DG_MAX_COMPONENTS];
+    int components, piecewise_count, degree;
+    bool is_piecewise[DG_MAX_COMPONENTS];
     bool keeps_degree;
 };
 
@@ -51,7 +51,7 @@ static void drop_levels(dg_multigrid *multigrid, int count)
     for (; multigrid->count > 0; multigrid->count--) {
         level *l = last_level(multigrid);
         dg_transfer_free(&l->transfer);
-        dg_image_free(&l->image);
+        dg_prolonged_matrix_free(&l->prolonged);
         if (multigrid->count == count)
             return;
         dg_matrix_destroy(l->own_matrix);
@@ -87,15 +87,15 @@ static void coarsen(dg_multigrid *multigrid, dg_transfer transfer, dg_error *err
 {
     level *fine = last_level(multigrid);
     fine->transfer = transfer;
-    dg_matrix *matrix = dg_galerkin(fine->matrix, &fine->transfer, &fine->image, error);
+    dg_matrix *matrix = dg_galerkin(fine->matrix, &fine->transfer, &fine->prolonged, error);
     add_level(multigrid, matrix, error);
     last_level(multigrid)->own_matrix = matrix;
 }
 
-static void mark_broken(dg_multigrid *multigrid, int component)
+static void make_piecewise_constant(dg_multigrid *multigrid, int component)
 {
-    multigrid->broken_count += !multigrid->broken[component];
-    multigrid->broken[component] = true;
+    multigrid->piecewise_count += !multigrid->is_piecewise[component];
+    multigrid->is_piecewise[component] = true;
 }
 
 static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg_error *error)
@@ -112,19 +112,19 @@ static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg
 }
 
 /* The levels that come from the mesh, of which the last is then the problem. Returns false if they must be
- * made again, with more components broken. */
+ * made again, with more components piecewise constant. */
 static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
 {
     const dg_space *space = multigrid->levels[0].matrix->space;
-    const bool all_broken = multigrid->broken_count == multigrid->components;
-    if (all_broken && space->degree > 1)
+    const bool all_piecewise = multigrid->piecewise_count == multigrid->components;
+    if (all_piecewise && space->degree > 1)
         add_lower_degrees(multigrid, space, error);
     if (error->status)
         return true;
-    dg_coarse_space linear = {last_level(multigrid)->matrix->space, multigrid->broken,
-                              all_broken ? (dg_nodes){0} : dg_mesh_nodes(space->mesh, 1, error)};
-    dg_coarse_space high = {space, .broken = multigrid->broken};
-    const bool has_high = multigrid->keeps_degree && multigrid->degree > 1 && !multigrid->broken_count;
+    dg_coarse_space linear = {last_level(multigrid)->matrix->space, multigrid->is_piecewise,
+                              all_piecewise ? (dg_nodes){0} : dg_mesh_nodes(space->mesh, 1, error)};
+    dg_coarse_space high = {space, .is_piecewise = multigrid->is_piecewise};
+    const bool has_high = multigrid->keeps_degree && multigrid->degree > 1 && !multigrid->piecewise_count;
     if (has_high) {
         high.nodes = dg_mesh_nodes(space->mesh, multigrid->degree, error);
         coarsen(multigrid, dg_transfer_to_cells(&high, error), error);
@@ -139,16 +139,16 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem,
         drop_levels(multigrid, multigrid->count - (last == &high));
         *problem =
             (dg_coarse_problem){space, last_level(multigrid)->matrix, .modes = dg_modes_of(last, error),
-                                .broken_count = multigrid->broken_count};
+                                .piecewise_count = multigrid->piecewise_count};
         if (multigrid->coarse_solver)
             problem->firsts = dg_number_coarse_space(last, &problem->own_size, error);
     }
     for (int c = 0; c < multigrid->components; c++)
         if (carried[c])
-            mark_broken(multigrid, c);
+            make_piecewise_constant(multigrid, c);
     dg_nodes_free(&high.nodes);
     dg_nodes_free(&linear.nodes);
-    multigrid->levels[0].smooths_first = multigrid->broken_count > 0;
+    multigrid->levels[0].smooths_first = multigrid->piecewise_count > 0;
     return stands;
 }
 
@@ -156,27 +156,27 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem,
 static void choose_afresh(dg_multigrid *multigrid, const dg_space *space)
 {
     multigrid->components = space->component_count;
-    multigrid->broken_count = 0;
+    multigrid->piecewise_count = 0;
     multigrid->degree = MAX_CONTINUOUS_DEGREE;
     multigrid->keeps_degree = space->mesh->usual_type == DG_TETRAHEDRON;
-    memset(multigrid->broken, 0, sizeof multigrid->broken);
+    memset(multigrid->is_piecewise, 0, sizeof multigrid->is_piecewise);
     for (int c = 0; c < space->component_count; c++) {
         const int degree = space->fields[space->components[c].field].degree;
         multigrid->degree = dg_smaller(multigrid->degree, degree);
         if (degree == 0)
-            mark_broken(multigrid, c);
+            make_piecewise_constant(multigrid, c);
     }
 }
 
 bool dg_multigrid_escalate(dg_multigrid *multigrid)
 {
-    if (multigrid->broken_count == multigrid->components)
+    if (multigrid->piecewise_count == multigrid->components)
         return false;
-    if (!multigrid->broken_count && !multigrid->keeps_degree && multigrid->degree > 1)
+    if (!multigrid->piecewise_count && !multigrid->keeps_degree && multigrid->degree > 1)
         return multigrid->keeps_degree = true;
-    const bool is_flow = multigrid->broken_count;
+    const bool is_flow = multigrid->piecewise_count;
     for (int c = 0; is_flow && c < multigrid->components; c++)
-        mark_broken(multigrid, c);
+        make_piecewise_constant(multigrid, c);
     return is_flow;
 }
 
@@ -184,7 +184,7 @@ bool dg_multigrid_escalate(dg_multigrid *multigrid)
 dg_index dg_direct_limit(const dg_coarse_problem *problem)
 {
     const dg_space *space = problem->space;
-    return space->mesh->dim < 3 && problem->broken_count == space->component_count ? 100000 : 1500;
+    return space->mesh->dim < 3 && problem->piecewise_count == space->component_count ? 100000 : 1500;
 }
 
 static void add_aggregated_levels(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
@@ -196,7 +196,8 @@ static void add_aggregated_levels(dg_multigrid *multigrid, dg_coarse_problem *pr
             break;
         before = size;
         coarsen(multigrid,
-                dg_transfer_from_aggregates(coarse, !multigrid->broken_count, &problem->modes, error), error);
+                dg_transfer_from_aggregates(coarse, !multigrid->piecewise_count, &problem->modes, error),
+                error);
     }
 }
 
@@ -235,7 +236,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
     return error->status;
 }
 
-/* The image has columns for the ghosts of a coarse level on the cells. */
+/* A P has columns for the ghosts of a coarse level on the cells. */
 static void fill_ghosts(const dg_matrix *matrix, double *x)
 {
     const dg_index own = dg_matrix_size(matrix);
@@ -264,7 +265,7 @@ static void cycle(const dg_multigrid *multigrid, int number, const double *b, do
     cycle(multigrid, number + 1, coarse->b, coarse->x);
     if (coarse->matrix->halo)
         fill_ghosts(coarse->matrix, coarse->x);
-    dg_subtract_image(&l->image, &l->transfer, l->matrix, coarse->x, b, l->residual);
+    dg_subtract_prolonged(&l->prolonged, &l->transfer, l->matrix, coarse->x, b, l->residual);
     dg_ilu_solve(l->smoother, l->residual, l->smooths_first ? l->residual : x);
     if (l->smooths_first)
         dg_best_kernels()->vectors->combine(dg_matrix_size(l->matrix), 1, x, 1, l->residual, x);

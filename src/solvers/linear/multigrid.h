@@ -19,7 +19,7 @@ typedef struct dg_coarse_problem {
     dg_index *firsts; /* by node, as from dg_number_coarse_space */
     dg_index own_size;
     dg_modes modes;
-    int broken_count; /* of the components */
+    int piecewise_count; /* of the components */
 } dg_coarse_problem;
 
 /* The most unknowns, on this level or one below it, that are best factorised. */

@@ -58,34 +58,33 @@ static presences find_company(const dg_mesh *mesh, const dg_nodes *nodes, dg_err
     return sorted_arrivals(&post);
 }
 
-static dg_errands list_errands(const dg_mesh *mesh, dg_error *error)
+static dg_send_list list_sends(const dg_mesh *mesh, dg_error *error)
 {
     dg_nodes nodes = dg_mesh_nodes(mesh, 1, error);
     const presences company = find_company(mesh, &nodes, error);
     int *firsts = dg_allocate(nodes.places.count, sizeof *firsts, error);
     for (int i = company.count - 1; firsts && i >= 0; i--)
         firsts[company.items[i].node] = i;
-    dg_errands errands = dg_errands_for_ghosts(mesh, error);
+    dg_send_list sends = dg_errands_for_ghosts(mesh, error);
     for (int point = 0; !error->status && point < mesh->cell_count * nodes.stride; point++)
         for (int k = 0; k < nodes.points[point].count; k++) {
             const int node = nodes.shares.items[nodes.points[point].first + k].node;
             for (int i = firsts[node]; i < company.count && company.items[i].node == node; i++)
-                DG_PUSH(errands, ((dg_errand){company.items[i].rank, point / nodes.stride}), error);
+                DG_PUSH(sends, ((dg_send){company.items[i].rank, point / nodes.stride}), error);
         }
-    dg_sort_errands(&errands);
+    dg_sort_sends(&sends);
     free(firsts);
     free(company.items);
     dg_nodes_free(&nodes);
-    return errands;
+    return sends;
 }
 
 static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
     dg_post post = {mesh->communicator, .error = error};
-    overlap->errands = list_errands(mesh, error);
-    for (const dg_errand *e = overlap->errands.items; e < overlap->errands.items + overlap->errands.count;
-         e++)
+    overlap->sends = list_sends(mesh, error);
+    for (const dg_send *e = overlap->sends.items; e < overlap->sends.items + overlap->sends.count; e++)
         dg_post_put(&post, e->rank, &mesh->cells[e->cell], sizeof(dg_cell));
     dg_post_deliver(&post);
     DG_LIST(dg_cell) arrived = {0};
@@ -111,8 +110,8 @@ static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *err
             arrival_offsets[i + 1] = arrival_offsets[i] + dg_space_type_size(space, cell->type);
         }
     }
-    overlap->halo = dg_halo_of_errands(mesh, overlap->offsets, &overlap->errands,
-                                       &(dg_arrivals){arrived.count, arrived.items, arrival_offsets}, error);
+    overlap->halo = dg_halo_of_sends(mesh, overlap->offsets, &overlap->sends,
+                                     &(dg_arrivals){arrived.count, arrived.items, arrival_offsets}, error);
     overlap->extended =
         dg_allocate(overlap->halo ? overlap->offsets[overlap->count] : 0, sizeof(double), error);
     free(arrival_offsets);
@@ -135,7 +134,7 @@ void dg_overlap_free(dg_overlap *overlap)
     dg_set_free(&overlap->ids);
     free(overlap->offsets);
     free(overlap->cells);
-    free(overlap->errands.items);
+    free(overlap->sends.items);
     free(overlap->arrivals);
     free(overlap->extended);
 }

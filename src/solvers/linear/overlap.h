@@ -18,7 +18,7 @@ typedef struct dg_overlap {
     dg_matrix *margin; /* its rows for the own cells are empty */
 
     dg_set ids;         /* numbers the cells */
-    dg_errands errands; /* the own cells that are in other ranks' margins */
+    dg_send_list sends; /* the own cells that are in other ranks' margins */
     int own_count;
     int *arrivals; /* the nodes of the margin, in the order of the halo */
     dg_halo *halo;

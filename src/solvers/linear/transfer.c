@@ -99,25 +99,25 @@ bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int r
     return true;
 }
 
-void dg_image_free(dg_image *image)
+void dg_prolonged_matrix_free(dg_prolonged_matrix *prolonged)
 {
-    free(image->starts.items);
-    free(image->nodes.items);
-    free(image->positions);
-    free(image->values);
-    *image = (dg_image){0};
+    free(prolonged->starts.items);
+    free(prolonged->nodes.items);
+    free(prolonged->positions);
+    free(prolonged->values);
+    *prolonged = (dg_prolonged_matrix){0};
 }
 
-void dg_subtract_image(const dg_image *image, const dg_transfer *transfer, const dg_matrix *matrix,
-                       const double *coarse, const double *start, double *out)
+void dg_subtract_prolonged(const dg_prolonged_matrix *prolonged, const dg_transfer *transfer,
+                           const dg_matrix *matrix, const double *coarse, const double *start, double *out)
 {
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
 #pragma omp parallel for if (matrix->graph.count > 4000)
     for (int row = 0; row < matrix->graph.count; row++) {
-        const int first = image->starts.items[row];
-        const dg_block_row blocks = {dg_node_size(matrix, row), image->starts.items[row + 1] - first,
-                                     image->nodes.items + first, transfer->offsets.items,
-                                     image->values + image->positions[row]};
+        const int first = prolonged->starts.items[row];
+        const dg_block_row blocks = {dg_node_size(matrix, row), prolonged->starts.items[row + 1] - first,
+                                     prolonged->nodes.items + first, transfer->offsets.items,
+                                     prolonged->values + prolonged->positions[row]};
         kernels->apply_single(&blocks, coarse, -1, start + matrix->offsets[row], out + matrix->offsets[row]);
     }
 }

@@ -72,21 +72,21 @@ double dg_block_magnitude(const dg_matrix *matrix, int block);
 
 /* A P, in single precision. It is much smaller than A, and the penalties have cancelled before it is rounded.
  * Zero it to start. */
-typedef struct dg_image {
+typedef struct dg_prolonged_matrix {
     DG_LIST(int) starts, nodes; /* as in a graph */
     dg_index *positions;        /* by row */
     float *values;
-} dg_image;
+} dg_prolonged_matrix;
 
-void dg_image_free(dg_image *image);
+void dg_prolonged_matrix_free(dg_prolonged_matrix *prolonged);
 
 /* out = start - A P coarse. `out` may be `start`. */
-void dg_subtract_image(const dg_image *image, const dg_transfer *transfer, const dg_matrix *matrix,
-                       const double *coarse, const double *start, double *out);
+void dg_subtract_prolonged(const dg_prolonged_matrix *prolonged, const dg_transfer *transfer,
+                           const dg_matrix *matrix, const double *coarse, const double *start, double *out);
 
-/* P^T A P, without the blocks that cancel to rounding. It also sets the image. On several ranks it
+/* P^T A P, without the blocks that cancel to rounding. It also sets A P. On several ranks it
  * is the part that comes from this rank's rows of A, and the parts add up. */
-dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_image *image,
+dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_prolonged_matrix *prolonged,
                        dg_error *error);
 
 #endif
