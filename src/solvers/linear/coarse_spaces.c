@@ -1,10 +1,23 @@
-/* Coarse levels that come from the mesh. */
+/* Prolongations P between the levels that come from the mesh. Each coarse space lies in the finer one, so
+ * column j of P is coarse function j in the fine basis:
+ *
+ *     from a lower degree        The bases are nested, so P only picks unknowns.
+ *     from continuous functions  On a cell, the Lagrange function of a node has values v on the cell's
+ * lattice, and so the coefficients V^-1 v, for the Vandermonde matrix V. Hanging nodes make v other than one
+ * 1 among zeros. from continuous degree 1   P interpolates the hat functions at the finer nodes.
+ *
+ * Continuous functions have no jumps, so the penalty drops out of P^T A P and leaves a matrix that algebraic
+ * multigrid can take. But they have no upwinding either, so a component that is carried along gets piecewise
+ * constants instead. */
 #include "solvers/linear/coarsening.h"
 
 #include "core/mesh/quadrature.h"
 #include "core/ranks/post.h"
 
 #include <math.h>
+
+/* An entry of P below this is rounding, beside functions of size 1. */
+static const double negligible = 1e-13;
 
 dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, dg_error *error)
 {
@@ -35,7 +48,8 @@ dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, d
     return t;
 }
 
-static int count_marked(const dg_coarse_space *coarse, bool is_piecewise)
+/* The number of components that are piecewise constant, or of those that are continuous. */
+static int count_components(const dg_coarse_space *coarse, bool is_piecewise)
 {
     int count = 0;
     for (int c = 0; c < coarse->space->component_count; c++)
@@ -43,10 +57,11 @@ static int count_marked(const dg_coarse_space *coarse, bool is_piecewise)
     return count;
 }
 
+/* A transfer with its coarse nodes, and no links yet. */
 static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
 {
     dg_transfer t = {0};
-    const int on_nodes = count_marked(coarse, false), on_cells = count_marked(coarse, true),
+    const int on_nodes = count_components(coarse, false), on_cells = count_components(coarse, true),
               nodes = coarse->nodes.places.count;
     for (int i = 0; i < nodes + (on_cells ? dg_cells_and_ghosts(coarse->space->mesh) : 0); i++)
         dg_transfer_add_node(&t, i < nodes ? on_nodes : on_cells, error);
@@ -54,21 +69,22 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
 }
 
 /* The function of one coarse node on one cell. Few differ, so their weights are made once. */
-typedef struct shape {
+typedef struct coarse_function {
     double type;                 /* negative for the constant that piecewise constant components have */
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
 } shape;
 
-typedef struct shaper {
+typedef struct prolongation {
     const dg_coarse_space *coarse;
     dg_transfer transfer;
     double *from_lattice[DG_CELL_TYPES];
-    dg_set shapes;
-    DG_LIST(dg_link) links; /* by shape */
+    dg_set functions;
+    DG_LIST(dg_link) links; /* by function */
     dg_error *error;
-} shaper;
+} prolongation;
 
-static void add_weights(shaper *s, const shape *function, dg_cell_type type)
+/* The block of P for one such function: its coefficients, once for each component of its kind. */
+static void add_weights(prolongation *s, const coarse_function *function, dg_cell_type type)
 {
     const dg_space *space = s->coarse->space;
     const bool is_piecewise = function->type < 0;
@@ -79,7 +95,7 @@ static void add_weights(shaper *s, const shape *function, dg_cell_type type)
     if (!is_piecewise && s->from_lattice[type])
         dg_basis_convert(s->from_lattice[type], size, size, 1, function->values, coefficients);
     for (int i = 0; i < size; i++)
-        for (int c = 0, column = 0; fabs(coefficients[i]) > 1e-14 && c < space->component_count; c++) {
+        for (int c = 0, column = 0; fabs(coefficients[i]) > negligible && c < space->component_count; c++) {
             int positions[DG_MAX_BASIS];
             if (s->coarse->is_piecewise[c] != is_piecewise)
                 continue;
@@ -91,9 +107,9 @@ static void add_weights(shaper *s, const shape *function, dg_cell_type type)
         }
 }
 
-static void add_link(shaper *s, int node, const shape *function, dg_cell_type type, int size)
+static void add_link(prolongation *s, int node, const coarse_function *function, dg_cell_type type, int size)
 {
-    const int number = dg_set_add(&s->shapes, function, (size_t)(1 + size) * sizeof(double), s->error);
+    const int number = dg_set_add(&s->functions, function, (size_t)(1 + size) * sizeof(double), s->error);
     if (number == s->links.count) {
         const int first = s->transfer.weights.count;
         add_weights(s, function, type);
@@ -130,8 +146,8 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
 {
     const dg_mesh *mesh = coarse->space->mesh;
     const dg_nodes *nodes = &coarse->nodes;
-    const bool any_piecewise = count_marked(coarse, true);
-    shaper s = {coarse, with_nodes_of(coarse, error), .error = error};
+    const bool any_piecewise = count_components(coarse, true);
+    prolongation s = {coarse, with_nodes_of(coarse, error), .error = error};
     shape function;
     for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(mesh); cell++) {
         const dg_cell_type type = mesh->cells[cell].type;
@@ -150,7 +166,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
     dg_transfer_next_row(&s.transfer, error);
     for (int type = 0; type < DG_CELL_TYPES; type++)
         free(s.from_lattice[type]);
-    dg_set_free(&s.shapes);
+    dg_set_free(&s.functions);
     free(s.links.items);
     return s.transfer;
 }
@@ -212,7 +228,7 @@ dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_sp
             for (int i = 0; i < reference->corner_count; i++)
                 weight += hat(reference, i, point) *
                           share_of(&coarse->nodes, cell * coarse->nodes.stride + i, vertex);
-            if (fabs(weight) < 1e-12)
+            if (fabs(weight) < negligible)
                 continue;
             DG_PUSH(t.links, ((dg_link){vertex, t.weights.count, fine->space->component_count}), error);
             for (int c = 0; c < fine->space->component_count; c++)
@@ -230,7 +246,8 @@ static int rotations_of(const dg_space *space, int field)
     return space->fields[field].size == dim ? dim * (dim - 1) / 2 : 0;
 }
 
-/* Sets the modes of the components with this mark at x, and returns the row after theirs. */
+/* Sets the modes at x for the components of one kind, and returns the row after theirs. The first columns are
+ * the constants. Then come the rotations: in the plane of axes r and s, u_r = -x_s and u_s = x_r. */
 static double *set_modes(const dg_coarse_space *coarse, bool is_piecewise, const double x[3], int count,
                          double *row)
 {
@@ -254,12 +271,12 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
 {
     const dg_space *space = coarse->space;
     const int nodes = coarse->nodes.places.count,
-              cells = count_marked(coarse, true) ? dg_cells_and_ghosts(space->mesh) : 0;
+              cells = count_components(coarse, true) ? dg_cells_and_ghosts(space->mesh) : 0;
     dg_modes modes = {.count = space->component_count};
     for (int field = 0; field < space->field_count; field++)
         modes.count += rotations_of(space, field);
     const dg_index size =
-        (dg_index)nodes * count_marked(coarse, false) + (dg_index)cells * count_marked(coarse, true);
+        (dg_index)nodes * count_components(coarse, false) + (dg_index)cells * count_components(coarse, true);
     double *row = modes.values = dg_allocate(size * modes.count, sizeof(double), error);
     dg_rule *lattices[DG_CELL_TYPES] = {0};
     for (int node = 0; row && node < nodes + cells; node++) {

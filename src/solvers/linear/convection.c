@@ -18,7 +18,11 @@ static bool *find_inner_nodes(const dg_mesh *mesh, const dg_nodes *nodes, const 
     return is_inner;
 }
 
-/* Whether convection, the antisymmetric part, outweighs the diagonal in one entry of a node's blocks. */
+/* Whether convection, the antisymmetric part, outweighs the diagonal in one entry of a node's blocks:
+ *
+ *     |a_ii| <= sum over j of |a_ij - a_ji| / 4,
+ *
+ * which in 1D is a cell Peclet number |b| h / k of 4 or more. */
 static bool is_carried(const dg_matrix *matrix, int node_count, int node, int entry)
 {
     double margin = 0;
@@ -45,11 +49,12 @@ bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, 
     for (int c = 0, unknown = 0; !error->status && c < coarse->space->component_count; c++) {
         if (coarse->is_piecewise[c])
             continue;
-        dg_index excess = 0; /* over one node in 20 */
+        enum { RARE = 20 }; /* Up to one node in this many may be carried, as at an outflow. */
+        dg_index excess = 0;
         for (int node = 0; node < nodes; node++)
             excess +=
                 is_inner[node]
-                    ? 20 * is_carried(matrix, nodes, node, unknown * (dg_node_size(matrix, node) + 1)) - 1
+                    ? RARE * is_carried(matrix, nodes, node, unknown * (dg_node_size(matrix, node) + 1)) - 1
                     : 0;
         unknown++;
         any |= carried[c] = dg_total(mesh->communicator, excess) > 0;
