@@ -5,6 +5,15 @@
 /* A step this small that no longer lowers the residual has met rounding. */
 static const double noise_ceiling = 1e-7;
 
+static const double default_tolerance = 1e-12;
+enum { DEFAULT_MAX_STEPS = 500 };
+
+/* A pseudo-time step may raise the residual by this factor, as a transient does. */
+static const double transient_growth = 10;
+
+/* The tolerance of a linear solve that is wanted only for its size. */
+static const double rough_tolerance = 1e-2;
+
 static double norm_of(const dg_newton *newton, N_Vector residual)
 {
     return N_VWL2Norm(residual, newton->weights);
@@ -54,7 +63,7 @@ dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, doub
     return error->status;
 }
 
-/* ---- What KINSOL calls ---- */
+/* ---- What KINSOL calls. It runs for one iteration at a time, with its own tests out of reach. ---- */
 
 static int on_jacobian(N_Vector u, N_Vector residual, SUNMatrix matrix, void *data, N_Vector work,
                        N_Vector more_work)
@@ -79,11 +88,14 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
     return 0;
 }
 
-/* A step is good if it lowers the residual, or the correction that the old Jacobian would make next. The
- * second test, Deuflhard's, passes the first step of a bending beam, which raises the residual tenfold. */
+/* A step d is good if it lowers the residual, or else passes Deuflhard's test of natural monotonicity,
+ *
+ *     |J(u)^-1 N(u + d)| < |d|.
+ *
+ * That passes the first step of a bending beam, which raises the residual tenfold. */
 static bool is_progress(dg_newton *newton, N_Vector trial)
 {
-    if (newton->trial_norm < (newton->progress.cfl > 0 ? 10 : 1) * newton->norm)
+    if (newton->trial_norm < (newton->progress.cfl > 0 ? transient_growth : 1) * newton->norm)
         return true;
     if (newton->progress.cfl > 0)
         return false;
@@ -91,7 +103,8 @@ static bool is_progress(dg_newton *newton, N_Vector trial)
     const double step = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
     dg_error ignored = {0};
     return step <= noise_ceiling ||
-           (!dg_newton_solve_linear(newton, newton->correction, newton->trial_residual, 1e-2, &ignored) &&
+           (!dg_newton_solve_linear(newton, newton->correction, newton->trial_residual, rough_tolerance,
+                                    &ignored) &&
             dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) < step);
 }
 
@@ -153,8 +166,8 @@ dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_o
     newton->t = t;
     newton->progress.load = 1;
     newton->options = options ? *options : (dg_solver_options){0};
-    newton->options.tolerance = newton->options.tolerance > 0 ? newton->options.tolerance : 1e-12;
-    newton->options.max_steps = newton->options.max_steps ? newton->options.max_steps : 500;
+    newton->options.tolerance = newton->options.tolerance > 0 ? newton->options.tolerance : default_tolerance;
+    newton->options.max_steps = newton->options.max_steps ? newton->options.max_steps : DEFAULT_MAX_STEPS;
     if (newton->options.linear_solver)
         newton->iterations_before = newton->options.linear_solver->iterations;
     else
@@ -249,6 +262,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
             return (double)NAN;
         }
     }
+    /* How the step compares with its linear model N(u) + J d. */
     dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->step), 1, dg_vector_data(newton->residual),
                        dg_vector_data(newton->correction));
     dg_unpin_product(&newton->invariants, dg_vector_data(newton->step), dg_vector_data(newton->correction));
@@ -264,15 +278,22 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     return newton->trial_norm / newton->norm;
 }
 
+/* ---- Convergence ---- */
+
+/* A row's weight is one over the size of its terms, so this is the residual as a share of those. */
 static double backward_error(const dg_newton *newton)
 {
     return newton->trial_norm / sqrt((double)N_VGetLength(newton->u));
 }
 
+/* A residual that does not fall to this share in a step has stagnated. */
+static const double stagnation = 0.5;
+
 /* A short step says nothing of the error if the linear solver has hardly solved for it. */
 static bool is_telling(const dg_newton *newton)
 {
-    return newton->linear_reduction <= 0.5 || backward_error(newton) < 1e-13;
+    const double near_rounding = 1e-13;
+    return newton->linear_reduction <= stagnation || backward_error(newton) < near_rounding;
 }
 
 /* A residual that has stopped falling, or can fall no further, is at rounding if the steps are tiny. With a
@@ -280,43 +301,83 @@ static bool is_telling(const dg_newton *newton)
  * itself must be. */
 static bool at_rounding(const dg_newton *newton, double reduction)
 {
-    const bool has_stopped = reduction > 0.5, is_least = backward_error(newton) < 1e-15;
+    const double least_backward_error = 1e-15, well_reduced = 1e-8;
+    const bool has_stopped = reduction > stagnation, is_least = backward_error(newton) < least_backward_error;
     return newton->progress.change <= noise_ceiling
                ? has_stopped || is_least
-               : has_stopped && is_least && newton->progress.residual < 1e-8;
+               : has_stopped && is_least && newton->progress.residual < well_reduced;
+}
+
+/* The last step's residual was its linear model's, but for rounding. */
+static bool is_linear(const dg_newton *newton)
+{
+    const double rounding = 1e-11;
+    return newton->nonlinearity < rounding;
+}
+
+/* The error that is left is about the next step, which is the last one times the residual's reduction. But
+ * the first residual is mostly penalty and falls too easily, so that counts only from the second step. */
+static bool has_converged(const dg_newton *newton, double tolerance, double reduction, bool is_first_step)
+{
+    const double change = newton->progress.change;
+    const bool can_foresee = newton->progress.damping == 1 && (!is_first_step || is_linear(newton));
+    return is_telling(newton) && (change <= tolerance || at_rounding(newton, reduction) ||
+                                  (can_foresee && change * reduction <= tolerance));
+}
+
+/* The forcing term eta of an inexact Newton method asks for |N + J d| <= eta |N|. To solve beyond the error
+ * of the linear model is wasted. Eisenstat and Walker's first choice, as KINSOL's guide gives it, is that
+ * error in the last step. Convergence is quadratic, so the next is smaller by the residual's reduction r:
+ *
+ *     eta = r max(nonlinearity, change / 10).
+ *
+ * Nor does it help to leave much less than the tolerance of a step of the size r change. */
+static double next_forcing(const dg_newton *newton, double tolerance, double reduction)
+{
+    const double least_curvature = 0.1; /* assumed, since one step may happen to look linear */
+    const double tightest = 1e-6, tightest_if_linear = 1e-9; /* so that a wrong guess costs little */
+    const double loosest = 1e-2, safety = 0.3;
+    const double change = newton->progress.change;
+    const double model_error = reduction * fmax(newton->nonlinearity, least_curvature * change);
+    const double attainable = is_linear(newton) ? tightest_if_linear : fmax(model_error, tightest);
+    const double sufficient = safety * tolerance / (change * reduction);
+    return fmin(fmax(attainable, sufficient), loosest);
+}
+
+/* A relative change of the state below this leaves the Jacobian much as it was. */
+static const double small_change = 0.1;
+
+/* The old Jacobian errs by about the last change, which is harmless well below the forcing term. */
+static bool can_keep_jacobian(const dg_newton *newton, double forcing, double reduction)
+{
+    const double fast = 0.1;
+    return newton->progress.damping == 1 &&
+           (is_linear(newton) || (newton->progress.change < small_change * forcing && reduction < fast));
 }
 
 dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error)
 {
+    enum { MOST_POOR_STEPS = 8 }; /* that are shortened, and yet leave this share of the residual: */
+    const double poor_reduction = 0.7;
+    const double first_forcing = 1e-4; /* a compromise, while nothing is known of the problem */
     const dg_progress *progress = &newton->progress;
-    double forcing = 1e-4;
+    double forcing = first_forcing;
     bool keep_jacobian = false;
-    for (int step = 0, shortened = 0; !error->status; step++) {
+    for (int step = 0, poor_steps = 0; !error->status; step++) {
         if (N_VMaxNorm(newton->residual) == 0)
             return DG_OK;
-        if (step == most_steps || shortened == 8)
+        if (step == most_steps || poor_steps == MOST_POOR_STEPS)
             return dg_fail(error, DG_NOT_CONVERGED,
                            "Newton's method did not converge in %d steps: the residual is %.1e of the first",
                            step, progress->residual);
         if (!keep_jacobian)
-            dg_newton_linearise(newton, step && progress->change < 0.1, error);
-        const double reduction = dg_newton_step(newton, forcing, error),
-                     expected = progress->change * reduction;
-        if (error->status)
+            dg_newton_linearise(newton, step && progress->change < small_change, error);
+        const double reduction = dg_newton_step(newton, forcing, error);
+        if (error->status || has_converged(newton, tolerance, reduction, step == 0))
             break;
-        const bool full = progress->damping == 1;
-        shortened += !full && reduction > 0.7;
-        /* The next step would be about `expected`. But the first residual is mostly penalty, and falls too
-         * easily. */
-        const bool is_linear = newton->nonlinearity < 1e-11;
-        if (is_telling(newton) && (progress->change <= tolerance || at_rounding(newton, reduction) ||
-                                   (full && expected <= tolerance && (step || is_linear))))
-            return DG_OK;
-        /* Solve as far as the next step's nonlinearity allows, but no further than the tolerance asks. */
-        const double attainable =
-            is_linear ? 1e-9 : fmax(reduction * fmax(newton->nonlinearity, 0.1 * progress->change), 1e-6);
-        forcing = fmin(fmax(attainable, 0.3 * tolerance / expected), 1e-2);
-        keep_jacobian = full && (is_linear || (progress->change < 0.1 * forcing && reduction < 0.1));
+        poor_steps += progress->damping != 1 && reduction > poor_reduction;
+        forcing = next_forcing(newton, tolerance, reduction);
+        keep_jacobian = can_keep_jacobian(newton, forcing, reduction);
     }
     return error->status;
 }
