@@ -41,6 +41,12 @@ struct dg_linear_solver {
 void *dg_linear_solver_subclass(size_t size, const dg_linear_solver_vtable *vtable, dg_error *error);
 void dg_linear_solver_destroy(dg_linear_solver *self); /* accepts NULL */
 
+/* These call the slots, for any class of solver. They do nothing if the error already holds a failure, and
+ * refuse NULL. The matrix is borrowed. */
+dg_status dg_linear_solver_setup(dg_linear_solver *self, const dg_matrix *matrix, bool similar,
+                                 dg_error *error);
+dg_status dg_linear_solver_solve(dg_linear_solver *self, const dg_linear_system *system, dg_error *error);
+
 /* Sparse LU, in a nested dissection of the cells. The robust choice. On several ranks MUMPS stands in. */
 dg_linear_solver *dg_umfpack_create(dg_error *error);
 

@@ -62,8 +62,8 @@ static int iterations_for(dg_linear_solver *solver, const char *elements, int le
 {
     dg_error error = {0};
     test_system s = linearised(elements, levels);
-    solver->vtable->setup(solver, s.matrix, false, &error);
-    solver->vtable->solve(solver, &(dg_linear_system){s.b, s.x, .tolerance = 1e-11}, &error);
+    dg_linear_solver_setup(solver, s.matrix, false, &error);
+    dg_linear_solver_solve(solver, &(dg_linear_system){s.b, s.x, .tolerance = 1e-11}, &error);
     assert_ok(&error);
     assert_below(finish(&s), 1e-6);
     const int iterations = solver->iterations;

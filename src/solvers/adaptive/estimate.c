@@ -33,9 +33,9 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     if (!error->status && !dg_matrix_transpose(jacobian, error)) {
         /* A row of the transpose, times the size of its unknown, has the units of the goal. */
         dg_scales_spread(&scales, weights);
-        solver->vtable->setup(solver, jacobian, false, error);
+        dg_linear_solver_setup(solver, jacobian, false, error);
         if (!DG_AGREE(dg_ranks_of(u->space), error))
-            solver->vtable->solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
+            dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
         dg_constrain_adjoint(&invariants, solver, weights, z, error);
     }
     dg_check_finite(u->space, z, "the adjoint", error);

@@ -18,6 +18,21 @@ void dg_linear_solver_destroy(dg_linear_solver *self)
     free(self);
 }
 
+dg_status dg_linear_solver_setup(dg_linear_solver *self, const dg_matrix *matrix, bool similar,
+                                 dg_error *error)
+{
+    if (!DG_NEED(self && matrix, error) && !error->status)
+        self->vtable->setup(self, matrix, similar, error);
+    return error->status;
+}
+
+dg_status dg_linear_solver_solve(dg_linear_solver *self, const dg_linear_system *system, dg_error *error)
+{
+    if (!DG_NEED(self && system, error) && !error->status)
+        self->vtable->solve(self, system, error);
+    return error->status;
+}
+
 dg_status dg_check_linear_system(const dg_matrix *matrix, const dg_linear_system *system, dg_error *error)
 {
     if (!matrix)

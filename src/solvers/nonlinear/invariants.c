@@ -207,7 +207,7 @@ static void solve(dg_linear_solver *solver, const dg_space *space, const dg_line
                   dg_error *error)
 {
     if (!DG_AGREE(dg_ranks_of(space), error))
-        solver->vtable->solve(solver, system, error);
+        dg_linear_solver_solve(solver, system, error);
 }
 
 /* With E the raised entries, the null vectors of J are the columns of (J + E)^-1 E. */

@@ -39,7 +39,7 @@ static dg_status set_up_solver(dg_newton *newton, dg_error *error)
 {
     dg_linear_solver *solver = newton->options.linear_solver;
     if (newton->needs_setup && !error->status) {
-        solver->vtable->setup(solver, newton->jacobian, newton->similar, error);
+        dg_linear_solver_setup(solver, newton->jacobian, newton->similar, error);
         dg_find_null_vectors(&newton->invariants, solver, dg_vector_data(newton->weights), error);
     }
     if (!DG_AGREE(dg_ranks_of(newton->assembler->space), error))
@@ -53,7 +53,7 @@ dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, doub
     const dg_linear_system system = {dg_vector_data(b), dg_vector_data(x), tolerance,
                                      dg_vector_data(newton->weights)};
     if (!set_up_solver(newton, error))
-        solver->vtable->solve(solver, &system, error);
+        dg_linear_solver_solve(solver, &system, error);
     newton->progress.linear_iterations = solver->iterations - newton->iterations_before;
     if (solver->notice)
         dg_newton_notify(newton, solver->notice);

@@ -84,7 +84,7 @@ static int on_setup(void *data)
     dg_integrator *self = data;
     dg_linear_solver *solver = self->options.linear_solver;
     self->failure.status = DG_OK;
-    solver->vtable->setup(solver, self->jacobian, false, &self->failure);
+    dg_linear_solver_setup(solver, self->jacobian, false, &self->failure);
     return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
 }
 
@@ -107,7 +107,7 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
     const int before = solver->iterations;
     dg_mass_multiply(self->mass, 1 / self->gamma, dg_vector_data(b)); /* ARKODE has no more use for b. */
     self->failure.status = DG_OK;
-    solver->vtable->solve(
+    dg_linear_solver_solve(
         solver,
         &(dg_linear_system){dg_vector_data(b), dg_vector_data(x), 1e-4, dg_vector_data(self->weights)},
         &self->failure);
