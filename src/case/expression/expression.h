@@ -103,7 +103,6 @@ dg_node *dg_parse_expression(dg_program *program, dg_origin origin, dg_error *er
 
 /* The length of the name that starts here, or 0; and whether the language has taken it. */
 int dg_name_length(const char *text);
-bool dg_is_reserved_name(const char *name);
 
 /* Adds the place and column to the message of a failure, and the text around it. */
 void dg_point_at(dg_origin origin, int offset, dg_error *error);

@@ -24,12 +24,27 @@ static const struct variable {
                  {"t", DG_NODE_TIME, 0},       {"normal", DG_NODE_NORMAL, 0}, {"pi", DG_NODE_NUMBER, M_PI},
                  {"I", DG_NODE_IDENTITY, 0}};
 
-bool dg_is_reserved_name(const char *name)
+static bool is_reserved_name(const char *name)
 {
     for (int i = 0; i < DG_COUNT(variables); i++)
         if (strcmp(variables[i].name, name) == 0)
             return true;
     return dg_next_token(name, &(dg_error){0}).kind == DG_TOKEN_SIGN;
+}
+
+void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error)
+{
+    const int length = (int)strlen(name);
+    if (!length || dg_name_length(name) != length)
+        dg_fail(
+            error, DG_BAD_INPUT,
+            "'%s' cannot be used in expressions: a name is letters, digits and _, and starts with no digit",
+            name);
+    else if (is_reserved_name(name))
+        dg_fail(error, DG_BAD_INPUT, "the name '%s' belongs to the expression language", name);
+    else if (dg_program_lookup(program, (dg_word){name, length}))
+        dg_fail(error, DG_BAD_INPUT, "the name '%s' is defined already", name);
+    DG_PUSH(program->definitions, ((dg_definition){name, node}), error);
 }
 
 static void blame(parser *p, const char *place)

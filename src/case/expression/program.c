@@ -124,21 +124,6 @@ dg_node *dg_program_lookup(const dg_program *program, dg_word name)
     return NULL;
 }
 
-void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error)
-{
-    const int length = (int)strlen(name);
-    if (!length || dg_name_length(name) != length)
-        dg_fail(
-            error, DG_BAD_INPUT,
-            "'%s' cannot be used in expressions: a name is letters, digits and _, and starts with no digit",
-            name);
-    else if (dg_is_reserved_name(name))
-        dg_fail(error, DG_BAD_INPUT, "the name '%s' belongs to the expression language", name);
-    else if (dg_program_lookup(program, (dg_word){name, length}))
-        dg_fail(error, DG_BAD_INPUT, "the name '%s' is defined already", name);
-    DG_PUSH(program->definitions, ((dg_definition){name, node}), error);
-}
-
 void dg_point_at(dg_origin origin, int offset, dg_error *error)
 {
     enum { BEFORE = 40, AFTER = 30 };

@@ -114,10 +114,10 @@ typedef void dg_visitor(dg_visit *visit, void *context);
 /* Runs the workers in parallel, each over its batches in order. */
 dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error);
 
-/* From geometry.c: memory that lasts as long as the batch's geometry, for whole vectors; NULL on failure. */
+/* Memory that lasts as long as the batch's geometry, for whole vectors; NULL on failure. */
 double *dg_batch_take(const dg_batch *batch, dg_index count);
 
-/* From geometry.c: starts the workspace on this batch. */
+/* Starts the workspace on this batch. */
 dg_visit dg_begin_visit(dg_batch *batch);
 
 static inline int dg_batch_lanes(const dg_batch *batch)

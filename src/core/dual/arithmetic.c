@@ -65,16 +65,6 @@ dg_dual(dg_mul)(dg_dual a, dg_dual b)
     return dg_fma(a, b, 0.0);
 }
 
-dg_dual(dg_div)(dg_dual a, dg_dual b)
-{
-    if (!b.tensor)
-        return a.tensor ? dg_mul(1 / b.number, a) : dg_number(a.number / b.number);
-    if (dg_dual_size(b) > 1)
-        return dg_bad_shape("divide by", b);
-    dg_workspace *workspace = b.tensor->workspace;
-    return dg_mul(dg_scalar_of(workspace, dg_jet_reciprocal(workspace, b.tensor->entries[0])), a);
-}
-
 dg_dual(dg_select)(dg_dual condition, dg_dual a, dg_dual b)
 {
     dg_workspace *workspace = condition.tensor ? condition.tensor->workspace : dg_workspace_of(a, b);

@@ -50,10 +50,20 @@ static dg_dual reciprocal_slope(dg_dual x, dg_dual y)
     return dg_neg(dg_mul(y, y));
 }
 
-dg_jet dg_jet_reciprocal(dg_workspace *workspace, dg_jet a)
+static dg_jet jet_reciprocal(dg_workspace *workspace, dg_jet a)
 {
     static const unary f = {reciprocal, DG_KERNEL_RECIPROCAL, reciprocal_slope};
     return apply(workspace, &f, a);
+}
+
+dg_dual(dg_div)(dg_dual a, dg_dual b)
+{
+    if (!b.tensor)
+        return a.tensor ? dg_mul(1 / b.number, a) : dg_number(a.number / b.number);
+    if (dg_dual_size(b) > 1)
+        return dg_bad_shape("divide by", b);
+    dg_workspace *workspace = b.tensor->workspace;
+    return dg_mul(dg_scalar_of(workspace, jet_reciprocal(workspace, b.tensor->entries[0])), a);
 }
 
 /* f where x is not 0, and 0 where it is. */
@@ -184,7 +194,7 @@ static dg_jet minimum(dg_workspace *workspace, dg_jet a, dg_jet b)
 static dg_jet whole_power(dg_workspace *workspace, dg_jet a, int exponent)
 {
     if (exponent < 0)
-        return whole_power(workspace, dg_jet_reciprocal(workspace, a), -exponent);
+        return whole_power(workspace, jet_reciprocal(workspace, a), -exponent);
     if (exponent < 2)
         return exponent ? a : dg_jet_constant(1);
     const dg_jet half = whole_power(workspace, a, exponent / 2), even = dg_jet_mul(workspace, half, half);
@@ -234,7 +244,7 @@ static dg_jet angle(dg_workspace *workspace, dg_jet a, dg_jet b)
     const dg_jet square = dg_jet_fma(workspace, 1, x.base, x.base, dg_jet_mul(workspace, y.base, y.base));
     const dg_jet turn = dg_jet_fma(workspace, -1, y.base, x.change, dg_jet_mul(workspace, x.base, y.change));
     const dg_jet scale =
-        dg_jet_select(workspace, square, dg_jet_reciprocal(workspace, square), dg_jet_constant(0));
+        dg_jet_select(workspace, square, jet_reciprocal(workspace, square), dg_jet_constant(0));
     return dg_jet_fma(workspace, 1, scale, turn, angle(workspace, y.base, x.base));
 }
 

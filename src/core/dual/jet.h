@@ -92,6 +92,5 @@ static inline dg_jet_parts dg_jet_split(dg_workspace *workspace, dg_jet a, int l
 }
 
 /* From functions.c. */
-dg_jet dg_jet_reciprocal(dg_workspace *workspace, dg_jet a);
 
 #endif

@@ -32,6 +32,8 @@ void dg_basis_subset(dg_cell_type type, int degree, int lower, int *positions);
  * i]. */
 void dg_basis_evaluate(dg_cell_type type, int degree, const double point[3], double *out, ptrdiff_t stride);
 
+/* ---- basis_change.c ---- */
+
 /* The matrices below are for the caller to free. This one, [size][size], takes values on dg_lattice to
  * coefficients. */
 double *dg_basis_from_lattice(dg_cell_type type, int degree, dg_error *error);

@@ -110,8 +110,8 @@ static dg_matrix *without_empty_blocks(const dg_matrix *full, dg_error *error)
 }
 
 /* The nodes of each row come in the order in which dg_multiply_row meets them. */
-static void lay_out_image(const dg_matrix *matrix, const dg_transfer *transfer,
-                          dg_prolonged_matrix *prolonged, dg_error *error)
+static void lay_out_prolonged(const dg_matrix *matrix, const dg_transfer *transfer,
+                              dg_prolonged_matrix *prolonged, dg_error *error)
 {
     const dg_graph *graph = &matrix->graph;
     int *seen = dg_allocate(transfer->offsets.count, sizeof *seen, error);
@@ -141,7 +141,7 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
 {
     if (error->status)
         return NULL;
-    lay_out_image(matrix, transfer, prolonged, error);
+    lay_out_prolonged(matrix, transfer, prolonged, error);
     dg_matrix *full =
         dg_matrix_from_graph(coarse_graph(prolonged, transfer, error), 0,
                              transfer->offsets.count ? transfer->offsets.items : &(dg_index){0}, error);

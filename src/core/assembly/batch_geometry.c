@@ -4,13 +4,6 @@
 #include <float.h>
 #include <string.h>
 
-double *dg_batch_take(const dg_batch *batch, dg_index count)
-{
-    dg_worker *worker = batch->worker;
-    dg_arena *arena = worker->sweep->lasting ? &worker->lanes : &worker->workspace->values;
-    return dg_arena_take(arena, (size_t)count * sizeof(double), &worker->workspace->error);
-}
-
 /* Keeps the entries of a dual as [points][entries][width] if `by_point`, and else as
  * [entries][points][width]. */
 static const double *keep(const dg_batch *batch, dg_dual a, int points, bool by_point)
@@ -122,15 +115,6 @@ static void compute_side(dg_batch *batch, const dg_points *at, dg_side *side)
     batch->density = keep(batch, density, points, false);
 }
 
-const double *dg_batch_repeat(const dg_batch *batch, const double *row)
-{
-    dg_workspace *workspace = batch->worker->workspace;
-    double *lanes = dg_workspace_lanes(workspace);
-    if (lanes)
-        batch->worker->kernels->spread(batch->layout, workspace->ones, 0, row, 0, lanes);
-    return lanes;
-}
-
 static dg_dual normal_of(const dg_batch *batch)
 {
     dg_workspace *workspace = batch->worker->workspace;
@@ -143,16 +127,6 @@ static dg_dual normal_of(const dg_batch *batch)
                 workspace, batch->affine ? dg_batch_repeat(batch, batch->normal + k * batch->layout.width)
                                          : batch->normal + k * dg_batch_lanes(batch));
     return dg_dual_of(normal);
-}
-
-const double *dg_batch_weights(const dg_batch *batch)
-{
-    double *weights = dg_workspace_lanes(batch->worker->workspace);
-    if (weights)
-        batch->worker->kernels->spread(batch->layout, &batch->rule->points[0].weight,
-                                       sizeof *batch->rule->points, batch->density,
-                                       batch->affine ? 0 : batch->layout.width, weights);
-    return weights;
 }
 
 dg_visit dg_begin_visit(dg_batch *batch)
