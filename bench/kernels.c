@@ -2,7 +2,7 @@
  * argument is a case file, followed by its settings. Prints JSON. */
 #include "case/run.h"
 #include "dgfem/assembler.h"
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/smoother/ilu.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Settings that are global, and so are the program's to make and not the library's. */
 #include "cli/cli.h"
 #include "core/lapack.h"
-#include "solvers/linear/suitesparse.h"
+#include "solvers/linear/direct/suitesparse.h"
 
 #include <signal.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "solvers/linear/dissection.h"
+#include "solvers/linear/direct/dissection.h"
 #include "support/support.h"
 
 /* The entries of the Cholesky factor, by the row subtrees of the elimination tree. */

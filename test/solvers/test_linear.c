@@ -1,5 +1,5 @@
-#include "solvers/linear/coarsening.h"
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/multigrid/coarsening.h"
+#include "solvers/linear/smoother/ilu.h"
 #include "support/support.h"
 
 #include <string.h>

@@ -4,7 +4,7 @@
 
 #include "mpi/communicator.h"
 #include "mpi/petsc/versions.h"
-#include "solvers/linear/multigrid.h"
+#include "solvers/linear/multigrid/multigrid.h"
 
 /* ---- guard.c ---- */
 

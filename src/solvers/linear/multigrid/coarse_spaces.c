@@ -9,7 +9,7 @@
  * Continuous functions have no jumps, so the penalty drops out of P^T A P and leaves a matrix that algebraic
  * multigrid can take. But they have no upwinding either, so a component that is carried along gets piecewise
  * constants instead. */
-#include "solvers/linear/coarsening.h"
+#include "solvers/linear/multigrid/coarsening.h"
 
 #include "core/mesh/quadrature.h"
 #include "core/ranks/post.h"

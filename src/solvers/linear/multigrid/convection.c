@@ -1,5 +1,5 @@
 /* Tells the components that are carried along from those that diffuse. */
-#include "solvers/linear/coarsening.h"
+#include "solvers/linear/multigrid/coarsening.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/smoother/ilu.h"
 
 #include <string.h>
 

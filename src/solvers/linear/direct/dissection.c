@@ -1,9 +1,9 @@
 /* Nested dissection: a separator cuts the graph in two, and is eliminated after both halves, which are
  * ordered in the same way. It is here, and not taken from METIS, because that reseeds rand() and replaces
  * signal handlers. */
-#include "solvers/linear/dissection.h"
+#include "solvers/linear/direct/dissection.h"
 
-#include "solvers/linear/separator.h"
+#include "solvers/linear/direct/separator.h"
 
 #include <string.h>
 

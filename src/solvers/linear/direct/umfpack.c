@@ -1,9 +1,9 @@
 /* UMFPACK, through its 64-bit interface. The analysis is kept while the matrix keeps its pattern. */
 #include "core/assembly/matrix.h"
 #include "core/lapack.h"
-#include "solvers/linear/dissection.h"
+#include "solvers/linear/direct/dissection.h"
+#include "solvers/linear/direct/suitesparse.h"
 #include "solvers/linear/engines.h"
-#include "solvers/linear/suitesparse.h"
 
 #include <omp.h>
 #include <string.h>

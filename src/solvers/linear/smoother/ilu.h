@@ -5,10 +5,10 @@
  * is symmetric Gauss-Seidel, which suits the denser graphs of coarse levels.
  *
  * On several ranks each factorises its overlap, and keeps the answer on its own cells. */
-#ifndef DG_SOLVERS_LINEAR_ILU_H
-#define DG_SOLVERS_LINEAR_ILU_H
+#ifndef DG_SOLVERS_LINEAR_SMOOTHER_ILU_H
+#define DG_SOLVERS_LINEAR_SMOOTHER_ILU_H
 
-#include "solvers/linear/overlap.h"
+#include "solvers/linear/smoother/overlap.h"
 
 typedef struct dg_ilu dg_ilu;
 
@@ -22,7 +22,7 @@ dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error
 /* x = M^-1 b. They may be the same vector. */
 void dg_ilu_solve(const dg_ilu *ilu, const double *b, double *x);
 
-/* From ordering.c: the nodes in the order of minimum discarded fill. */
+/* From discarded_fill.c: the nodes in the order of minimum discarded fill. */
 void dg_order_by_fill(const dg_overlap *rows, int *order, dg_error *error);
 
 #endif

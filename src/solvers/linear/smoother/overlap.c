@@ -1,5 +1,5 @@
 /* The cells of the overlap. */
-#include "solvers/linear/overlap.h"
+#include "solvers/linear/smoother/overlap.h"
 
 #include "core/mesh/nodes.h"
 #include "core/ranks/post.h"

@@ -1,8 +1,8 @@
 /* Smoothed aggregation, after Vanek, Mandel and Brezina. It is here, and not taken from hypre, because
  * Debian's hypre needs MPI to be started, which a serial program must not have to do. */
-#include "solvers/linear/coarsening.h"
+#include "solvers/linear/multigrid/coarsening.h"
 
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/smoother/ilu.h"
 
 #include <math.h>
 #include <string.h>

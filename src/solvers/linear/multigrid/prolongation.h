@@ -1,6 +1,6 @@
 /* The prolongation P from a coarse level to a fine one, and the coarse matrix P^T A P. */
-#ifndef DG_SOLVERS_LINEAR_TRANSFER_H
-#define DG_SOLVERS_LINEAR_TRANSFER_H
+#ifndef DG_SOLVERS_LINEAR_MULTIGRID_PROLONGATION_H
+#define DG_SOLVERS_LINEAR_MULTIGRID_PROLONGATION_H
 
 #include "core/assembly/matrix.h"
 

@@ -1,6 +1,6 @@
 /* What differs between SuiteSparse 5, 6 and 7. */
-#ifndef DG_SOLVERS_LINEAR_SUITESPARSE_H
-#define DG_SOLVERS_LINEAR_SUITESPARSE_H
+#ifndef DG_SOLVERS_LINEAR_DIRECT_SUITESPARSE_H
+#define DG_SOLVERS_LINEAR_DIRECT_SUITESPARSE_H
 
 #if __has_include(<suitesparse/umfpack.h>)
 #include <suitesparse/umfpack.h>

@@ -1,5 +1,5 @@
 /* The rows of the overlap that other ranks own. */
-#include "solvers/linear/overlap.h"
+#include "solvers/linear/smoother/overlap.h"
 
 #include "core/ranks/post.h"
 

@@ -1,6 +1,6 @@
 /* SUNDIALS' GMRES, preconditioned on the right by multigrid. */
 #include "solvers/linear/engines.h"
-#include "solvers/linear/multigrid.h"
+#include "solvers/linear/multigrid/multigrid.h"
 #include "solvers/sundials.h"
 
 #include <math.h>

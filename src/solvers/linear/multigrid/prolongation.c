@@ -1,4 +1,4 @@
-#include "solvers/linear/transfer.h"
+#include "solvers/linear/multigrid/prolongation.h"
 
 #include <string.h>
 

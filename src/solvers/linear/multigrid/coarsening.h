@@ -1,9 +1,9 @@
 /* The ways to a coarser level. */
-#ifndef DG_SOLVERS_LINEAR_COARSENING_H
-#define DG_SOLVERS_LINEAR_COARSENING_H
+#ifndef DG_SOLVERS_LINEAR_MULTIGRID_COARSENING_H
+#define DG_SOLVERS_LINEAR_MULTIGRID_COARSENING_H
 
 #include "core/mesh/nodes.h"
-#include "solvers/linear/transfer.h"
+#include "solvers/linear/multigrid/prolongation.h"
 
 /* The vectors that a coarse level must be able to hold, since smoothing hardly touches them: a constant for
  * each component, and the rotations of each field that is a vector in space. */

@@ -1,7 +1,7 @@
 /* A multilevel search. Pairs of nodes are merged along their strongest edges until the graph is small. A
  * separator of that is grown from a few seeds, and on the way back each level improves it by moving nodes one
  * at a time. */
-#include "solvers/linear/separator.h"
+#include "solvers/linear/direct/separator.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
  * at a corner. The penalties tie a function down on the faces where the rows end. With less overlap, no rank
  * could correct the continuous functions around the vertices between ranks, and the iterations would double.
  */
-#ifndef DG_SOLVERS_LINEAR_OVERLAP_H
-#define DG_SOLVERS_LINEAR_OVERLAP_H
+#ifndef DG_SOLVERS_LINEAR_SMOOTHER_OVERLAP_H
+#define DG_SOLVERS_LINEAR_SMOOTHER_OVERLAP_H
 
 #include "core/assembly/matrix.h"
 

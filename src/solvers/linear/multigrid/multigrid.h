@@ -5,10 +5,10 @@
  * each cell, since on continuous functions they would lose their upwinding. Aggregation does the
  * rest, or else a coarse solver. On several ranks each smooths its own cells, and only the coarse solver
  * couples them all. */
-#ifndef DG_SOLVERS_LINEAR_MULTIGRID_H
-#define DG_SOLVERS_LINEAR_MULTIGRID_H
+#ifndef DG_SOLVERS_LINEAR_MULTIGRID_MULTIGRID_H
+#define DG_SOLVERS_LINEAR_MULTIGRID_MULTIGRID_H
 
-#include "solvers/linear/coarsening.h"
+#include "solvers/linear/multigrid/coarsening.h"
 
 typedef struct dg_multigrid dg_multigrid;
 

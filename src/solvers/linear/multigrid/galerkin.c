@@ -1,5 +1,5 @@
 /* The coarse matrix. */
-#include "solvers/linear/transfer.h"
+#include "solvers/linear/multigrid/prolongation.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-#include "solvers/linear/multigrid.h"
+#include "solvers/linear/multigrid/multigrid.h"
 
 #include "solvers/linear/engines.h"
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/smoother/ilu.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Persson and Peraire's minimum discarded fill: eliminate next the node whose dropped fill is least. It
  * follows the flow where convection rules, and the strong direction of stretched cells. */
-#include "solvers/linear/ilu.h"
+#include "solvers/linear/smoother/ilu.h"
 
 #include <math.h>
 
