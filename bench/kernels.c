@@ -1,6 +1,6 @@
 /* How near the kernels come to the processor's arithmetic and to the memory's bandwidth, on one thread. The
  * argument is a case file, followed by its settings. Prints JSON. */
-#include "case/run.h"
+#include "case/drive.h"
 #include "dgfem/assembler.h"
 #include "solvers/linear/smoother/ilu.h"
 

@@ -1,6 +1,6 @@
 /* The time for 100,000 probes on 131,072 triangles, with the making of the index: in one call, and one by
  * one. Prints JSON. */
-#include "case/run.h"
+#include "case/drive.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,8 +2,9 @@
 #ifndef DG_CLI_CLI_H
 #define DG_CLI_CLI_H
 
-#include "case/run.h"
-#include "cli/json.h"
+#include "case/drive.h"
+#include "case/run/summary.h"
+#include "io/json.h"
 #include "io/text_table.h"
 
 typedef struct invocation {
@@ -14,7 +15,7 @@ typedef struct invocation {
     int degrees[DG_MAX_DEGREE + 1], degree_count, levels;
 
     /* A command writes to one of these. The JSON object is open already. */
-    json *json;
+    dg_json *json;
     dg_file *text;
 } invocation;
 
@@ -33,9 +34,6 @@ void show_time_step(const dg_run *run, double t, const dg_time_progress *progres
 void show_progress(const char *format, ...) DG_PRINTF(1, 2);
 void clear_progress(void);
 void mute_progress(void); /* and notices, on all ranks but the first */
-
-/* From results.c: the keys that `run` and each row of `converge` share. */
-void json_results(json *out, const dg_run *run);
 
 /* Call it first. It may start the program again. */
 void set_up_process(char **argv);

@@ -22,7 +22,7 @@ void command_check(const invocation *call, dg_error *error)
                 "the Jacobian differs from finite differences by %.1e, which is more than %g", difference,
                 tolerance);
     if (call->json)
-        json_flag(call->json, "passed", !error->status);
+        dg_json_flag(call->json, "passed", !error->status);
     else if (!error->status)
         dg_file_text(call->text, "\n  The case is valid.\n");
     dg_assembler_destroy(assembler);

@@ -1,5 +1,5 @@
 /* Solves a case on ever finer meshes, and gives the orders at which its errors fall. */
-#include "case/summary.h"
+#include "case/run/summary.h"
 #include "cli/cli.h"
 #include "io/report/page.h"
 
@@ -47,17 +47,17 @@ static void add_row(const dg_run *run, const study_row *row, dg_text_table *tabl
     dg_end_row(table);
 }
 
-static void json_row(json *out, const dg_run *run, const study_row *row)
+static void json_row(dg_json *out, const dg_run *run, const study_row *row)
 {
-    json_open(out, NULL, "{");
-    json_number(out, "degree", row->degree);
-    json_number(out, "level", row->level);
-    json_results(out, run);
-    json_open(out, "orders", "{");
-    json_number(out, "l2", row->orders[0]);
-    json_number(out, dg_case_uses_curl(run->source) ? "hcurl" : "h1", row->orders[1]);
-    json_close(out, "}");
-    json_close(out, "}");
+    dg_json_open(out, NULL, "{");
+    dg_json_number(out, "degree", row->degree);
+    dg_json_number(out, "level", row->level);
+    dg_write_json_results(out, run);
+    dg_json_open(out, "orders", "{");
+    dg_json_number(out, "l2", row->orders[0]);
+    dg_json_number(out, dg_case_uses_curl(run->source) ? "hcurl" : "h1", row->orders[1]);
+    dg_json_close(out, "}");
+    dg_json_close(out, "}");
 }
 
 static void run_level(const invocation *call, study *s, dg_case_variant variant, dg_error *error)
@@ -122,7 +122,7 @@ static void write_page(const invocation *call, dg_case *base, const study *s, dg
     if (dg_end_page(&page))
         return;
     if (call->json)
-        json_text(call->json, "file", path);
+        dg_json_text(call->json, "file", path);
     else
         dg_file_format(call->text, "\n  wrote  %.900s\n", path);
 }
@@ -141,7 +141,7 @@ void command_converge(const invocation *call, dg_error *error)
     study s = {.table.has_heading = true};
     add_heading(base, &s.table);
     if (call->json)
-        json_open(call->json, "runs", "[");
+        dg_json_open(call->json, "runs", "[");
     for (int i = 0; i < dg_larger(call->degree_count, 1); i++)
         for (int level = 0; level < call->levels && !error->status; level++)
             run_level(call, &s,
@@ -150,7 +150,7 @@ void command_converge(const invocation *call, dg_error *error)
                       error);
     clear_progress();
     if (call->json)
-        json_close(call->json, "]");
+        dg_json_close(call->json, "]");
     else if (s.rows.count)
         dg_print_table(&s.table, call->text);
     if (!error->status && base->writes_report && dg_rank(base->communicator) == 0)

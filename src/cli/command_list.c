@@ -1,5 +1,5 @@
 /* Describes the case format from the registry. */
-#include "case/vocabulary.h"
+#include "case/read/vocabulary.h"
 #include "cli/cli.h"
 
 static void describe(const invocation *call, dg_text_table *table, const char *name, const char *description,
@@ -14,13 +14,13 @@ static void describe(const invocation *call, dg_text_table *table, const char *n
         }
         return;
     }
-    json_open(call->json, name, "{");
-    json_text(call->json, "description", description);
-    json_open(call->json, "attributes", "{");
+    dg_json_open(call->json, name, "{");
+    dg_json_text(call->json, "description", description);
+    dg_json_open(call->json, "attributes", "{");
     for (const dg_attribute *a = attributes; a && a->name; a++)
-        json_text(call->json, a->name, a->description);
-    json_close(call->json, "}");
-    json_close(call->json, "}");
+        dg_json_text(call->json, a->name, a->description);
+    dg_json_close(call->json, "}");
+    dg_json_close(call->json, "}");
 }
 
 void command_list(const invocation *call, dg_error *error)
@@ -33,14 +33,14 @@ void command_list(const invocation *call, dg_error *error)
     for (int group = 0; group <= DG_CLASS_KINDS; group++) {
         dg_text_table table = {0};
         if (call->json)
-            json_open(call->json, keys[group], "{");
+            dg_json_open(call->json, keys[group], "{");
         for (const dg_class *entry = dg_builtin_classes; entry->name; entry++)
             if ((int)dg_kind_of(entry) == group)
                 describe(call, &table, entry->name, entry->description, entry->attributes);
         for (const dg_element_kind *kind = dg_element_kinds; group == DG_CLASS_KINDS && kind->name; kind++)
             describe(call, &table, kind->name, kind->description, kind->attributes);
         if (call->json) {
-            json_close(call->json, "}");
+            dg_json_close(call->json, "}");
         } else {
             dg_file_format(call->text, "%s\n\n", headings[group]);
             dg_print_table(&table, call->text);

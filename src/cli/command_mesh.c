@@ -35,7 +35,7 @@ static void report_groups(const invocation *call, const dg_mesh *mesh, const cen
     static const char *const keys[] = {"types", "regions", "boundaries", "interior_tags"};
     static const char *const labels[] = {"cell type", "region", "boundary", "interior faces"};
     if (call->json)
-        json_open(call->json, keys[kind], "[");
+        dg_json_open(call->json, keys[kind], "[");
     for (int i = 0; i < c->counts.count; i++) {
         const int *key = c->groups.members.items[i].key;
         char name[512], tag[16];
@@ -50,15 +50,15 @@ static void report_groups(const invocation *call, const dg_mesh *mesh, const cen
         dg_end_row(table);
         if (!call->json)
             continue;
-        json_open(call->json, NULL, "{");
+        dg_json_open(call->json, NULL, "{");
         if (kind != CELL_TYPE)
-            json_number(call->json, "tag", key[1]);
-        json_text(call->json, "name", name);
-        json_number(call->json, "count", c->counts.items[i]);
-        json_close(call->json, "}");
+            dg_json_number(call->json, "tag", key[1]);
+        dg_json_text(call->json, "name", name);
+        dg_json_number(call->json, "count", c->counts.items[i]);
+        dg_json_close(call->json, "}");
     }
     if (call->json)
-        json_close(call->json, "]");
+        dg_json_close(call->json, "]");
 }
 
 static void describe(const invocation *call, const dg_mesh *mesh, dg_error *error)

@@ -39,7 +39,7 @@ void command_new(const invocation *call, dg_error *error)
     if (dg_file_end(&file))
         return;
     if (call->json)
-        json_text(call->json, "file", path);
+        dg_json_text(call->json, "file", path);
     else
         dg_file_format(call->text, "Wrote %.400s. Solve it with: dgfem run %.400s\n", path, path);
 }

@@ -1,4 +1,5 @@
-#include "case/summary.h"
+#include "case/run/study.h"
+#include "case/run/summary.h"
 #include "cli/cli.h"
 
 static volatile sig_atomic_t interruption;
@@ -16,12 +17,12 @@ static void catch_interruptions(void)
     sigaction(SIGTERM, &action, NULL);
 }
 
-static void json_texts(json *out, const char *key, int count, const char *const *texts)
+static void json_texts(dg_json *out, const char *key, int count, const char *const *texts)
 {
-    json_open(out, key, "[");
+    dg_json_open(out, key, "[");
     for (int i = 0; i < count; i++)
-        json_text(out, NULL, texts[i]);
-    json_close(out, "]");
+        dg_json_text(out, NULL, texts[i]);
+    dg_json_close(out, "]");
 }
 
 /* After a failure, only the levels that were solved and the files that hold them. */
@@ -30,8 +31,8 @@ static void print_run(dg_file *out, const dg_run *run)
     dg_text_table title = {0}, levels = {0}, facts = {0};
     dg_add_cell(&title, "%s", run->source->title);
     dg_end_row(&title);
-    if (run->levels.count)
-        dg_summarise_levels(run, &levels);
+    if (run->source->study->tabulate)
+        run->source->study->tabulate(run, &levels);
     if (!run->error->status)
         dg_summarise_run(run, &facts);
     for (int i = 0; i < run->files.count; i++)
@@ -57,9 +58,9 @@ void command_run(const invocation *call, dg_error *error)
     dg_run_case(&run, source, error);
     clear_progress();
     if (call->json && !source)
-        json_flag(call->json, "converged", false);
+        dg_json_flag(call->json, "converged", false);
     if (call->json && source) {
-        json_results(call->json, &run);
+        dg_write_json_results(call->json, &run);
         json_texts(call->json, "notices", run.notices.count, run.notices.items);
         json_texts(call->json, "files", run.files.count, run.files.items);
     }

@@ -1,6 +1,6 @@
 /* The XML schema of case files, from the registry. XSD 1.0 cannot tie attributes to a type, so an element
  * takes those of all its classes. */
-#include "case/vocabulary.h"
+#include "case/read/vocabulary.h"
 #include "cli/cli.h"
 
 #include <string.h>

@@ -163,7 +163,7 @@ static bool is_given(char **arguments, const char *flag)
 
 static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out, dg_error *error)
 {
-    json object = {.file = out};
+    dg_json object = {.file = out};
     const char **settings = dg_allocate(argc, sizeof *settings, error);
     const bool as_json = is_given(argv, "--json");
     invocation call = {.options.settings = settings,
@@ -174,15 +174,15 @@ static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out
     if (command)
         read_arguments(command, argv + 2, &call, settings, error);
     if (as_json)
-        json_open(&object, NULL, "{");
+        dg_json_open(&object, NULL, "{");
     call.options.communicator = command && command->is_shared ? ranks : NULL;
     if (!DG_AGREE(ranks, error) && (command->is_shared || dg_rank(ranks) == 0))
         command->run(&call, error);
     DG_AGREE(ranks, error);
     if (as_json && error->status)
-        json_text(&object, "error", error->message);
+        dg_json_text(&object, "error", error->message);
     if (as_json)
-        json_close(&object, "}\n");
+        dg_json_close(&object, "}\n");
     free(settings);
 }
 

@@ -1,4 +1,4 @@
-#include "case/case.h"
+#include "case/drive.h"
 #include "dgfem/assembler.h"
 #include "fuzz.h"
 

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "case/run.h"
+#include "case/drive.h"
 #include "dgfem/dgfem.h"
 
 #define TEST(name) static void name(__attribute__((unused)) void **state)

@@ -72,7 +72,7 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
 typedef struct coarse_function {
     double type;                 /* negative for the constant that piecewise constant components have */
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
-} shape;
+} coarse_function;
 
 typedef struct prolongation {
     const dg_coarse_space *coarse;
@@ -148,7 +148,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
     const dg_nodes *nodes = &coarse->nodes;
     const bool any_piecewise = count_components(coarse, true);
     prolongation s = {coarse, with_nodes_of(coarse, error), .error = error};
-    shape function;
+    coarse_function function;
     for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(mesh); cell++) {
         const dg_cell_type type = mesh->cells[cell].type;
         const int size = dg_basis_size(type, nodes->degree);

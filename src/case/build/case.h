@@ -1,0 +1,74 @@
+#ifndef DG_CASE_BUILD_CASE_H
+#define DG_CASE_BUILD_CASE_H
+
+#include "case/expression/expression.h"
+#include "case/read/document.h"
+#include "core/assembly/problem.h"
+#include "dgfem/adapt.h"
+#include "dgfem/case.h"
+#include "dgfem/functional.h"
+#include "dgfem/march.h"
+
+/* One number that the case asks for: a functional, or an entry of a probe. */
+typedef struct dg_quantity {
+    const char *name, *place;
+    dg_functional functional; /* of a probe: its function and field */
+    bool is_probe;
+    double at[3];
+    int entry, size;
+} dg_quantity;
+
+/* A function of position in the case, which is to be looked at once the mesh is final. */
+typedef struct dg_written_function {
+    dg_function function;
+    const char *place;
+} dg_written_function;
+
+typedef enum dg_linear_choice {
+    DG_LINEAR_AUTO,
+    DG_LINEAR_UMFPACK,
+    DG_LINEAR_GMRES,
+    DG_LINEAR_PETSC
+} dg_linear_choice;
+
+struct dg_case {
+    dg_document document;
+    dg_program program;
+    dg_communicator *communicator;
+    const char *title, *stem;
+
+    DG_LIST(dg_field) fields;
+    dg_function *exact; /* by field */
+    dg_problem *problem;
+    dg_solution *solution;
+    DG_LIST(dg_quantity) quantities;
+
+    dg_solver_options solver;
+    dg_linear_choice linear;
+    const char *petsc_options;
+    bool has_stored_mesh; /* from a checkpoint, and not the one that <mesh> describes */
+    bool lacks_gradients; /* a viscous operator acts on a field of degree 0 */
+    bool uses_time;
+    DG_LIST(dg_written_function)
+    differentiated; /* data that may jump, under a grad or div in the equations */
+    DG_LIST(dg_function) initial_states;
+    const struct dg_study *study;
+    bool is_adaptive, is_transient;
+    dg_adapt_options adapt;
+    dg_time_options time;
+
+    bool writes_vtu, writes_report, writes_checkpoints;
+    double history_interval, checkpoint_interval;
+};
+
+/* Changes to a case for a convergence study. */
+typedef struct dg_case_variant {
+    int refine; /* more times than the case says */
+    int raise;  /* added to each field's degree */
+} dg_case_variant;
+
+double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const dg_solution *solution,
+                         dg_error *error);
+bool dg_case_has_exact(const dg_case *self);
+
+#endif

@@ -1,0 +1,143 @@
+/* <functional> and <probe>: loading them, and their values. */
+#include "case/build/loader.h"
+#include "core/traps.h"
+
+#include <string.h>
+
+double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const dg_solution *solution,
+                         dg_error *error)
+{
+    if (error->status)
+        return (double)NAN;
+    double values[DG_MAX_COMPONENTS] = {0};
+    if (quantity->is_probe)
+        dg_solution_probe(solution, quantity->functional.field, quantity->functional.function, quantity->at,
+                          quantity->size, values, error);
+    else
+        values[0] = dg_integrate(&quantity->functional, self->problem, solution, error);
+    if (!isfinite(values[quantity->entry]))
+        dg_fail(error, DG_BAD_STATE, "%s is not finite", quantity->name);
+    if (error->status != DG_BAD_INPUT)
+        dg_error_context(error, "%s", quantity->place);
+    return error->status ? (double)NAN : values[quantity->entry];
+}
+
+double dg_case_value(const dg_case *self, const char *name, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (DG_NEED(self && name, error))
+        return (double)NAN;
+    dg_suggestion suggestion = {.unknown = name};
+    for (int i = 0; !error->status && i < self->quantities.count; i++) {
+        if (strcmp(self->quantities.items[i].name, name) == 0)
+            return dg_quantity_value(self, &self->quantities.items[i], self->solution, error);
+        dg_suggestion_offer(&suggestion, self->quantities.items[i].name);
+    }
+    dg_fail(error, DG_BAD_INPUT, "the case has no functional or probe '%s'%s", name,
+            dg_suggestion_text(&suggestion));
+    return (double)NAN;
+}
+
+/* Adds it, and tries it on the initial state, so that a mistake shows before the solve and not after. */
+static void add(dg_attributes *a, dg_quantity quantity, const char *suffix)
+{
+    dg_case *result = a->loader->result;
+    dg_error *error = a->loader->error, trial = *error;
+    quantity.name =
+        dg_document_format(&result->document, error, "%s%s", dg_attribute_string(a, "name", NULL), suffix);
+    quantity.place = a->element->place;
+    for (int i = 0; i < result->quantities.count; i++)
+        if (strcmp(result->quantities.items[i].name, quantity.name) == 0)
+            dg_attribute_fail(a, "name", "'%s' is the name of an earlier result", quantity.name);
+    if (DG_PUSH(result->quantities, quantity, error) && !quantity.entry &&
+        quantity.functional.kind <= DG_FORCE)
+        dg_quantity_value(result, &quantity, result->solution, &trial);
+    if (trial.status != DG_BAD_STATE && !error->status)
+        *error = trial;
+}
+
+/* The field matters only to a force, and to a probe without a value. */
+static int optional_field(dg_attributes *a, bool needed)
+{
+    return needed || dg_attribute_text(a, "field") ? dg_attribute_field(a, "field") : 0;
+}
+
+static void load_functional(dg_attributes *a)
+{
+    static const char *const types[] = {"integral", "boundary", "force", NULL};
+    dg_loader *loader = a->loader;
+    dg_functional functional = {.kind = (dg_functional_kind)dg_attribute_choice(a, "type", types, 0)};
+    const bool is_force = functional.kind == DG_FORCE;
+    functional.field = a->field = optional_field(a, is_force);
+    functional.over = dg_attribute_faces(a);
+    if (!is_force && (functional.over.on || dg_function_is_set(&functional.over.where)))
+        functional.kind = DG_BOUNDARY_INTEGRAL;
+    const char *region = dg_attribute_text(a, "region"), *wanted = is_force ? "direction" : "value",
+               *unwanted = is_force ? "value" : "direction";
+    if (region && functional.kind != DG_CELL_INTEGRAL)
+        dg_attribute_fail(a, "region", "an integral over a boundary takes no region");
+    if (region)
+        dg_mesh_check_tags(loader->mesh, false, functional.over.on = region, loader->error);
+    dg_attribute_blame(a, "region");
+    if (dg_attribute_text(a, unwanted))
+        dg_attribute_fail(a, unwanted, "this type of functional takes '%s'", wanted);
+
+    dg_node *factors[2] = {dg_attribute_node(a, wanted, true, 0), dg_attribute_node(a, "scale", false, ~0U)};
+    dg_attribute_number(a, "scale", 1, loader->error);
+    if (factors[0] && factors[1])
+        factors[0] = dg_program_node(&loader->result->program,
+                                     (dg_node){DG_NODE_BUILTIN, 2, factors, .detail = dg_find_builtin("*"),
+                                               .origin = factors[0]->origin},
+                                     loader->error);
+    functional.function = dg_attribute_bind(a, wanted, factors[0]);
+    add(a, (dg_quantity){.functional = functional}, "");
+    for (int part = 0; is_force && part < 2; part++) {
+        functional.kind = part ? DG_VISCOUS_FORCE : DG_PRESSURE_FORCE;
+        add(a, (dg_quantity){.functional = functional}, part ? "_viscous" : "_pressure");
+    }
+}
+
+/* Gives the size of a function's value in place of the value. */
+static dg_dual size_of(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
+{
+    return dg_number(dg_dual_size(dg_function_is_set(data) ? dg_evaluate(data, at, u, grad_u) : u));
+}
+
+static void load_probe(dg_attributes *a)
+{
+    dg_loader *loader = a->loader;
+    dg_quantity probe = {.is_probe = true};
+    probe.functional.field = a->field = optional_field(a, !dg_attribute_text(a, "value"));
+    probe.functional.function = dg_attribute_function(a, "value", false, loader->error);
+    dg_attribute_string(a, "at", NULL);
+    const int count = dg_attribute_numbers(a, "at", 3, probe.at);
+    if (count != loader->mesh->dim)
+        dg_attribute_fail(a, "at", "the point has %d coordinates, but the mesh is in %dD", count,
+                          loader->mesh->dim);
+    else if (!loader->error->status &&
+             dg_mesh_locate(loader->mesh, 1, probe.at, &(dg_location){0}, loader->error))
+        dg_attribute_blame(a, "at");
+
+    double size = 1;
+    dg_solution_probe(loader->result->solution, a->field,
+                      (dg_function){.of_state = size_of, .data = &probe.functional.function}, probe.at, 1,
+                      &size, loader->error);
+    if (size > DG_MAX_COMPONENTS)
+        dg_attribute_fail(a, "value", "a probe can have at most %d entries", DG_MAX_COMPONENTS);
+    for (probe.size = (int)size; !loader->error->status && probe.entry < probe.size; probe.entry++) {
+        char suffix[16] = "";
+        if (probe.size > 1)
+            dg_format(suffix, sizeof suffix, "[%d]", probe.entry);
+        add(a, probe, suffix);
+    }
+}
+
+void dg_load_quantities(dg_loader *loader)
+{
+    DG_EACH (loader, NULL, a) {
+        if (strcmp(a.element->name, "functional") == 0)
+            load_functional(&a);
+        else if (strcmp(a.element->name, "probe") == 0)
+            load_probe(&a);
+    }
+}

@@ -1,0 +1,89 @@
+/* The steps that a run of any study takes. */
+#include "case/drive.h"
+
+#include "case/run/study.h"
+#include "case/run/summary.h"
+#include "core/traps.h"
+#include "dgfem/io.h"
+
+static void resume(dg_run *run)
+{
+    dg_case *source = run->source;
+    const char *path = dg_run_path(run, ".checkpoint");
+    if (!dg_run_has_file(run, ".checkpoint")) {
+        dg_run_notify(run, dg_document_format(&source->document, run->error,
+                                              "there is no %s, so the run starts from the beginning", path));
+        return;
+    }
+    /* A march must go on in the very same space. A steady solve takes any first guess. */
+    const dg_space *space = source->solution->space;
+    dg_solution *stored =
+        dg_read_checkpoint(path, source->fields.count, source->is_transient ? NULL : source->fields.items,
+                           source->communicator, run->error);
+    if (stored && (source->is_adaptive ? stored->space->mesh->dim != space->mesh->dim
+                                       : !dg_spaces_match(stored->space, space)))
+        dg_fail(run->error, DG_BAD_INPUT,
+                "%s: the checkpoint has another mesh or other fields than the case; <initial checkpoint> can "
+                "start from it",
+                path);
+    if (source->is_transient) {
+        dg_solution_transfer(source->solution, stored, run->error);
+    } else if (!run->error->status) {
+        dg_solution *initial = source->solution;
+        source->solution = stored;
+        stored = initial;
+    }
+    dg_solution_destroy(stored);
+    run->has_resumed = !run->error->status;
+}
+
+dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
+{
+    static dg_linear_solver *(*const creators[])(dg_error *) = {dg_auto_solver_create, dg_umfpack_create,
+                                                                dg_gmres_create};
+    if (error->status)
+        return error->status;
+    run->source = source;
+    run->error = error;
+    if (run->folder && dg_run_leads(run))
+        dg_make_folder(run->folder, error);
+    if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes)
+        resume(run);
+    dg_advise_before(run);
+    run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
+    run->field_errors = dg_allocate(source->fields.count, sizeof *run->field_errors, error);
+
+    dg_solver_options options = source->solver;
+    options.linear_solver = source->linear == DG_LINEAR_PETSC ? dg_petsc_create(source->petsc_options, error)
+                                                              : creators[source->linear](error);
+    options.monitor = dg_run_monitor;
+    options.data = run;
+    run->start_seconds = dg_seconds();
+    source->study->run(run, &options);
+    run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
+    run->converged |= !error->status;
+    DG_AGREE(source->communicator, error);
+    dg_linear_solver_destroy(options.linear_solver);
+    dg_advise_after(run);
+
+    dg_evaluate_quantities(source, source->solution, run->values, error);
+    if (!error->status)
+        run->errors = dg_measure_errors(source, run->field_errors, error);
+    if (!error->status && run->folder && source->writes_report) {
+        const char *path = dg_run_path(run, ".html");
+        dg_write_report(path, run, error);
+        DG_PUSH(run->files, path, error);
+    }
+    return DG_AGREE(source->communicator, error);
+}
+
+dg_status dg_case_run(dg_case *self, const char *folder, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (DG_NEED(self, error))
+        return error->status;
+    dg_run run = {.folder = folder};
+    dg_run_case(&run, self, error);
+    dg_run_free(&run);
+    return error->status;
+}

@@ -1,0 +1,92 @@
+/* From a file to a case: read it, build its objects, and load its study. */
+#include "case/drive.h"
+#include "case/studies/studies.h"
+#include "core/ranks/post.h"
+#include "core/traps.h"
+
+/* Those that an element asks for. A case can have one. */
+static const dg_study *const studies[] = {&dg_adaptive_study, &dg_transient_study};
+
+/* What <output> may say depends on whether the study is in time. */
+static void load_output(dg_loader *loader)
+{
+    static const char *const timed[] = {"every", "history-every", "checkpoint-every"};
+    dg_case *result = loader->result;
+    dg_attributes output = dg_single_element(loader, "output");
+    for (int i = 0; !result->is_transient && i < DG_COUNT(timed); i++)
+        if (dg_attribute_text(&output, timed[i]))
+            dg_attribute_fail(&output, timed[i], "this needs a <time>");
+    result->writes_checkpoints = dg_attribute_flag(&output, "checkpoint", result->is_transient);
+    if (result->writes_checkpoints)
+        dg_check_checkpoint_budget(&output);
+}
+
+static void load_study(dg_loader *loader)
+{
+    const dg_study *chosen = &dg_steady_study;
+    for (int i = 0; i < DG_COUNT(studies); i++) {
+        dg_attributes a = dg_single_element(loader, studies[i]->element);
+        if (a.element && chosen->element)
+            dg_attribute_fail(&a, NULL, "<%s> is for steady problems, and cannot go with this",
+                              chosen->element);
+        chosen = a.element ? studies[i] : chosen;
+    }
+    loader->result->study = chosen;
+    if (chosen->load)
+        chosen->load(loader);
+    load_output(loader);
+}
+
+dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *options,
+                       dg_case_variant variant, dg_error *error)
+{
+    dg_case *result = dg_allocate(1, sizeof *result, error);
+    if (!result)
+        return NULL;
+    dg_loader loader = {result, options ? *options : (dg_case_options){0}, variant, dg_builtin_classes,
+                        .error = error};
+    result->communicator = loader.options.communicator;
+    result->program.function_count = loader.options.function_count;
+    result->program.functions = loader.options.functions;
+    dg_document_parse(&result->document, path, bytes, error);
+    for (int i = 0; i < loader.options.setting_count; i++)
+        dg_document_override(&result->document, loader.options.settings[i], error);
+
+    dg_build_case(&loader);
+    if (!error->status)
+        load_study(&loader);
+    DG_AGREE(result->communicator, error);
+    dg_space_destroy(loader.space);
+    dg_mesh_destroy(loader.mesh);
+    if (!error->status)
+        return result;
+    dg_case_destroy(result);
+    return NULL;
+}
+
+dg_case *dg_case_load_variant(const char *path, const dg_case_options *options, dg_case_variant variant,
+                              dg_error *error)
+{
+    dg_post post = {options ? options->communicator : NULL, .error = error};
+    if (dg_rank(post.communicator) == 0) {
+        const dg_bytes read = dg_read_file(path, DG_MAX_CASE_BYTES, error);
+        dg_post_put(&post, DG_EVERY_RANK, &read.size, sizeof read.size);
+        dg_post_put(&post, DG_EVERY_RANK, read.data, read.size + 1);
+        free(read.data);
+    }
+    dg_post_deliver(&post);
+    const size_t *size = dg_post_take(&post, 0, sizeof *size);
+    dg_case *result = size ? dg_case_parse(path, (dg_bytes){(char *)dg_post_take(&post, 0, *size + 1), *size},
+                                           options, variant, error)
+                           : NULL;
+    dg_post_free(&post);
+    return result;
+}
+
+dg_case *dg_case_load(const char *path, const dg_case_options *options, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (DG_NEED(path, error))
+        return NULL;
+    return dg_case_load_variant(path, options, (dg_case_variant){0}, error);
+}

@@ -1,0 +1,121 @@
+#include "case/read/vocabulary.h"
+
+#include "core/text.h"
+
+#define FIELD                                      \
+    {                                              \
+        "field", "the field, if there are several" \
+    }
+#define REGION                                                 \
+    {                                                          \
+        "region", "names or tags of the regions where it acts" \
+    }
+#define STIFF                                                                           \
+    {                                                                                   \
+        "stiff", "whether imex takes it implicitly; by default only elliptic operators" \
+    }
+#define SHOCKS                                                                                              \
+    {                                                                                                       \
+        "shock-capturing", "true adds viscosity at shocks, and in time keeps density and pressure positive" \
+    }
+#define ON                                                       \
+    {                                                            \
+        "on", "names or tags of boundaries, with commas between" \
+    }
+#define WHERE                                             \
+    {                                                     \
+        "where", "a condition at the centre of each face" \
+    }
+
+/* clang-format off */
+const dg_element_kind dg_element_kinds[] = {
+    {"case", "The root", true, DG_ATTRIBUTES({"name", "a title"})},
+    {"let", "Names an expression", false, DG_ATTRIBUTES(
+        {"name", "the name"},
+        {"value", "it may use earlier lets, x and the fields"},
+        {"region", "where this value holds; further lets of the same name give it elsewhere"})},
+    {"mesh", "A mesh file or a box", true, DG_ATTRIBUTES(
+        {"file", "a Gmsh, SU2 or Abaqus file, relative to the case file"},
+        {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron, prism or pyramid"},
+        {"lower", "the lowest corner; the origin by default"},
+        {"upper", "the highest corner; 1 along each axis by default"},
+        {"cells", "one count, or one for each axis"},
+        {"periodic", "axes, as in \"x, y\"; or \"file\" for the translations and rotations in a Gmsh file"},
+        {"refine", "how many times to halve the cells"},
+        {"mapping", "a vector to move each point to, after refining"},
+        {"degree", "the degree of the mapped cells; 2 by default"})},
+    {"field", "An unknown", false, DG_ATTRIBUTES(
+        {"name", "u by default"},
+        {"size", "the number of components; 1 by default"},
+        {"degree", "from 0 to 10; 1 by default"},
+        {"parts", "which components are vectors in space, as in \"scalar, vector\"; the last word repeats"})},
+    {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
+        {"type", "an operator"}, FIELD,
+        REGION, STIFF)},
+    {"source", "A term of the right-hand side", false, DG_ATTRIBUTES(
+        {"value", "it may depend on x, t, the fields and their gradients"},
+        {"manufactured", "true derives the sources of all fields from <exact>"}, FIELD,
+        REGION, STIFF)},
+    {"boundary", "A boundary condition; the first match wins, and one without on or where takes the rest", false,
+     DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE)},
+    {"initial", "The first guess or the initial state; zero by default", false, DG_ATTRIBUTES(
+        {"value", "a function of x"}, FIELD,
+        {"checkpoint", "or a file to take all fields from, at any degree"})},
+    {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
+    {"functional", "An integral over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
+        {"name", "its name in the results"},
+        {"type", "integral, the default; boundary, for all of it; or force"},
+        {"value", "the scalar to integrate"}, ON, WHERE,
+        {"region", "names or tags of the regions to integrate over"},
+        {"direction", "of a force"},
+        {"scale", "a factor; 1 by default"}, FIELD)},
+    {"probe", "A value at a point", false, DG_ATTRIBUTES(
+        {"name", "its name in the results"},
+        {"at", "the point"},
+        {"value", "a scalar or a vector; the field by default"}, FIELD)},
+    {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, DG_ATTRIBUTES(
+        {"goal", "a functional to refine for; without one, jumps decide"},
+        {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
+        {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},
+        {"levels", "the number of meshes to solve on"},
+        {"tolerance", "on the estimate"},
+        {"max-dofs", "the most unknowns on any refined mesh"})},
+    {"time", "Makes the problem du/dt + operators = sources, from t = 0", true, DG_ATTRIBUTES(
+        {"end", "the last time"},
+        {"method", "explicit, the default; implicit; or imex"},
+        {"order", "up to 5; 4 by default, or 3 with shock capturing"},
+        {"step", "a fixed step"},
+        {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
+        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"}, {"max-step", "the longest that error control may take; end / 200 by default"}, SHOCKS)},
+    {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
+    {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
+        {"linear", "auto, the default; umfpack; gmres; or petsc"},
+        {"petsc", "options for PETSc, which they also select as the solver"},
+        {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
+        {"max-steps", "of Newton's method in all; 500 by default"},
+        {"continuation", "false stops where plain Newton fails"}, SHOCKS)},
+    {"output", "What is written", true, DG_ATTRIBUTES(
+        {"name", "the stem of the file names; that of the case file by default"},
+        {"vtu", "false writes no VTU"},
+        {"report", "false writes no HTML"},
+        {"every", "the time between frames; a tenth of the run by default"},
+        {"history-every", "the time between rows of the CSV file; end / 200 by default"},
+        {"checkpoint", "whether to write one; by default only with <time>"},
+        {"checkpoint-every", "the time between checkpoints; that between frames by default"})},
+    {0},
+};
+/* clang-format on */
+
+const dg_element_kind *dg_find_element_kind(const char *name)
+{
+    for (const dg_element_kind *kind = dg_element_kinds; kind->name; kind++)
+        if (dg_same_keyword(kind->name, name))
+            return kind;
+    return NULL;
+}
+
+const char *dg_class_kind_name(dg_class_kind kind)
+{
+    static const char *const names[] = {"operator", "numerical flux", "viscous scheme", "boundary condition"};
+    return names[kind];
+}

@@ -1,0 +1,133 @@
+#include "case/run/record.h"
+
+#include "core/traps.h"
+#include "dgfem/io.h"
+
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+double dg_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+bool dg_case_has_exact(const dg_case *self)
+{
+    for (int i = 0; i < self->fields.count; i++)
+        if (dg_function_is_set(&self->exact[i]))
+            return true;
+    return false;
+}
+
+bool dg_case_uses_curl(const dg_case *source)
+{
+    for (int i = 0; i < source->document.elements.count; i++) {
+        const dg_setting *type = dg_element_find(&source->document.elements.items[i], "type");
+        if (type && dg_same_keyword(type->value, "maxwell"))
+            return true;
+    }
+    return false;
+}
+
+dg_norms dg_measure_errors(const dg_case *self, dg_norms *by_field, dg_error *error)
+{
+    dg_norms total = {0};
+    for (int i = 0; i < self->fields.count; i++) {
+        if (!dg_function_is_set(&self->exact[i]))
+            continue;
+        const dg_norms own = dg_solution_errors(self->solution, i, self->exact[i], error);
+        if (!isfinite(own.l2))
+            dg_fail(error, DG_BAD_INPUT, "%s: the exact solution for %s is not finite everywhere",
+                    self->document.path, self->fields.items[i].name);
+        total = (dg_norms){hypot(total.l2, own.l2), hypot(total.h1, own.h1),
+                           hypot(total.hcurl, isnan(own.hcurl) ? own.h1 : own.hcurl)};
+        if (by_field)
+            by_field[i] = own;
+    }
+    return total;
+}
+
+dg_norms dg_case_errors(const dg_case *self, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (!DG_NEED(self, error) && !dg_case_has_exact(self))
+        dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>", self->document.path);
+    return error->status ? (dg_norms){(double)NAN, (double)NAN, (double)NAN}
+                         : dg_measure_errors(self, NULL, error);
+}
+
+const char *dg_run_path(const dg_run *run, const char *ending)
+{
+    const bool here = strcmp(run->folder, ".") == 0,
+               slashed = here || run->folder[strlen(run->folder) - 1] == '/';
+    return dg_document_format(&run->source->document, run->error, "%s%s%s%s", here ? "" : run->folder,
+                              slashed ? "" : "/", run->source->stem, ending);
+}
+
+bool dg_run_has_file(const dg_run *run, const char *ending)
+{
+    return dg_any(run->source->communicator,
+                  dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0);
+}
+
+void dg_run_monitor(const dg_progress *progress, void *data)
+{
+    dg_run *run = data;
+    dg_error ignored = {0}; /* A gap in the history does not spoil the solve. */
+    if (progress->notice) {
+        const char *kept = dg_document_format(&run->source->document, &ignored, "%s", progress->notice);
+        DG_PUSH(run->notices, kept, &ignored);
+    } else {
+        DG_PUSH(run->steps, *progress, &ignored);
+    }
+    if (run->on_step)
+        run->on_step(run, progress);
+}
+
+void dg_run_notify(dg_run *run, const char *notice)
+{
+    dg_run_monitor(&(dg_progress){.notice = notice}, run);
+}
+
+void dg_evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
+                            dg_error *error)
+{
+    for (int i = 0; !error->status && i < source->quantities.count; i++)
+        values[i] = dg_quantity_value(source, &source->quantities.items[i], solution, error);
+}
+
+void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error)
+{
+    if (error->status || !run->folder)
+        return;
+    const double start = dg_seconds();
+    char ending[48];
+    dg_format(ending, sizeof ending, "%s.%s", suffix, dg_ranks_of(solution->space) ? "pvtu" : "vtu");
+    const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
+    if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->problem, error))
+        DG_PUSH(run->files, path, error);
+    if (run->source->writes_checkpoints && !dg_write_checkpoint(checkpoint, solution, error) &&
+        run->converged)
+        DG_PUSH(run->files, checkpoint, error);
+    run->writing_seconds += dg_seconds() - start;
+}
+
+void dg_run_write_result(dg_run *run)
+{
+    run->converged = !run->error->status;
+    dg_run_write_solution(run, run->source->solution, "", run->error);
+}
+
+void dg_run_free(dg_run *run)
+{
+    free(run->steps.items);
+    free(run->history.items);
+    free(run->levels.items);
+    free(run->notices.items);
+    free(run->files.items);
+    free(run->values);
+    free(run->field_errors);
+}

@@ -1,0 +1,82 @@
+/* The record of a run, and what every study needs to add to it. */
+#ifndef DG_CASE_RUN_RECORD_H
+#define DG_CASE_RUN_RECORD_H
+
+#include "case/build/case.h"
+
+#include <signal.h>
+
+typedef struct dg_level_record {
+    int newton_steps;
+    dg_index cells, unknowns;
+    double value, estimate;
+    double *values; /* by quantity */
+} dg_level_record;
+
+typedef struct dg_run {
+    /* Set by the caller. All may be zero. */
+    const char *folder;
+    bool resumes;                              /* from the checkpoint in the folder, if there is one */
+    const volatile sig_atomic_t *interruption; /* A march stops after the step in which this is set. */
+    void (*on_step)(const struct dg_run *run, const dg_progress *progress);
+    void (*on_time_step)(const struct dg_run *run, double t, const dg_time_progress *progress);
+
+    dg_case *source;
+    bool has_resumed, converged;
+    dg_progress progress;                  /* with the counts of the whole run */
+    double solve_seconds, writing_seconds; /* the first without the second */
+    DG_LIST(dg_progress) steps;
+    DG_LIST(dg_level_record) levels;
+    double start_seconds, start_time;
+    dg_time_progress time_progress;
+    DG_LIST(double) history; /* rows of the time and the quantities */
+    DG_LIST(const char *) notices, files;
+    double *values; /* by quantity */
+    dg_norms errors, *field_errors;
+
+    dg_error *error;
+} dg_run;
+
+void dg_run_free(dg_run *run);
+
+/* The path of an output file, from what follows the stem. It lasts as long as the case. */
+const char *dg_run_path(const dg_run *run, const char *ending);
+
+/* The first rank writes all files but the pieces of VTU, and decides which exist. */
+static inline bool dg_run_leads(const dg_run *run)
+{
+    return dg_rank(run->source->communicator) == 0;
+}
+
+/* Whether the first rank sees that file. It is collective. */
+bool dg_run_has_file(const dg_run *run, const char *ending);
+
+/* Writes the VTU, with a suffix to the stem, and the checkpoint, as far as the case asks for them. */
+void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error);
+
+/* The same for the case's own solution once it is final, unless the run has failed. */
+void dg_run_write_result(dg_run *run);
+
+/* A solver's monitor, with the run as its data. */
+void dg_run_monitor(const dg_progress *progress, void *data);
+
+/* Sets `values`, by quantity. */
+void dg_evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
+                            dg_error *error);
+
+/* Of all fields that have an exact solution. `by_field` may be NULL. */
+dg_norms dg_measure_errors(const dg_case *self, dg_norms *by_field, dg_error *error);
+
+/* Keeps a notice, and passes it on. */
+void dg_run_notify(dg_run *run, const char *notice);
+
+/* From advice.c. */
+void dg_advise_before(dg_run *run);
+void dg_advise_after(dg_run *run);
+
+/* Whether the case has a Maxwell operator, whose natural norm is H(curl). */
+bool dg_case_uses_curl(const dg_case *source);
+
+double dg_seconds(void);
+
+#endif

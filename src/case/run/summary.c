@@ -1,0 +1,41 @@
+#include "case/run/summary.h"
+
+#include "case/run/study.h"
+
+static void add_errors(const dg_run *run, dg_text_table *table)
+{
+    const dg_case *source = run->source;
+    const bool curl = dg_case_uses_curl(source);
+    for (int i = 0; i < source->fields.count; i++)
+        for (int norm = 0; norm < 2 && dg_function_is_set(&source->exact[i]); norm++) {
+            const dg_norms *own = &run->field_errors[i];
+            const bool by_curl = curl && !isnan(own->hcurl);
+            dg_add_cell(table, "%s error%s%s",
+                        !norm     ? "L2"
+                        : by_curl ? "H(curl)"
+                                  : "H1",
+                        source->fields.count > 1 ? " in " : "",
+                        source->fields.count > 1 ? source->fields.items[i].name : "");
+            dg_add_cell(table, "%.4e", !norm ? own->l2 : by_curl ? own->hcurl : own->h1);
+            dg_end_row(table);
+        }
+}
+
+void dg_summarise_run(const dg_run *run, dg_text_table *table)
+{
+    const dg_case *source = run->source;
+    dg_add_pair(table, "cells", "%lld", (long long)dg_mesh_total_cells(source->solution->space->mesh));
+    dg_add_pair(table, "unknowns", "%lld", (long long)dg_space_total_size(source->solution->space));
+    if (!dg_is_alone(source->communicator))
+        dg_add_pair(table, "ranks", "%d", dg_rank_count(source->communicator));
+    if (source->study->summarise)
+        source->study->summarise(run, table);
+    if (!source->is_transient || run->progress.newton_steps)
+        dg_add_pair(table, "Newton steps", "%d", run->progress.newton_steps);
+    if (run->progress.linear_iterations)
+        dg_add_pair(table, "linear iterations", "%d", run->progress.linear_iterations);
+    dg_add_pair(table, "solve time", "%.3g s", run->solve_seconds);
+    add_errors(run, table);
+    for (int i = 0; i < source->quantities.count; i++)
+        dg_add_pair(table, source->quantities.items[i].name, "%.10g", run->values[i]);
+}

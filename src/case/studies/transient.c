@@ -1,0 +1,72 @@
+/* <time>, and what <output> says of time */
+#include "case/studies/studies.h"
+#include "io/report/page.h"
+#include "solvers/time/integrator.h"
+
+static void load_intervals(dg_loader *loader)
+{
+    dg_case *result = loader->result;
+    dg_time_options *time = &result->time;
+    dg_attributes output = dg_single_element(loader, "output");
+    static const char *const timed[] = {"every", "history-every", "checkpoint-every"};
+    for (int i = 0; i < DG_COUNT(timed); i++)
+        if (dg_attribute_positive(&output, timed[i], time->end) < 1e-6 * time->end)
+            dg_attribute_fail(&output, timed[i], "this would be more than a million times");
+    /* By default frames do not break the rhythm of a fixed step. */
+    const double tenth =
+        time->step > 0 ? ceil(time->end / 10 / time->step - 1e-9) * time->step : time->end / 10;
+    time->interval = dg_attribute_positive(&output, "every", tenth);
+    result->history_interval = dg_attribute_positive(&output, "history-every", time->end / 200);
+    result->checkpoint_interval = dg_attribute_positive(&output, "checkpoint-every", time->interval);
+}
+
+static void load(dg_loader *loader)
+{
+    dg_case *result = loader->result;
+    dg_time_options *time = &result->time;
+    dg_attributes a = dg_single_element(loader, "time");
+    result->is_transient = true;
+    time->end = dg_attribute_positive(&a, "end", (double)NAN);
+    time->method = (dg_time_method)dg_attribute_choice(
+        &a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL}, 0);
+    time->order = dg_attribute_integer(&a, "order", 0, time->method == DG_IMEX ? 3 : 2, 5);
+    time->step = dg_attribute_positive(&a, "step", 0);
+    time->max_step = dg_attribute_positive(&a, "max-step", time->end / 200);
+    time->cfl = dg_attribute_positive(&a, "cfl", 0);
+    time->tolerance = dg_attribute_positive(&a, "tolerance", 0);
+    if ((time->step > 0) + (time->cfl > 0) + (time->tolerance > 0) > 1)
+        dg_attribute_fail(&a, NULL, "give only one of step, cfl and tolerance");
+
+    dg_check_marching(result->problem->formulation, loader->space, loader->error);
+    dg_attribute_blame(&a, NULL);
+    load_intervals(loader);
+}
+
+static void summarise(const dg_run *run, dg_text_table *pairs)
+{
+    dg_add_pair(pairs, "time", "%.9g", run->source->solution->time);
+    dg_add_pair(pairs, "time steps", "%lld", (long long)run->time_progress.steps);
+}
+
+static void write_json(const dg_run *run, dg_json *out)
+{
+    dg_json_number(out, "time", run->source->solution->time);
+    dg_json_number(out, "time_steps", (double)run->time_progress.steps);
+    dg_json_number(out, "residuals", (double)run->time_progress.residuals);
+}
+
+static void report(const dg_run *run, dg_file *page)
+{
+    enum { MAX_PLOTS = 24 };
+    const int count = run->source->quantities.count, width = 1 + count;
+    const double *rows = run->history.items;
+    if (count && run->history.count)
+        dg_begin_section(page, "History");
+    for (int i = 0; run->history.count && i < dg_smaller(count, MAX_PLOTS); i++)
+        dg_write_plot(page, &(dg_plot){run->source->quantities.items[i].name, "t", .series_count = 1,
+                                       .series = &(dg_series){NULL, run->history.count / width, rows,
+                                                              rows + 1 + i, width}});
+}
+
+const dg_study dg_transient_study = {
+    "time", load, dg_run_transient, summarise, .write_json = write_json, .report = report};
