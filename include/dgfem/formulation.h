@@ -41,7 +41,17 @@ typedef struct dg_speeds {
     dg_dual wave, diffusion;
 } dg_speeds;
 
-/* `terms`, `plus` and `minus` are arrays by field, to be added to. */
+/* `terms`, `plus` and `minus` are arrays by field, to be added to; other operators share them.
+ *
+ * Each face is visited once. Both of its sides have the same normal, which leaves the + side, and the same
+ * jump. So a flux H that leaves the + side is added to plus's f0, and taken from minus's.
+ *
+ * On the boundary the assembler itself adds -g_N v for a condition with a `flux`, such as Neumann's, so no
+ * operator does. An operator adds its convective flux there, and the terms that hold u to uB if the condition
+ * has a `state`.
+ *
+ * `cell` and `boundary_face` run only in the operator's region. `interior_face` runs if either side is in it:
+ * ask dg_formulation_acts. */
 typedef struct dg_formulation_vtable {
     void (*cell)(const dg_formulation *self, const dg_points *at, dg_terms *terms);
     void (*interior_face)(const dg_formulation *self, const dg_face *face, dg_terms *plus, dg_terms *minus);

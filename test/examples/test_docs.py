@@ -39,7 +39,8 @@ def test_the_tutorial(tmp_path):
 
 
 def test_writing_an_operator(tmp_path):
-    assert float(follow(ROOT / "docs" / "operators.md", tmp_path).split()[2]) < 1e-5
+    words = follow(ROOT / "docs" / "operators.md", tmp_path).split()
+    assert float(words[2]) < 1e-5 and float(words[words.index("tip") + 1]) == pytest.approx(1, abs=1e-11)
 
 
 def test_the_readme_shows_example_1_as_it_is():
@@ -53,5 +54,5 @@ def test_links_and_names_exist(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
         assert target.exists() and (not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()), path
-    code = "".join(path.read_text() for path in [*ROOT.glob("include/dgfem/*.h"), *ROOT.glob("src/core/*/*.h")])
+    code = "".join(path.read_text() for path in [*ROOT.glob("include/dgfem/*.h"), *ROOT.glob("src/**/*.h")])
     assert {name for name in re.findall(r"`(dg_\w+)", page.read_text()) if not name.startswith("dg_x_") and name not in code} == set()
