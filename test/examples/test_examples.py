@@ -30,13 +30,13 @@ def test_errors_match_fenicsx(tmp_path, row):
 
 
 @pytest.mark.parametrize("name, known", [
-    ("cantilever", {"tip": (1.98836e-3, 1e-3), "energy": (9.93887, 1e-3)}),
-    ("buckling", {"energy": (2.0105e6, 5e-3)}),
-    ("cylinder", {"drag": (5.5795, 1e-3), "lift": (0.010619, 2e-2)}),
-    ("heated_cavity", {"nusselt": (2.243, 2e-3)}),
+    ("cantilever", {"tip": (1.98836e-3, 2e-5), "energy": (9.93887, 2e-5)}),
+    ("buckling", {"energy": (2.0105e6, 5e-4)}),
+    ("cylinder", {"drag": (5.5795, 2e-5), "lift": (0.010619, 5e-4)}),
+    ("heated_cavity", {"nusselt": (2.243, 1e-3)}),
 ])
 def test_known_values(tmp_path, name, known):
-    values = run(name, tmp_path)["values"]
+    values = run(name, tmp_path, *["degree=4"] * (name == "cylinder"))["values"]
     for key, (value, tolerance) in known.items():
         assert values[key] == pytest.approx(value, rel=tolerance)
 

@@ -113,17 +113,25 @@ TEST(maxwell_in_3d_with_a_nonlinear_flux)
                 2, 0.25);
 }
 
+#define KOVASZNAY                                                                                            \
+    "<let name='k' value='10 - sqrt(100 + 4 * pi^2)'/><field name='w' size='2' degree='p'/><field name='q' " \
+    "degree='p - 1'/>"                                                                                       \
+    "<let name='s' value='[1 - exp(k * x) * cos(2 * pi * y), k / (2 * pi) * exp(k * x) * sin(2 * pi * "      \
+    "y)]'/>"                                                                                                 \
+    "<let name='P' value='-exp(2 * k * x) / 2'/><operator field='w' type='incompressible' viscosity='1 / "   \
+    "20'/>"                                                                                                  \
+    "<boundary field='w' on='xmax' type='neumann' value='dot(grad(s), normal) / 20 - P * normal'/>"          \
+    "<boundary field='w' type='dirichlet' value='s'/>"
+
 TEST(kovasznay_flow)
 {
-    check_order("triangle", 4, 3,
-                "<let name='k' value='10 - sqrt(100 + 4 * pi^2)'/><field name='w' size='2' "
-                "degree='p'/><field name='q' degree='p - 1'/>"
-                "<let name='s' value='[1 - exp(k * x) * cos(2 * pi * y), k / (2 * pi) * exp(k * x) * sin(2 * "
-                "pi * y)]'/>"
-                "<operator field='w' type='incompressible' viscosity='1 / 20'/><exact field='w' value='s'/>"
-                "<boundary field='w' on='xmax' type='neumann' value='dot(grad(s), normal) / 20 + exp(2 * k * "
-                "x) / 2 * normal'/>"
-                "<boundary field='w' type='dirichlet' value='s'/>");
+    check_order("triangle", 4, 3, KOVASZNAY "<exact field='w' value='s'/>");
+    const char *pressure = "<let name='p' value='3'/><mesh cell='triangle' cells='%d'/>" KOVASZNAY
+                           "<exact field='q' value='P'/>";
+    const double coarse = take_errors(solved_case(pressure, 4)).l2,
+                 fine = take_errors(solved_case(pressure, 8)).l2;
+    assert_true(log2(coarse / fine) > 2.75);
+    assert_below(fine, 1e-3);
 }
 
 TEST(fields_coupled_through_fluxes_and_sources)

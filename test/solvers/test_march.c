@@ -65,9 +65,9 @@ TEST(implicit_steps_pass_the_explicit_limit_on_curved_cells)
 TEST(the_cfl_limit_is_stable_and_not_wasteful)
 {
     static const char *const operators[] = {"advection' velocity='b", "poisson", "poisson' scheme='br2"};
-    for (int i = 0; i < 6 * DG_COUNT(operators); i++)
+    for (int i = 0; i < DG_PYRAMID * DG_COUNT(operators); i++)
         for (int beyond = 0; beyond < 2; beyond++) {
-            const dg_cell_type type = (dg_cell_type)(DG_LINE + i % 6);
+            const dg_cell_type type = (dg_cell_type)(DG_LINE + i % DG_PYRAMID);
             const int dim = dg_references[type].dim;
             dg_error error = {0};
             dg_case *c = case_from(
@@ -78,9 +78,12 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
                 dim == 1   ? "[1]"
                 : dim == 2 ? "[1, 0.4]"
                            : "[1, 0.4, -0.7]",
-                dg_references[type].name, dim, "xyz", 1 + i % 4 / (dim == 3 ? 2 : 1), operators[i / 6]);
+                dg_references[type].name, dim, "xyz", 1 + i % 4 / (dim == 3 ? 2 : 1),
+                operators[i / DG_PYRAMID]);
             const double before = dg_case_value(c, "E", &error);
-            dg_time_options options = {.end = 1e-9, .order = 3, .cfl = beyond ? 10 : 1};
+            /* The limit adds up the worst modes of all faces. That overshoots most for BR2 on simplices. */
+            const bool is_loosest = i / DG_PYRAMID == 2 && (type == DG_TRIANGLE || type == DG_TETRAHEDRON);
+            dg_time_options options = {.end = 1e-9, .order = 3, .cfl = !beyond ? 1 : is_loosest ? 8 : 6};
             double *rates = dg_allocate(c->solution->space->mesh->cell_count, sizeof *rates, &error);
             dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
             options.end = 30 * options.cfl *
@@ -91,8 +94,8 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
             const bool was_stopped = beyond && error.status == DG_NOT_CONVERGED;
             assert_true(was_stopped || !error.status);
             if ((take_value(c, "E") > before || was_stopped) != beyond)
-                fail_msg("%s on a %s is %s", operators[i / 6], dg_references[type].name,
-                         beyond ? "stable at ten times the limit" : "unstable");
+                fail_msg("%s on a %s is %s", operators[i / DG_PYRAMID], dg_references[type].name,
+                         beyond ? "stable far beyond the limit" : "unstable");
         }
 }
 
