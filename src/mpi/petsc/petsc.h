@@ -16,7 +16,7 @@
 dg_status dg_petsc_run(dg_communicator *communicator, PetscOptions options,
                        PetscErrorCode (*work)(void *data), void *data, dg_error *error);
 
-/* ---- matrix.c ---- */
+/* ---- mat.c ---- */
 
 /* The sum over the ranks of matrices whose nodes start at the unknowns `firsts`. If `*sum` exists, it must
  * have come from the same pattern. */

@@ -1,19 +1,16 @@
 #ifndef DG_MPI_PETSC_SOLVER_H
 #define DG_MPI_PETSC_SOLVER_H
 
-#include "dgfem/linear_solver.h"
 #include "mpi/petsc/petsc.h"
+#include "solvers/linear/krylov/krylov.h"
 
 typedef struct dg_petsc_solver {
-    dg_linear_solver base;
+    dg_krylov base;
     bool is_direct;
     char *option_text;
     char notice[256];
 
-    const dg_matrix *matrix;
     uint64_t pattern;
-    bool is_ready, is_stale; /* there is a preconditioner; it was made for earlier values */
-    dg_multigrid *multigrid;
     dg_petsc_coarse coarse; /* which also holds the options */
 
     dg_communicator *ranks; /* of the objects below */
@@ -21,8 +18,7 @@ typedef struct dg_petsc_solver {
     PC inner;
     Mat copy;
     Vec b, x, weights, work;
-    PetscBool uses_multigrid, takes_weights, is_lu;
-    PetscInt restart;
+    PetscBool takes_weights, is_lu;
 
     /* During a solve. */
     const dg_linear_system *system;
@@ -32,7 +28,7 @@ typedef struct dg_petsc_solver {
     KSPConvergedReason reason;
 } dg_petsc_solver;
 
-/* From krylov.c, for dg_petsc_run with the solver as data. They make the objects for the matrix's pattern;
+/* From ksp.c, for dg_petsc_run with the solver as data. They make the objects for the matrix's pattern;
  * set up a preconditioner other than the multigrid; and solve the system. */
 PetscErrorCode dg_petsc_prepare(void *data);
 PetscErrorCode dg_petsc_factorise(void *data);

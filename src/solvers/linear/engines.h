@@ -16,17 +16,6 @@ dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error 
  * there was none. */
 dg_status dg_check_linear_system(const dg_matrix *matrix, const dg_linear_system *system, dg_error *error);
 
-/* ---- What both kinds of GMRES go by ---- */
-
-enum { DG_MAX_ITERATIONS = 1200 };
-
-/* Restarts stall flows at high Reynolds numbers, so they come as late as `bytes` for vectors allow. */
-static inline int dg_restart_length(dg_index size, double bytes)
-{
-    const double fitting = (bytes < 2e9 ? bytes : 2e9) / (8.0 * (double)size);
-    return fitting > 200 ? 200 : dg_larger((int)fitting, 40);
-}
-
 #define DG_SINGULAR_MESSAGE \
     "the Jacobian is singular (try another initial state, and check the boundary conditions)"
 

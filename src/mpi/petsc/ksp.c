@@ -16,9 +16,9 @@ static PetscErrorCode map(const dg_petsc_solver *self, bool inverts, Vec from, V
     PetscCall(VecGetArrayRead(from, &in));
     PetscCall(VecGetArrayWrite(to, &out));
     if (inverts)
-        dg_multigrid_apply(self->multigrid, in, out);
+        dg_multigrid_apply(self->base.multigrid, in, out);
     else
-        dg_matrix_multiply(self->matrix, in, 1, NULL, out);
+        dg_matrix_multiply(self->base.matrix, in, 1, NULL, out);
     PetscCall(VecRestoreArrayWrite(to, &out));
     PetscCall(VecRestoreArrayRead(from, &in));
     return self->coarse.has_failed ? PETSC_ERR_LIB : 0;
@@ -61,8 +61,7 @@ static PetscErrorCode on_view(PC shell, PetscViewer viewer)
     return PCView(self->inner, viewer);
 }
 
-/* PETSc's own test. The multigrid also gives up as soon as the last cycle's rate would not reach the goal in
- * the iterations that are left. */
+/* PETSc's own test. With the multigrid, a stall ends the solve too. */
 static PetscErrorCode on_iteration(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
                                    void *data)
 {
@@ -74,10 +73,10 @@ static PetscErrorCode on_iteration(KSP ksp, PetscInt iteration, PetscReal norm, 
     self->last_norm = norm;
     if (!iteration)
         self->first_norm = self->norm_at_restart = norm;
-    if (*reason || !self->uses_multigrid || iteration < self->iterations + self->restart)
+    if (*reason || !self->base.uses_multigrid || iteration < self->iterations + self->base.restart)
         return 0;
-    const double cycles_left = self->is_stale ? 0 : (double)(most - iteration) / self->restart;
-    if (!(norm * pow(norm / self->norm_at_restart, cycles_left) <= tolerance * self->first_norm))
+    const double cycles_left = (double)(most - iteration) / self->base.restart;
+    if (dg_krylov_stalls(&self->base, self->norm_at_restart, norm, tolerance * self->first_norm, cycles_left))
         *reason = KSP_DIVERGED_ITS;
     self->norm_at_restart = norm;
     self->iterations = iteration;
@@ -105,7 +104,7 @@ void dg_petsc_clear(dg_petsc_solver *self)
     self->inner = NULL;
     self->copy = NULL;
     self->b = self->x = self->weights = self->work = NULL;
-    self->is_ready = false;
+    self->base.is_ready = false;
     self->is_lu = PETSC_FALSE;
 }
 
@@ -136,9 +135,9 @@ static PetscErrorCode create_inner(dg_petsc_solver *self, MPI_Comm comm, Mat she
 {
     PetscBool is_chosen = PETSC_FALSE;
     PetscCall(PetscOptionsHasName(NULL, NULL, "-pc_type", &is_chosen));
-    self->uses_multigrid = !is_chosen && !self->is_direct;
+    self->base.uses_multigrid = !is_chosen && !self->is_direct;
     PetscCall(PCCreate(comm, &self->inner));
-    if (self->uses_multigrid) {
+    if (self->base.uses_multigrid) {
         PetscCall(PCSetOperators(self->inner, shell, shell));
         return make_shell(self, self->inner, "dgfem's multigrid", on_multigrid, on_view_multigrid);
     }
@@ -160,7 +159,7 @@ static PetscErrorCode create_krylov(dg_petsc_solver *self, MPI_Comm comm, Mat sh
     PetscCall(KSPSetSkipPCSetFromOptions(self->ksp, PETSC_TRUE));
     PetscCall(KSPSetType(self->ksp, self->is_lu ? KSPPREONLY : KSPGMRES));
 
-    PetscCall(KSPGMRESSetRestart(self->ksp, self->restart));
+    PetscCall(KSPGMRESSetRestart(self->ksp, self->base.restart));
     /* Restarts are late, so Gram-Schmidt may need its second pass. */
     PetscCall(KSPOrthogonalizationSetCGSRefinementType(self->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
     PetscCall(KSPSetTolerances(self->ksp, PETSC_DEFAULT, 0, PETSC_DEFAULT, DG_MAX_ITERATIONS));
@@ -177,8 +176,8 @@ static PetscErrorCode create_krylov(dg_petsc_solver *self, MPI_Comm comm, Mat sh
 PetscErrorCode dg_petsc_prepare(void *data)
 {
     dg_petsc_solver *self = data;
-    MPI_Comm comm = dg_mpi_comm(dg_ranks_of(self->matrix->space));
-    const PetscInt size = (PetscInt)dg_matrix_size(self->matrix);
+    MPI_Comm comm = dg_mpi_comm(dg_ranks_of(self->base.matrix->space));
+    const PetscInt size = (PetscInt)dg_matrix_size(self->base.matrix);
     Mat shell = NULL;
     PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, self, &shell));
     PetscCall(MatShellSetOperation(shell, MATOP_MULT, (void (*)(void))on_multiply));
@@ -192,7 +191,7 @@ PetscErrorCode dg_petsc_prepare(void *data)
 PetscErrorCode dg_petsc_factorise(void *data)
 {
     dg_petsc_solver *self = data;
-    const dg_matrix *matrix = self->matrix;
+    const dg_matrix *matrix = self->base.matrix;
     const bool is_first = !self->copy;
     PetscCall(dg_petsc_assemble(dg_mpi_comm(dg_ranks_of(matrix->space)), matrix, dg_matrix_firsts(matrix),
                                 dg_matrix_size(matrix), 1, &self->copy));
@@ -232,6 +231,6 @@ PetscErrorCode dg_petsc_iterate(void *data)
     PetscCall(VecResetArray(self->x));
     PetscCall(failure);
     PetscCall(KSPGetIterationNumber(self->ksp, &self->iterations));
-    self->base.iterations += self->is_lu ? 0 : self->iterations;
+    self->base.base.iterations += self->is_lu ? 0 : self->iterations;
     return KSPGetConvergedReason(self->ksp, &self->reason);
 }
