@@ -33,7 +33,7 @@ void dg_sort_sends(dg_send_list *sends)
             sends->items[sends->count++] = sends->items[i];
 }
 
-dg_send_list dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error)
+dg_send_list dg_sends_for_ghosts(const dg_mesh *mesh, dg_error *error)
 {
     dg_send_list sends = {0};
     for (int i = 0; mesh->ghost_count && i < mesh->faces.count; i++) {
@@ -98,7 +98,7 @@ dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *
 {
     if (error->status)
         return NULL;
-    const dg_send_list sends = dg_errands_for_ghosts(mesh, error);
+    const dg_send_list sends = dg_sends_for_ghosts(mesh, error);
     const dg_arrivals ghosts = {mesh->ghost_count, mesh->cells + mesh->cell_count,
                                 offsets + mesh->cell_count};
     dg_halo *halo = dg_halo_of_sends(mesh, offsets, &sends, &ghosts, error);

@@ -33,7 +33,7 @@ typedef struct dg_send {
 
 typedef DG_LIST(dg_send) dg_send_list;
 
-dg_send_list dg_errands_for_ghosts(const dg_mesh *mesh, dg_error *error);
+dg_send_list dg_sends_for_ghosts(const dg_mesh *mesh, dg_error *error);
 
 /* Also drops repeats. */
 void dg_sort_sends(dg_send_list *sends);

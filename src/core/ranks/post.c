@@ -60,7 +60,7 @@ void dg_post_put_text(dg_post *post, int rank, const char *text)
     dg_post_put(post, rank, text, size);
 }
 
-static void free_parcels(dg_message *buffers, int count)
+static void free_buffers(dg_message *buffers, int count)
 {
     for (int rank = 0; buffers && rank < count; rank++)
         free(buffers[rank].bytes);
@@ -68,7 +68,7 @@ static void free_parcels(dg_message *buffers, int count)
 }
 
 /* The buffer for this rank itself only changes hands. */
-static void swap_parcels(dg_post *post, uint64_t *sizes, dg_message *incoming)
+static void swap_buffers(dg_post *post, uint64_t *sizes, dg_message *incoming)
 {
     dg_communicator *communicator = post->communicator;
     const int own = communicator->rank;
@@ -100,9 +100,9 @@ dg_status dg_post_deliver(dg_post *post)
     uint64_t *sizes = dg_allocate(count, sizeof *sizes, post->error);
     dg_message *incoming = dg_allocate(count, sizeof *incoming, post->error);
     if (!DG_AGREE(post->communicator, post->error))
-        swap_parcels(post, sizes, incoming);
+        swap_buffers(post, sizes, incoming);
     free(sizes);
-    free_parcels(post->buffers, count);
+    free_buffers(post->buffers, count);
     post->buffers = incoming;
     return post->error->status;
 }
@@ -123,7 +123,7 @@ const char *dg_post_take_text(dg_post *post, int rank)
 
 void dg_post_free(dg_post *post)
 {
-    free_parcels(post->buffers, dg_rank_count(post->communicator));
+    free_buffers(post->buffers, dg_rank_count(post->communicator));
     free(post->marks);
     post->buffers = NULL;
     post->marks = NULL;

@@ -65,7 +65,7 @@ static dg_send_list list_sends(const dg_mesh *mesh, dg_error *error)
     int *firsts = dg_allocate(nodes.places.count, sizeof *firsts, error);
     for (int i = company.count - 1; firsts && i >= 0; i--)
         firsts[company.items[i].node] = i;
-    dg_send_list sends = dg_errands_for_ghosts(mesh, error);
+    dg_send_list sends = dg_sends_for_ghosts(mesh, error);
     for (int point = 0; !error->status && point < mesh->cell_count * nodes.stride; point++)
         for (int k = 0; k < nodes.points[point].count; k++) {
             const int node = nodes.shares.items[nodes.points[point].first + k].node;
