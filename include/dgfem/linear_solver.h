@@ -34,7 +34,7 @@ struct dg_linear_solver {
     const dg_linear_solver_vtable *vtable;
     int iterations;     /* so far, for a solver to add to */
     const char *notice; /* for a solver to set, to tell the user; it is passed on and cleared */
-    void *reserved[2];
+    void *reserved[2];  /* for the library */
 };
 
 /* A zeroed object of `size` bytes, which starts with a dg_linear_solver of this class. */
@@ -42,7 +42,8 @@ void *dg_linear_solver_subclass(size_t size, const dg_linear_solver_vtable *vtab
 void dg_linear_solver_destroy(dg_linear_solver *self); /* accepts NULL */
 
 /* These call the slots, for any class of solver. They do nothing if the error already holds a failure, and
- * refuse NULL. The matrix is borrowed. */
+ * refuse NULL. The matrix is borrowed. On several ranks a slot is entered by all or by none, and its failure
+ * on one is that of all. */
 dg_status dg_linear_solver_setup(dg_linear_solver *self, const dg_matrix *matrix, bool similar,
                                  dg_error *error);
 dg_status dg_linear_solver_solve(dg_linear_solver *self, const dg_linear_system *system, dg_error *error);

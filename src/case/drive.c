@@ -62,7 +62,6 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     source->study->run(run, &options);
     run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
     run->converged |= !error->status;
-    DG_AGREE(source->communicator, error);
     dg_linear_solver_destroy(options.linear_solver);
     dg_advise_after(run);
 

@@ -23,7 +23,8 @@ static double best_time(void (*action)(benchmark *, dg_error *), benchmark *b, d
 {
     const double begin = dg_seconds();
     double best = HUGE_VAL;
-    for (int i = 0; !error->status && dg_any(dg_ranks_of(b->state->space), i < 3 || dg_seconds() < begin + 1);
+    for (int i = 0;
+         !error->status && dg_any(dg_ranks_of(b->state->space), i < 3 || dg_seconds() < begin + 1, error);
          i++) {
         const double start = dg_seconds();
         action(b, error);
@@ -63,11 +64,11 @@ static double stage_time(dg_case *source, dg_error *error)
 }
 
 /* Its memory is not in use until it is written, and the other ranks on the machine need theirs too. */
-static bool has_room_for(const dg_matrix *matrix)
+static bool has_room_for(const dg_matrix *matrix, dg_error *error)
 {
     dg_communicator *ranks = dg_ranks_of(matrix->space);
     const double bytes = sizeof(double) * (double)matrix->positions[dg_matrix_block_count(matrix)];
-    return !dg_any(ranks, bytes > 0.8 * dg_memory_share(ranks));
+    return !dg_any(ranks, bytes > 0.8 * dg_memory_share(ranks), error);
 }
 
 void command_bench(const invocation *call, dg_error *error)
@@ -85,7 +86,7 @@ void command_bench(const invocation *call, dg_error *error)
                      {"jacobian_s", "Jacobian, seconds", (double)NAN, 3}};
     dg_error optional = *error; /* An explicit case need not have room for a Jacobian. */
     b.jacobian = dg_matrix_create(space, is_explicit ? &optional : error);
-    if (b.jacobian && (!is_explicit || has_room_for(b.jacobian)))
+    if (b.jacobian && (!is_explicit || has_room_for(b.jacobian, error)))
         facts[2].value = best_time(run_jacobian, &b, error);
     const double stage = is_explicit ? stage_time(source, error) : 0;
     facts[3] = (fact){"stage_s", "explicit stage, seconds", stage, 3};

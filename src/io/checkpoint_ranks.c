@@ -59,7 +59,7 @@ dg_solution *dg_read_checkpoint(const char *path, int field_count, const dg_fiel
     dg_space *space = mesh && !fields ? space_like_first(whole, mesh, error)
                                       : dg_space_create(mesh, field_count, fields, error);
     dg_solution *solution = dg_solution_create(space, error);
-    if (DG_AGREE(communicator, error) || dg_solution_share_out(solution, whole, error)) {
+    if (error->status || dg_solution_share_out(solution, whole, error)) {
         dg_solution_destroy(solution);
         solution = NULL;
     }

@@ -235,7 +235,7 @@ static void write_pieces(writer *w, const char *path, dg_arena *memory, dg_error
 {
     dg_communicator *ranks = w->mesh->communicator;
     const bool has_cells = w->mesh->cell_count;
-    const int count = (int)dg_total(ranks, has_cells);
+    const int count = (int)dg_total(ranks, has_cells, error);
     const int piece = (int)dg_count_before(ranks, has_cells, error);
     const char *folder = with_ending(memory, path, "_pieces", error);
     dg_make_folder(folder, error);

@@ -3,6 +3,7 @@
 
 #include "core/lapack.h"
 #include "mpi/host.h"
+#include "mpi/partition.h"
 
 #include <omp.h>
 #include <petscsys.h>
@@ -62,6 +63,11 @@ static void swap(const dg_communicator *self, int count, const dg_message *outgo
     }
 }
 
+static void partition(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error)
+{
+    dg_scotch_partition(self, dg_mpi_comm(self), graph, ranks, error);
+}
+
 /* ---- Life ---- */
 
 static struct {
@@ -71,7 +77,7 @@ static struct {
 
 static dg_communicator *duplicate(MPI_Comm comm, dg_error *error)
 {
-    static const dg_transport transport = {reduce, broadcast, transpose, swap, dg_scotch_partition};
+    static const dg_transport transport = {reduce, broadcast, transpose, swap, partition};
     mpi_communicator made = {.base.transport = &transport, .references = 1};
     MPI_Comm here = MPI_COMM_NULL;
     MPI_Comm_dup(comm, &made.comm);

@@ -19,7 +19,4 @@ dg_status dg_start_petsc(dg_error *error);
 /* Sets PETSC_COMM_WORLD to the one that PETSc was started on, and returns the host's, to be put back. */
 MPI_Comm dg_enter_petsc(void);
 
-/* From partition.c, for the transport. */
-void dg_scotch_partition(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error);
-
 #endif

@@ -1,12 +1,12 @@
 /* PT-Scotch. It gets one thread, since more would need MPI_THREAD_MULTIPLE, and a seed of its own, so that a
  * run can be repeated. */
-#include "mpi/communicator.h"
+#include "mpi/partition.h"
 
 #include <stdio.h>
 
 #include <ptscotch.h>
 
-static bool partition(const dg_communicator *self, SCOTCH_Num count, SCOTCH_Num *starts,
+static bool partition(const dg_communicator *self, MPI_Comm comm, SCOTCH_Num count, SCOTCH_Num *starts,
                       SCOTCH_Num *neighbours, SCOTCH_Num *ranks)
 {
     const double imbalance = 0.02;
@@ -16,8 +16,8 @@ static bool partition(const dg_communicator *self, SCOTCH_Num count, SCOTCH_Num 
     SCOTCH_Strat strategy;
     SCOTCH_contextInit(&context);
     SCOTCH_stratInit(&strategy);
-    SCOTCH_dgraphInit(&plain, dg_mpi_comm(self));
-    SCOTCH_dgraphInit(&bound, dg_mpi_comm(self));
+    SCOTCH_dgraphInit(&plain, comm);
+    SCOTCH_dgraphInit(&bound, comm);
     SCOTCH_contextRandomClone(&context);
     SCOTCH_contextRandomSeed(&context, 1);
     const bool failed =
@@ -44,12 +44,13 @@ static SCOTCH_Num *widened(const int *values, int count, dg_error *error)
     return copy;
 }
 
-void dg_scotch_partition(dg_communicator *self, const dg_shared_graph *graph, int *ranks, dg_error *error)
+void dg_scotch_partition(dg_communicator *self, MPI_Comm comm, const dg_shared_graph *graph, int *ranks,
+                         dg_error *error)
 {
     SCOTCH_Num *starts = widened(graph->starts, graph->count + 1, error);
     SCOTCH_Num *neighbours = widened(graph->neighbours, graph->starts[graph->count], error);
     SCOTCH_Num *parts = dg_allocate(graph->count, sizeof *parts, error);
-    if (!DG_AGREE(self, error) && !partition(self, graph->count, starts, neighbours, parts))
+    if (!DG_AGREE(self, error) && !partition(self, comm, graph->count, starts, neighbours, parts))
         dg_fail(error, DG_OUT_OF_MEMORY, "PT-Scotch could not partition the mesh");
     for (int i = 0; !error->status && i < graph->count; i++)
         ranks[i] = (int)parts[i];

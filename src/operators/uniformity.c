@@ -71,7 +71,6 @@ bool dg_is_uniform(const dg_function *function, const dg_space *space, int field
         bounds[i % 2] = fmax(bounds[i % 2], task.bounds[i / 2][i % 2]);
     free(task.bounds);
     dg_sweep_destroy(sweep);
-    if (!DG_AGREE(dg_ranks_of(space), error))
-        dg_reduce(dg_ranks_of(space), DG_MAX, 2, bounds);
+    dg_reduce(dg_ranks_of(space), DG_MAX, 2, bounds, error);
     return isfinite(bounds[0]) && bounds[0] == -bounds[1];
 }

@@ -9,7 +9,7 @@ void dg_review_group(const dg_reviewer *reviewer, const char *on, const char *pl
 {
     const dg_mesh *mesh = reviewer->solution->space->mesh;
     dg_extreme found = {0};
-    if (DG_AGREE(mesh->communicator, reviewer->error) || !on)
+    if (reviewer->error->status || !on)
         return;
     for (const dg_mesh_face *face = mesh->faces.items;
          found.value == 0 && face < mesh->faces.items + mesh->faces.count; face++)
@@ -18,7 +18,7 @@ void dg_review_group(const dg_reviewer *reviewer, const char *on, const char *pl
             found.value = 1;
             dg_face_centre(mesh, face, found.x);
         }
-    found = dg_greatest(mesh->communicator, 1, &found);
+    found = dg_greatest(mesh->communicator, 1, &found, reviewer->error);
     dg_point_text point;
     if (found.value > 0)
         dg_give_notice(reviewer, place,
@@ -150,7 +150,7 @@ static void look_for_idle_conditions(const dg_reviewer *reviewer, const dg_condi
         int marks = 0;
         for (int worker = 0; worker < workers; worker++)
             marks |= task.marks[worker * count + i];
-        report_idle(reviewer, i, (int)dg_reduced(dg_ranks_of(space), DG_MAX, marks));
+        report_idle(reviewer, i, (int)dg_reduced(dg_ranks_of(space), DG_MAX, marks, reviewer->error));
     }
     free(task.marks);
     dg_mass_destroy(mass);

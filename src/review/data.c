@@ -186,12 +186,12 @@ dg_data dg_list_data(const dg_reviewer *reviewer)
     dg_error failure = *reviewer->error;
     dg_assembler *assembler = dg_assembler_create(&cheap, solution->space, &failure);
     double *residual = dg_allocate(dg_space_size(solution->space), sizeof *residual, &failure);
-    if (!DG_AGREE(dg_ranks_of(solution->space), &failure))
+    if (!failure.status)
         dg_assemble_residual(assembler, solution->time, solution->values, residual, &failure);
     dg_review_failure(reviewer, &failure);
     lister l = {&cheap, assembler, .error = reviewer->error};
     dg_data data = assembler && !reviewer->error->status ? list_for_all_ranks(&l) : (dg_data){0};
-    if (DG_AGREE(dg_ranks_of(solution->space), reviewer->error)) {
+    if (reviewer->error->status) {
         dg_data_free(&data);
         data = (dg_data){0};
     }

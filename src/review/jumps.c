@@ -110,8 +110,8 @@ bool dg_find_jump(const dg_reviewer *reviewer, const dg_function *function, doub
     if (!failure.status) {
         for (int i = 0; i < 2 * workers; i++)
             bounds[i % 2] = fmax(bounds[i % 2], task.bounds[i / 2][i % 2]);
-        dg_reduce(dg_ranks_of(space), DG_MAX, 2, bounds);
-        const dg_extreme largest = dg_greatest(dg_ranks_of(space), workers, task.jumps);
+        dg_reduce(dg_ranks_of(space), DG_MAX, 2, bounds, reviewer->error);
+        const dg_extreme largest = dg_greatest(dg_ranks_of(space), workers, task.jumps, reviewer->error);
         jumps = largest.value > least_jump * (bounds[0] + bounds[1]) + 1e-9 * fmax(bounds[0], bounds[1]);
         for (int k = 0; k < 3; k++)
             x[k] = largest.x[k];

@@ -139,8 +139,8 @@ static tally take_tally(const dg_reviewer *reviewer, survey task)
         for (int k = 0; k < MAXIMA; k++)
             total.maxima[k] = fmax(total.maxima[k], task.tallies[worker].maxima[k]);
     }
-    dg_reduce(dg_ranks_of(solution->space), DG_SUM, SUMS, total.sums);
-    dg_reduce(dg_ranks_of(solution->space), DG_MAX, MAXIMA, total.maxima);
+    dg_reduce(dg_ranks_of(solution->space), DG_SUM, SUMS, total.sums, reviewer->error);
+    dg_reduce(dg_ranks_of(solution->space), DG_MAX, MAXIMA, total.maxima, reviewer->error);
     free(task.tallies);
     dg_assembler_destroy(assembler);
     return total;
@@ -167,7 +167,7 @@ void dg_review_mach_number(const dg_reviewer *reviewer)
     const dg_space *space = reviewer->solution->space;
     dg_operator_list operators = {0};
     dg_list_operators(reviewer->problem->formulation, &operators, reviewer->error);
-    for (int i = 0; !DG_AGREE(dg_ranks_of(space), reviewer->error) && i < operators.count; i++)
+    for (int i = 0; !reviewer->error->status && i < operators.count; i++)
         if (dg_euler_gamma(operators.items[i]) > 0) {
             const tally found = take_tally(reviewer, (survey){&operators, .euler = operators.items[i]});
             judge(reviewer, &space->fields[operators.items[i]->field], &found);

@@ -14,15 +14,15 @@ void dg_give_notice(const dg_reviewer *reviewer, const char *place, const char *
         reviewer->notify(notice, reviewer->data);
 }
 
-dg_extreme dg_greatest(dg_communicator *ranks, int count, const dg_extreme *extremes)
+dg_extreme dg_greatest(dg_communicator *ranks, int count, const dg_extreme *extremes, dg_error *error)
 {
     dg_extreme own = {0};
     for (int i = 0; i < count; i++)
         own = extremes[i].value > own.value ? extremes[i] : own;
-    const double greatest = dg_reduced(ranks, DG_MAX, own.value);
-    const double holder = dg_reduced(ranks, DG_MIN, own.value == greatest ? dg_rank(ranks) : HUGE_VAL);
+    const double greatest = dg_reduced(ranks, DG_MAX, own.value, error);
+    const double holder = dg_reduced(ranks, DG_MIN, own.value == greatest ? dg_rank(ranks) : HUGE_VAL, error);
     dg_extreme result = holder == dg_rank(ranks) ? own : (dg_extreme){.value = greatest};
-    dg_reduce(ranks, DG_SUM, 3, result.x);
+    dg_reduce(ranks, DG_SUM, 3, result.x, error);
     return result;
 }
 

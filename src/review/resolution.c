@@ -130,12 +130,13 @@ static dg_sweep_plan finer_plan(const dg_mesh *mesh, const dg_datum *subject, dg
     return (dg_sweep_plan){.quadrature_degree = (int)fmin(fmax(affordable, least), DG_MAX_QUADRATURE)};
 }
 
-static bool varies_anywhere(const dg_mesh *mesh, const dg_datum *subject, const integrals *members)
+static bool varies_anywhere(const dg_mesh *mesh, const dg_datum *subject, const integrals *members,
+                            dg_error *error)
 {
     bool varies = false;
     for (int i = 0; i < member_count(mesh, subject); i++)
         varies |= members[i].varies;
-    return dg_any(mesh->communicator, varies);
+    return dg_any(mesh->communicator, varies, error);
 }
 
 typedef struct verdict {
@@ -148,7 +149,7 @@ typedef struct verdict {
 static const double negligible_entry = 1e-10;
 
 static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integrals *coarse,
-                       const integrals *fine)
+                       const integrals *fine, dg_error *error)
 {
     enum { ERRORS = 0, MAGNITUDES = MAX_ENTRIES + 1, SUMS = 2 * (MAX_ENTRIES + 1) };
     double sums[SUMS] = {0};
@@ -158,7 +159,7 @@ static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integ
             sums[MAGNITUDES + k] += fine[i].magnitudes[k];
         }
     }
-    dg_reduce(mesh->communicator, DG_SUM, SUMS, sums);
+    dg_reduce(mesh->communicator, DG_SUM, SUMS, sums, error);
     verdict result = {0};
     int worst = 0;
     for (int k = 0; k < MAX_ENTRIES; k++)
@@ -169,14 +170,14 @@ static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integ
             result.error = sums[ERRORS + (worst = k)] / sums[MAGNITUDES + k];
     dg_extreme extreme = {0};
     for (int i = 0; result.error > tolerable_error && i < member_count(mesh, subject); i++) {
-        const double error = fabs(fine[i].values[worst] - coarse[i].values[worst]);
-        if (error > extreme.value && subject->is_on_boundary)
+        const double change = fabs(fine[i].values[worst] - coarse[i].values[worst]);
+        if (change > extreme.value && subject->is_on_boundary)
             dg_face_centre(mesh, &mesh->faces.items[i], extreme.x);
-        else if (error > extreme.value)
+        else if (change > extreme.value)
             dg_mesh_cell_centre(mesh, i, extreme.x);
-        extreme.value = fmax(extreme.value, error);
+        extreme.value = fmax(extreme.value, change);
     }
-    memcpy(result.x, dg_greatest(mesh->communicator, 1, &extreme).x, sizeof result.x);
+    memcpy(result.x, dg_greatest(mesh->communicator, 1, &extreme, error).x, sizeof result.x);
     return result;
 }
 
@@ -191,7 +192,7 @@ static bool is_noise(const dg_reviewer *reviewer, integration task, dg_sweep_pla
     for (int i = 0; !failure.status && i < member_count(space->mesh, task.subject); i++)
         noise += members[i].noise;
     free(members);
-    return failure.status || dg_reduced(dg_ranks_of(space), DG_SUM, noise) > 0.2 * magnitude;
+    return failure.status || dg_reduced(dg_ranks_of(space), DG_SUM, noise, reviewer->error) > 0.2 * magnitude;
 }
 
 /* Only the ranks that use a function learn where it was written. */
@@ -218,11 +219,12 @@ static bool review_at(const dg_reviewer *reviewer, const dg_datum *subject, dg_s
     dg_error failure = *reviewer->error;
     integrals *coarse = integrate(space, task, plan, &failure), *fine = NULL;
     dg_review_failure(reviewer, &failure);
-    const bool varies = !failure.status && varies_anywhere(space->mesh, subject, coarse);
+    const bool varies = !failure.status && varies_anywhere(space->mesh, subject, coarse, reviewer->error);
     fine = varies ? integrate(space, task, finer, &failure) : NULL;
     dg_review_failure(reviewer, &failure);
-    const verdict found =
-        !varies || failure.status ? (verdict){0} : compare(space->mesh, subject, coarse, fine);
+    const verdict found = !varies || failure.status
+                              ? (verdict){0}
+                              : compare(space->mesh, subject, coarse, fine, reviewer->error);
     free(coarse);
     free(fine);
     const bool is_missed = varies && !failure.status && found.magnitude == 0 && subject->function.steady &&

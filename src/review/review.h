@@ -37,7 +37,7 @@ typedef struct dg_extreme {
 } dg_extreme;
 
 /* The greatest of `count` on each rank. The ranks must have met since any could have failed. */
-dg_extreme dg_greatest(dg_communicator *ranks, int count, const dg_extreme *extremes);
+dg_extreme dg_greatest(dg_communicator *ranks, int count, const dg_extreme *extremes, dg_error *error);
 
 /* Agrees on a failure, and passes it on if memory ran out. Any other ends only the review: a state that is
  * not physical is for the solver to report, and a function may be undefined at points that no solver uses. */

@@ -1,6 +1,6 @@
 /* What the plain build has in place of src/mpi. */
+#include "dgfem/communicator.h"
 #include "solvers/linear/engines.h"
-#include "solvers/sundials.h"
 
 static void *refuse(const char *what, dg_error *error)
 {
@@ -23,12 +23,6 @@ dg_communicator *dg_communicator_create(int handle, dg_error *error)
 void dg_communicator_destroy(dg_communicator *communicator)
 {
     (void)communicator;
-}
-
-N_Vector dg_vector_join(N_Vector part, const dg_communicator *communicator)
-{
-    (void)communicator;
-    return part;
 }
 
 dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error)

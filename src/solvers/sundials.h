@@ -20,9 +20,6 @@ static inline double *dg_vector_data(N_Vector vector)
     return N_VGetArrayPointer(vector);
 }
 
-/* From src/mpi: one vector of the parts on all ranks. It takes ownership of the part. NULL on failure. */
-N_Vector dg_vector_join(N_Vector part, const dg_communicator *communicator);
-
 /* SUNDIALS sees a direct solver and a matrix. Both only stand for the caller's own, which these two use. They
  * return 0, or 1 for a failure that a retry may mend, or -1. */
 typedef struct dg_bridge {

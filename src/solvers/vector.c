@@ -1,5 +1,6 @@
 /* SUNDIALS' serial vector, with the operations that its solvers spend time in replaced. On several ranks it
- * is the local part of SUNDIALS' MPI+X vector. */
+ * holds the own cells' entries, and its norms are reductions that meet, so no rank can hang inside SUNDIALS.
+ */
 #include "core/kernels/kernels.h"
 #include "core/memory.h"
 #include "solvers/sundials.h"
@@ -8,6 +9,23 @@
 
 /* The entries that a thread takes at a time. */
 enum { PIECE = 1 << 14, THREADED = 4 * PIECE };
+
+typedef struct content {
+    struct _N_VectorContent_Serial serial;
+    dg_communicator *ranks;
+    sunindextype total; /* the length over all ranks */
+} content;
+
+static double over_ranks(N_Vector x, dg_reduction reduction, double own)
+{
+    dg_reduce(((const content *)x->content)->ranks, reduction, 1, &own, DG_NORM_ERROR);
+    return own;
+}
+
+static sunindextype total_length(N_Vector x)
+{
+    return ((const content *)x->content)->total;
+}
 
 static dg_index piece_from(dg_index first, dg_index size)
 {
@@ -56,7 +74,7 @@ static double dot(N_Vector x, N_Vector y)
 #pragma omp parallel for reduction(+ : sum) if (size > THREADED)
     for (dg_index i = 0; i < size; i += PIECE)
         sum += kernels->dot(piece_from(i, size), NV_DATA_S(x) + i, NV_DATA_S(y) + i);
-    return sum;
+    return over_ranks(x, DG_SUM, sum);
 }
 
 static void fill(double value, N_Vector z)
@@ -96,7 +114,7 @@ static double weighted_squares(N_Vector x, N_Vector weights)
 #pragma omp parallel for simd reduction(+ : sum) if (parallel : size > THREADED)
     for (dg_index i = 0; i < size; i++)
         sum += a[i] * w[i] * (a[i] * w[i]);
-    return sum;
+    return over_ranks(x, DG_SUM, sum);
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights)
@@ -106,7 +124,7 @@ static double weighted_norm(N_Vector x, N_Vector weights)
 
 static double weighted_mean_norm(N_Vector x, N_Vector weights)
 {
-    return sqrt(weighted_squares(x, weights) / (double)NV_LENGTH_S(x));
+    return sqrt(weighted_squares(x, weights) / (double)total_length(x));
 }
 
 static void invert(N_Vector x, N_Vector z)
@@ -125,7 +143,37 @@ static double least(N_Vector x)
     double result = HUGE_VAL;
     for (dg_index i = 0; i < NV_LENGTH_S(x); i++)
         result = NV_DATA_S(x)[i] < result ? NV_DATA_S(x)[i] : result;
-    return result;
+    return over_ranks(x, DG_MIN, result);
+}
+
+static double largest_magnitude(N_Vector x)
+{
+    return over_ranks(x, DG_MAX, N_VMaxNorm_Serial(x));
+}
+
+static double sum_of_magnitudes(N_Vector x)
+{
+    return over_ranks(x, DG_SUM, N_VL1Norm_Serial(x));
+}
+
+/* Gives a serial vector the longer content. It takes ownership, and accepts NULL. */
+static N_Vector with_ranks(N_Vector empty, dg_communicator *ranks, sunindextype total)
+{
+    content *longer = empty ? malloc(sizeof *longer) : NULL;
+    if (!longer) {
+        N_VDestroy(empty);
+        return NULL;
+    }
+    *longer = (content){*NV_CONTENT_S(empty), ranks, total};
+    free(empty->content);
+    empty->content = longer;
+    return empty;
+}
+
+static N_Vector clone_empty(N_Vector like)
+{
+    const content *original = like->content;
+    return with_ranks(N_VCloneEmpty_Serial(like), original->ranks, original->total);
 }
 
 static N_Vector with_memory(N_Vector empty)
@@ -163,12 +211,14 @@ void dg_sundials_require(bool succeeded, dg_error *error)
     clone_failed = false;
 }
 
-static N_Vector create_part(dg_index size, SUNContext context, dg_error *error)
+N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error)
 {
-    if (size != (sunindextype)size)
+    const dg_index total = dg_space_total_size(space);
+    if (total != (sunindextype)total)
         dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of SUNDIALS can count",
-                (long long)size);
-    N_Vector vector = error->status ? NULL : with_memory(N_VNewEmpty_Serial((sunindextype)size, context));
+                (long long)total);
+    N_Vector empty = error->status ? NULL : N_VNewEmpty_Serial((sunindextype)dg_space_size(space), context);
+    N_Vector vector = with_memory(with_ranks(empty, dg_ranks_of(space), (sunindextype)total));
     dg_sundials_require(vector, error);
     if (!vector)
         return NULL;
@@ -180,24 +230,20 @@ static N_Vector create_part(dg_index size, SUNContext context, dg_error *error)
     ops->nvconst = fill;
     ops->nvprod = product;
     ops->nvdiv = quotient;
-    ops->nvdotprod = ops->nvdotprodlocal = dot;
-    ops->nvwsqrsumlocal = weighted_squares;
+    ops->nvinv = invert;
+    ops->nvcloneempty = clone_empty;
+    ops->nvgetlength = total_length;
+    ops->nvdotprod = dot;
     ops->nvwl2norm = weighted_norm;
     ops->nvwrmsnorm = weighted_mean_norm;
-    ops->nvinv = invert;
-    ops->nvmin = ops->nvminlocal = least;
+    ops->nvmin = least;
+    ops->nvmaxnorm = largest_magnitude;
+    ops->nvl1norm = sum_of_magnitudes;
+    /* No solver here uses these, and they would see one rank only. */
+    ops->nvwrmsnormmask = NULL;
+    ops->nvinvtest = NULL;
+    ops->nvconstrmask = NULL;
+    ops->nvminquotient = NULL;
     fill(0, vector);
-    return vector;
-}
-
-N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error)
-{
-    N_Vector vector = create_part(dg_space_size(space), context, error);
-    if (DG_AGREE(dg_ranks_of(space), error)) {
-        N_VDestroy(vector);
-        return NULL;
-    }
-    vector = dg_ranks_of(space) ? dg_vector_join(vector, dg_ranks_of(space)) : vector;
-    dg_sundials_require(vector, error);
     return vector;
 }

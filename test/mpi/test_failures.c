@@ -149,7 +149,7 @@ static void fail_allocations(const char *elements)
         dg_agree(ranks, &error);
         dg_case_destroy(c);
         dg_communicator_destroy(ranks);
-        failed = dg_any(all, is_unlucky && allocation_countdown < 0);
+        failed = dg_any(all, is_unlucky && allocation_countdown < 0, &(dg_error){0});
         allocation_countdown = -1;
         if (error.status)
             assert_fails(&error, DG_OUT_OF_MEMORY, "out of memory");

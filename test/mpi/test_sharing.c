@@ -261,6 +261,7 @@ TEST(each_solver_refuses_calls_out_of_turn_and_then_serves_again)
     dg_case *c = case_from(&(dg_case_options){.communicator = world()}, &error,
                            "<mesh cell='line' cells='6'/><field/><operator type='poisson'/>"
                            "<boundary type='dirichlet' value='0'/>");
+    assert_ok(&error);
     dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
     dg_matrix *matrix = dg_matrix_create(c->solution->space, &error);
     dg_assemble_jacobian(assembler, 0, c->solution->values, matrix, &error);
@@ -320,9 +321,10 @@ static void survey(const dg_mesh *mesh, double results[24])
     for (int i = 4; i < 24; i++) {
         dg_location at;
         dg_mesh_locate(mesh, 1, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &at, &error);
-        assert_int_equal(dg_total(mesh->communicator, at.cell >= 0), 1);
-        results[i] = dg_reduced(mesh->communicator, DG_SUM,
-                                at.cell < 0 ? 0 : (double)mesh->cells[at.cell].id + at.point[1]);
+        assert_int_equal(dg_total(mesh->communicator, at.cell >= 0, &(dg_error){0}), 1);
+        results[i] =
+            dg_reduced(mesh->communicator, DG_SUM,
+                       at.cell < 0 ? 0 : (double)mesh->cells[at.cell].id + at.point[1], &(dg_error){0});
         assert_int_equal(
             dg_mesh_locate(mesh, 1, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &at, &(dg_error){0}),
             DG_BAD_INPUT);

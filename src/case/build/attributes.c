@@ -242,8 +242,8 @@ dg_selection dg_attribute_faces(dg_attributes *a)
         return faces;
     bool *chosen = dg_select_members(a->loader->space, true, &faces, error);
     a->is_placed = error->status;
-    if (chosen &&
-        !dg_any(a->loader->mesh->communicator, memchr(chosen, true, (size_t)a->loader->mesh->faces.count)))
+    if (chosen && !dg_any(a->loader->mesh->communicator,
+                          memchr(chosen, true, (size_t)a->loader->mesh->faces.count), a->loader->error))
         dg_attribute_fail(a, "where", "this holds at the centre of no boundary face");
     free(chosen);
     return faces;

@@ -19,7 +19,8 @@ void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
             (double)dg_basis_size(type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
     const double blocks = stores_matrix(a->loader) ? dg_references[type].face_count * (cells > 100) + 1 : 0;
     const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns);
-    const double available = dg_reduced(result->communicator, DG_SUM, dg_memory_share(result->communicator));
+    const double available =
+        dg_reduced(result->communicator, DG_SUM, dg_memory_share(result->communicator), a->loader->error);
     const double most = (double)DG_MAX_CELLS * dg_rank_count(result->communicator);
     if (cells > most)
         dg_attribute_fail(a, NULL, "the mesh would have %.3g cells, and the limit is %.0f", cells, most);
@@ -37,7 +38,8 @@ void dg_check_checkpoint_budget(dg_attributes *a)
     const double cells = (double)space->mesh->total_cells,
                  needed = 500 * cells + 16 * (double)space->total_size;
     if (dg_ranks_of(space) &&
-        (needed > dg_reduced(dg_ranks_of(space), DG_MIN, dg_memory_limit()) || cells > DG_MAX_CELLS))
+        (needed > dg_reduced(dg_ranks_of(space), DG_MIN, dg_memory_limit(), a->loader->error) ||
+         cells > DG_MAX_CELLS))
         dg_attribute_fail(
             a, NULL,
             "a checkpoint passes through one rank, which has no room for %.3g cells in %.3g GB: "

@@ -123,12 +123,12 @@ static void load_checkpoint(dg_attributes *a)
 }
 
 /* The centre of the first cell of the whole mesh. */
-static void find_some_point(const dg_mesh *mesh, double x[3])
+static void find_some_point(const dg_mesh *mesh, double x[3], dg_error *error)
 {
     x[0] = x[1] = x[2] = 0;
     if (mesh->cell_count && mesh->cells[0].id == 0)
         dg_mesh_cell_centre(mesh, 0, x);
-    dg_reduce(mesh->communicator, DG_SUM, 3, x);
+    dg_reduce(mesh->communicator, DG_SUM, 3, x, error);
 }
 
 static void load_initial(dg_loader *loader)
@@ -155,7 +155,7 @@ static void load_initial(dg_loader *loader)
     if (error->status)
         return;
     double x[3];
-    find_some_point(loader->mesh, x);
+    find_some_point(loader->mesh, x, loader->error);
     for (int field = 0; !error->status && field < result->fields.count; field++) {
         double ignored = 0;
         dg_error trial = {0};

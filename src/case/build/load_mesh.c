@@ -78,7 +78,7 @@ static void read_file(dg_attributes *a, const char *path)
 
     double lower[3] = {0}, upper[3] = {0};
     if (loader->mesh && periodicity[0])
-        dg_mesh_bounds(loader->mesh, lower, upper);
+        dg_mesh_bounds(loader->mesh, lower, upper, loader->error);
     for (int k = 0; k < 3; k++) {
         double translation[3] = {0};
         translation[k] = upper[k] - lower[k];

@@ -40,7 +40,7 @@ void dg_advise_before(dg_run *run)
 {
     const dg_case *source = run->source;
     const dg_reviewer reviewer = reviewer_of(run);
-    if (DG_AGREE(source->communicator, run->error))
+    if (run->error->status)
         return;
     if (source->has_stored_mesh)
         dg_run_notify(run, "the checkpoint's mesh replaces the case's, which is a different one");
@@ -61,7 +61,7 @@ void dg_advise_before(dg_run *run)
 void dg_advise_after(dg_run *run)
 {
     const dg_reviewer reviewer = reviewer_of(run);
-    if (DG_AGREE(run->source->communicator, run->error))
+    if (run->error->status)
         return;
     dg_review_data(&reviewer);
     dg_review_mach_number(&reviewer);

@@ -69,8 +69,8 @@ const char *dg_run_path(const dg_run *run, const char *ending)
 
 bool dg_run_has_file(const dg_run *run, const char *ending)
 {
-    return dg_any(run->source->communicator,
-                  dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0);
+    return dg_any(run->source->communicator, dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0,
+                  run->error);
 }
 
 void dg_run_monitor(const dg_progress *progress, void *data)

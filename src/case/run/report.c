@@ -71,5 +71,4 @@ void dg_write_report(const char *path, const dg_run *run, dg_error *error)
     if (dg_run_leads(run))
         write_page(path, run, is_whole ? solution : collected, error);
     dg_solution_destroy(collected);
-    DG_AGREE(run->source->communicator, error);
 }

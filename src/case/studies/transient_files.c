@@ -154,10 +154,9 @@ static void take_over_files(recorder *r, double t, dg_error *error)
         read_history(r->run, t, error);
         read_frames(r, t, error);
     }
-    const dg_index count = dg_total(r->run->source->communicator, r->frames.count);
+    const dg_index count = dg_total(r->run->source->communicator, r->frames.count, error);
     while (!error->status && r->frames.count < count)
         DG_PUSH(r->frames, ((frame){.time = (double)NAN}), error);
-    DG_AGREE(r->run->source->communicator, error);
 }
 
 /* An earlier run's checkpoint does not belong with the files that this one is about to write. */
@@ -184,7 +183,7 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     /* Signals and clocks differ between ranks. */
     double events[2] = {run->interruption && *run->interruption,
                         start > r->last_checkpoint_seconds + checkpoint_seconds};
-    dg_reduce(source->communicator, DG_MAX, DG_COUNT(events), events);
+    dg_reduce(source->communicator, DG_MAX, DG_COUNT(events), events, error);
     const bool stops = events[0] > 0 && t < source->time.end;
     const bool is_overdue = events[1] > 0;
     if (progress->notice)

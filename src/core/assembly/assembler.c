@@ -32,7 +32,7 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
         assembler->sweep->starts_vector = assembler->starts_vector =
             dg_find_turning_vectors(problem->formulation, space, error);
     assembler->halo = dg_halo_create(space->mesh, space->offsets, error);
-    if (!DG_AGREE(dg_ranks_of(space), error))
+    if (!error->status)
         return assembler;
     dg_assembler_destroy(assembler);
     return NULL;
@@ -58,7 +58,7 @@ void dg_assembler_refresh(dg_assembler *assembler)
 }
 
 /* The mean square of each basis function is 1. A field with a change of variables gets no size. */
-void dg_assembler_observe(dg_assembler *assembler, const double *u)
+void dg_assembler_observe(dg_assembler *assembler, const double *u, dg_error *error)
 {
     const dg_space *space = assembler->space;
     double *squares = assembler->mean_squares;
@@ -73,14 +73,13 @@ void dg_assembler_observe(dg_assembler *assembler, const double *u)
             if (!space->fields[space->components[c].field].variables.physical)
                 squares[c] += sum * space->mesh->cells[cell].measure / space->mesh->measure;
         }
-    dg_reduce(dg_ranks_of(space), DG_SUM, space->component_count, squares);
+    dg_reduce(dg_ranks_of(space), DG_SUM, space->component_count, squares, error);
 }
 
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
                                       dg_error *error)
 {
-    if (!DG_AGREE(dg_ranks_of(assembler->space), error))
-        dg_halo_update(assembler->halo, u);
+    dg_halo_update(assembler->halo, u, error);
     return (dg_trace_request){u,
                               dg_halo_values(assembler->halo),
                               t,

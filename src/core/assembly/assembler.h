@@ -25,7 +25,7 @@ struct dg_assembler {
 
 /* Takes from a state the sizes against which shock capturing measures, and which no derivative follows. All
  * ranks must have met since any could have failed. */
-void dg_assembler_observe(dg_assembler *assembler, const double *u);
+void dg_assembler_observe(dg_assembler *assembler, const double *u, dg_error *error);
 
 /* The state that the assembler's operators need, with the values of the ghosts, for which the ranks meet. */
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,

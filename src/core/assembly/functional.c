@@ -186,9 +186,8 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
         for (int i = 0; task.sums && i < sweep->worker_count; i++)
             sum += task.sums[i];
     }
-    if (!DG_AGREE(dg_ranks_of(task.space), error))
-        sum = dg_reduced(dg_ranks_of(task.space), DG_SUM, sum);
-    if (!DG_AGREE(dg_ranks_of(task.space), error) && !isfinite(sum))
+    sum = dg_reduced(dg_ranks_of(task.space), DG_SUM, sum, error);
+    if (!error->status && !isfinite(sum))
         dg_fail(error, DG_BAD_STATE, "the integral is not finite");
     free(task.sums);
     dg_sweep_destroy(sweep);

@@ -61,8 +61,8 @@ static double difference_at(checker *c, double step, dg_error *error)
                 size += fmax(fabs(slope), fabs(c->product[i]));
             }
         }
-        difference = dg_reduced(dg_ranks_of(space), DG_SUM, difference);
-        size = dg_reduced(dg_ranks_of(space), DG_SUM, size);
+        difference = dg_reduced(dg_ranks_of(space), DG_SUM, difference, error);
+        size = dg_reduced(dg_ranks_of(space), DG_SUM, size, error);
         worst = difference <= worst * size ? worst : difference / size;
     }
     return worst;

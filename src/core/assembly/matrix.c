@@ -33,7 +33,7 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index 
 dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
-    if (DG_AGREE(mesh->communicator, error))
+    if (error->status)
         return error->status;
     matrix->space = dg_space_retain(space);
     matrix->graph.count = mesh->cell_count;
@@ -43,10 +43,10 @@ dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error
         matrix->firsts = dg_number_by_rank(mesh, space->offsets, error);
         matrix->pattern =
             (uint64_t)dg_total(mesh->communicator,
-                               (dg_index)((matrix->pattern ^ dg_hash(&rank, sizeof rank)) >> 24)) ^
+                               (dg_index)((matrix->pattern ^ dg_hash(&rank, sizeof rank)) >> 24), error) ^
             mesh->fingerprint;
     }
-    return DG_AGREE(mesh->communicator, error);
+    return error->status;
 }
 
 dg_matrix *dg_matrix_create(const dg_space *space, dg_error *error)
@@ -122,7 +122,7 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
     const dg_graph *graph = &matrix->graph;
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
     if (matrix->halo)
-        dg_halo_update(matrix->halo, x);
+        dg_halo_exchange(matrix->halo, x);
 #pragma omp parallel for schedule(static) if (matrix->positions[graph->starts[graph->count]] > 200000)
     for (int row = 0; row < graph->count; row++) {
         const int first = graph->starts[row], end = dg_first_ghost_block(matrix, row),
@@ -142,6 +142,6 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
 
 void dg_matrix_apply(const dg_matrix *matrix, const double *x, double *y)
 {
-    if (!DG_AGREE(dg_ranks_of(matrix->space), &(dg_error){0}))
+    if (!DG_AGREE(dg_ranks_of(matrix->space), DG_NORM_ERROR))
         dg_matrix_multiply(matrix, x, 1, NULL, y);
 }

@@ -32,8 +32,8 @@ int dg_matrix_find(const dg_matrix *matrix, int row, int column);
 /* From transpose.c. */
 dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error);
 
-/* y = start + scale A x. `start` may be NULL for zero, or y itself. All ranks must have met since any could
- * have failed. */
+/* y = start + scale A x. `start` may be NULL for zero, or y itself. Unlike dg_matrix_apply it has no meeting,
+ * so it is only for the iterations of a linear solver. */
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
                         double *y);
 

@@ -39,7 +39,6 @@ static void run(sampling *task, dg_sweep_plan plan, dg_visitor *visitor, dg_erro
     dg_sweep *sweep = dg_sweep_create(task->solution->space, &plan, error);
     dg_sweep_run(sweep, visitor, task, error);
     dg_sweep_destroy(sweep);
-    DG_AGREE(dg_ranks_of(task->solution->space), error);
 }
 
 static void project_batch(dg_visit *visit, void *context)
@@ -131,9 +130,7 @@ dg_status dg_solution_probe_points(const dg_solution *solution, int field, dg_fu
         double *out = memset(values + first * count, 0, (size_t)taken * (size_t)count * sizeof *values);
         run(&(sampling){solution, field, &function, count, out},
             (dg_sweep_plan){.location_count = taken, .locations = locations}, probe_batch, error);
-        if (error->status)
-            break;
-        dg_reduce(mesh->communicator, DG_SUM, taken * count, out);
+        dg_reduce(mesh->communicator, DG_SUM, taken * count, out, error);
     }
     free(locations);
     return DG_AGREE(mesh->communicator, error);
@@ -177,7 +174,7 @@ static dg_solution *nearest_equivalent(const dg_solution *solution, int field, d
     double *moments = dg_duplicate(modes->vectors, modes->count * size, sizeof *moments, error);
     for (int k = 0; moments && k < modes->count; k++)
         dg_mass_multiply(mass, 1, dg_span_vector(modes, moments, k));
-    if (!DG_AGREE(dg_ranks_of(solution->space), error)) {
+    if (!error->status) {
         memcpy(nearest->values, solution->values, (size_t)size * sizeof(double));
         nearest->time = solution->time;
         dg_solution_project(nearest, field, exact, error);
@@ -211,8 +208,7 @@ dg_norms dg_solution_errors(const dg_solution *solution, int field, dg_function 
         for (int i = 0; task.out && i < 3 * workers; i++)
             sums[i % 3] += task.out[i];
         free(task.out);
-        dg_reduce(dg_ranks_of(solution->space), DG_SUM, 3, sums);
-        DG_AGREE(dg_ranks_of(solution->space), error);
+        dg_reduce(dg_ranks_of(solution->space), DG_SUM, 3, sums, error);
     }
     if (error->status)
         sums[0] = (double)NAN;

@@ -38,7 +38,7 @@ bool *dg_select_members(const dg_space *space, bool faces, const dg_selection *s
         dg_sweep_run(centres, test_centres, &(selector){&selection->where, chosen}, error);
         dg_sweep_destroy(centres);
     }
-    if (!DG_AGREE(mesh->communicator, error))
+    if (!error->status)
         return chosen;
     free(chosen);
     return NULL;

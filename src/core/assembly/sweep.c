@@ -279,18 +279,22 @@ static void schedule_locations(dg_sweep *sweep, const dg_sweep_plan *plan, dg_er
     free(s.open.items);
 }
 
-dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_error *error)
+static void start_workers(dg_sweep *sweep, const dg_space *space, const dg_sweep_plan *plan, dg_error *error)
 {
-    dg_sweep *sweep = dg_allocate(1, sizeof *sweep, error);
-    if (!sweep)
-        return NULL;
     const int most = plan->locations ? 1 : dg_larger(space->mesh->cell_count / LEAST_CELLS_PER_WORKER, 1);
     *sweep = (dg_sweep){space, plan->lasting, plan->locations || plan->lattice_degree,
                         .worker_count = dg_smaller(omp_get_max_threads(), most)};
     sweep->workers = dg_allocate(sweep->worker_count, sizeof *sweep->workers, error);
     if (sweep->workers)
         (plan->locations ? schedule_locations : fill_workers)(sweep, plan, error);
-    if (!error->status)
+}
+
+dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_error *error)
+{
+    dg_sweep *sweep = dg_allocate(1, sizeof *sweep, error);
+    if (sweep)
+        start_workers(sweep, space, plan, error);
+    if (!DG_AGREE(space ? dg_ranks_of(space) : NULL, error))
         return sweep;
     dg_sweep_destroy(sweep);
     return NULL;
@@ -317,10 +321,8 @@ void dg_sweep_destroy(dg_sweep *sweep)
     free(sweep);
 }
 
-dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
+static void run_workers(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
 {
-    if (error->status)
-        return error->status;
 #pragma omp parallel for num_threads(sweep->worker_count) schedule(static, 1) if (sweep->worker_count > 1)
     for (int i = 0; i < sweep->worker_count; i++) {
         dg_worker *worker = &sweep->workers[i];
@@ -333,5 +335,11 @@ dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_e
     }
     for (int i = 0; i < sweep->worker_count; i++)
         dg_workspace_report(sweep->workers[i].workspace, error);
-    return error->status;
+}
+
+dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
+{
+    if (!error->status)
+        run_workers(sweep, visitor, context, error);
+    return DG_AGREE(sweep ? dg_ranks_of(sweep->space) : NULL, error);
 }

@@ -97,7 +97,7 @@ struct dg_sweep {
     dg_arena memory;
 };
 
-/* Borrows the space. */
+/* Borrows the space. It is collective. */
 dg_sweep *dg_sweep_create(const dg_space *space, const dg_sweep_plan *plan, dg_error *error);
 void dg_sweep_destroy(dg_sweep *sweep);
 
@@ -111,7 +111,8 @@ typedef struct dg_visit {
 
 typedef void dg_visitor(dg_visit *visit, void *context);
 
-/* Runs the workers in parallel, each over its batches in order. */
+/* Runs the workers in parallel, each over its batches in order. It is collective, so the failure of a
+ * callback on one rank is that of all. */
 dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error);
 
 /* Memory that lasts as long as the batch's geometry, for whole vectors; NULL on failure. */

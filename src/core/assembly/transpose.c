@@ -66,5 +66,5 @@ dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error)
     dg_post_deliver(&post);
     receive_blocks(matrix, &post, error);
     dg_post_free(&post);
-    return DG_AGREE(post.communicator, error);
+    return error->status;
 }

@@ -59,7 +59,7 @@ void dg_face_corner(const dg_mesh *mesh, const dg_mesh_face *face, int corner, d
     dg_cell_map(mesh, face->cells[0], point, x, NULL);
 }
 
-void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3])
+void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3], dg_error *error)
 {
     for (int k = 0; k < 3; k++) {
         lower[k] = HUGE_VAL;
@@ -77,6 +77,6 @@ void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3])
             }
         }
     }
-    dg_reduce(mesh->communicator, DG_MIN, 3, lower);
-    dg_reduce(mesh->communicator, DG_MAX, 3, upper);
+    dg_reduce(mesh->communicator, DG_MIN, 3, lower, error);
+    dg_reduce(mesh->communicator, DG_MAX, 3, upper, error);
 }

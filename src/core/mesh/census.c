@@ -45,7 +45,7 @@ void dg_mesh_take_census(dg_mesh *mesh, dg_error *error)
         hash += mesh->faces.items[i].cells[0] < mesh->cell_count;
     sums[LOW_BITS] = (double)(hash & UINT32_MAX);
     sums[HIGH_BITS] = (double)(hash >> 32);
-    dg_reduce(mesh->communicator, DG_SUM, DG_COUNT(sums), sums);
+    dg_reduce(mesh->communicator, DG_SUM, DG_COUNT(sums), sums, error);
     mesh->total_cells = (dg_index)sums[CELLS];
     mesh->measure = sums[MEASURE];
     mesh->fingerprint = (uint64_t)sums[LOW_BITS] + ((uint64_t)sums[HIGH_BITS] << 32);

@@ -132,7 +132,7 @@ int *dg_mesh_components(const dg_mesh *mesh, int *count, dg_error *error)
     *count = components ? number_sets(components, dg_cells_and_ghosts(mesh)) : 0;
     if (mesh->communicator)
         *count = join_fragments(mesh, components, *count, error);
-    if (!DG_AGREE(mesh->communicator, error))
+    if (!error->status)
         return components;
     free(components);
     *count = 0;

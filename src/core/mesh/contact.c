@@ -143,17 +143,17 @@ static void compare(const dg_facet *facet, const dg_facet *other, void *data)
     compare_corners(data, facet, other);
 }
 
-static bool is_any_marked(const dg_mesh *mesh, const bool *faces)
+static bool is_any_marked(const dg_mesh *mesh, const bool *faces, dg_error *error)
 {
     bool any = false;
-    for (int i = 0; !any && i < mesh->faces.count; i++)
+    for (int i = 0; !error->status && !any && i < mesh->faces.count; i++)
         any = faces[i] && dg_on_boundary(&mesh->faces.items[i]);
-    return dg_any(mesh->communicator, any);
+    return dg_any(mesh->communicator, any, error);
 }
 
 bool dg_mesh_find_contact(const dg_mesh *mesh, const bool *faces, double x[3], dg_error *error)
 {
-    if (DG_AGREE(mesh->communicator, error) || !is_any_marked(mesh, faces))
+    if (!is_any_marked(mesh, faces, error))
         return false;
     dg_facet_tree tree = dg_facet_tree_create(mesh, faces, error);
     if (error->status)
@@ -172,8 +172,8 @@ bool dg_mesh_find_contact(const dg_mesh *mesh, const bool *faces, double x[3], d
     dg_facet_tree_free(&tree);
     bool is_first = true;
     for (int k = 0; k < 3; k++) {
-        x[k] = dg_reduced(mesh->communicator, DG_MIN, is_first ? s.place[k] : HUGE_VAL);
+        x[k] = dg_reduced(mesh->communicator, DG_MIN, is_first ? s.place[k] : HUGE_VAL, error);
         is_first &= x[k] == s.place[k];
     }
-    return !DG_AGREE(mesh->communicator, error) && isfinite(x[0]);
+    return !error->status && isfinite(x[0]);
 }

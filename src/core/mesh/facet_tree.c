@@ -64,7 +64,7 @@ static box box_of(const dg_facet *facet)
 static box *share_bounds(const dg_facet_tree *tree, dg_communicator *ranks, dg_error *error)
 {
     box *bounds = dg_allocate(dg_rank_count(ranks), sizeof *bounds, error);
-    if (DG_AGREE(ranks, error))
+    if (error->status)
         return bounds;
     box *own = &bounds[dg_rank(ranks)];
     *own = empty_box();
@@ -73,7 +73,7 @@ static box *share_bounds(const dg_facet_tree *tree, dg_communicator *ranks, dg_e
         for (int k = 0; k < 3; k++)
             widen(own, k, b.lower[k], b.upper[k]);
     }
-    dg_reduce(ranks, DG_SUM, 2 * AXES * dg_rank_count(ranks), (double *)bounds);
+    dg_reduce(ranks, DG_SUM, 2 * AXES * dg_rank_count(ranks), (double *)bounds, error);
     return bounds;
 }
 
@@ -126,7 +126,7 @@ dg_facet_tree dg_facet_tree_create(const dg_mesh *mesh, const bool *marks, dg_er
         exchange_facets(&tree, mesh->communicator, error);
     tree.entries = dg_allocate(tree.facets.count, sizeof *tree.entries, error);
     tree.nodes = dg_allocate(2 * (dg_index)tree.facets.count + 1, sizeof *tree.nodes, error);
-    if (DG_AGREE(mesh->communicator, error)) {
+    if (error->status) {
         dg_facet_tree_free(&tree);
         return tree;
     }

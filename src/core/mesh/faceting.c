@@ -41,7 +41,7 @@ double dg_mesh_faceting(const dg_mesh *mesh, dg_error *error)
         angle = fmax(angle, largest.angle);
     }
     dg_facet_tree_free(&tree);
-    volume = dg_reduced(mesh->communicator, DG_SUM, volume);
-    angle = dg_reduced(mesh->communicator, DG_MAX, angle);
-    return DG_AGREE(mesh->communicator, error) ? 0 : volume / (6 * mesh->measure) + angle * angle / 12;
+    volume = dg_reduced(mesh->communicator, DG_SUM, volume, error);
+    angle = dg_reduced(mesh->communicator, DG_MAX, angle, error);
+    return error->status ? 0 : volume / (6 * mesh->measure) + angle * angle / 12;
 }

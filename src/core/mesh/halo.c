@@ -8,7 +8,7 @@ typedef struct run {
 } run;
 
 struct dg_halo {
-    const dg_communicator *communicator;
+    dg_communicator *communicator;
     int run_count;
     run *runs; /* of the own numbers, to be sent */
     int message_count;
@@ -96,14 +96,15 @@ dg_halo *dg_halo_of_sends(const dg_mesh *mesh, const dg_index *offsets, const dg
 
 dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *error)
 {
-    if (error->status)
-        return NULL;
     const dg_send_list sends = dg_sends_for_ghosts(mesh, error);
     const dg_arrivals ghosts = {mesh->ghost_count, mesh->cells + mesh->cell_count,
-                                offsets + mesh->cell_count};
+                                offsets ? offsets + mesh->cell_count : NULL};
     dg_halo *halo = dg_halo_of_sends(mesh, offsets, &sends, &ghosts, error);
     free(sends.items);
-    return halo;
+    if (!DG_AGREE(mesh->communicator, error))
+        return halo;
+    dg_halo_destroy(halo);
+    return NULL;
 }
 
 void dg_halo_destroy(dg_halo *halo)
@@ -123,7 +124,7 @@ const double *dg_halo_values(const dg_halo *halo)
     return halo->received;
 }
 
-void dg_halo_update(dg_halo *halo, const double *own)
+void dg_halo_exchange(dg_halo *halo, const double *own)
 {
     double *cursor = halo->sent;
     for (const run *r = halo->runs; r < halo->runs + halo->run_count; cursor += r++->count)
@@ -131,6 +132,13 @@ void dg_halo_update(dg_halo *halo, const double *own)
     if (halo->message_count)
         halo->communicator->transport->swap(halo->communicator, halo->message_count, halo->outgoing,
                                             halo->incoming);
+}
+
+dg_status dg_halo_update(dg_halo *halo, const double *own, dg_error *error)
+{
+    if (halo && !DG_AGREE(halo->communicator, error))
+        dg_halo_exchange(halo, own);
+    return error->status;
 }
 
 dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_error *error)
@@ -141,11 +149,9 @@ dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_erro
     for (int cell = 0; offsets && cell <= dg_cells_and_ghosts(mesh); cell++)
         offsets[cell] = (dg_index)cell * width;
     dg_halo *halo = dg_halo_create(mesh, offsets, error);
-    if (!DG_AGREE(mesh->communicator, error)) {
-        dg_halo_update(halo, values);
+    if (!dg_halo_update(halo, values, error))
         memcpy(values + offsets[mesh->cell_count], halo->received,
                (size_t)mesh->ghost_count * (size_t)width * sizeof *values);
-    }
     dg_halo_destroy(halo);
     free(offsets);
     return error->status;

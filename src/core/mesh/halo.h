@@ -6,22 +6,25 @@
 
 typedef struct dg_halo dg_halo;
 
-/* For vectors in which a cell's numbers start at its offset. The offsets go on over the ghosts. */
+/* For vectors in which a cell's numbers start at its offset. The offsets go on over the ghosts. It is
+ * collective. */
 dg_halo *dg_halo_create(const dg_mesh *mesh, const dg_index *offsets, dg_error *error);
 void dg_halo_destroy(dg_halo *halo);
 
 /* The numbers of all ghosts, in the order of the cells: zeros at first, and then those of the last update. */
 const double *dg_halo_values(const dg_halo *halo);
 
-/* Takes the numbers of the own cells. All ranks must have met since any could have failed. */
-void dg_halo_update(dg_halo *halo, const double *own);
+/* Takes the numbers of the own cells. It is collective. */
+dg_status dg_halo_update(dg_halo *halo, const double *own, dg_error *error);
 
-/* Once only, in an array that has `width` numbers for each cell and ghost. It meets even after a failure. */
+/* The same with no meeting. It is for the iterations of a linear solver, which meets before them. */
+void dg_halo_exchange(dg_halo *halo, const double *own);
+
+/* Once only, in an array that has `width` numbers for each cell and ghost. It is collective. */
 dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_error *error);
 
 /* Lays the items of the own cells end to end, rank after rank, and returns the position of the first item of
- * each cell and ghost, for the caller to free. With NULL offsets each has one item. It meets even after a
- * failure. */
+ * each cell and ghost, for the caller to free. With NULL offsets each has one item. It is collective. */
 dg_index *dg_number_by_rank(const dg_mesh *mesh, const dg_index *offsets, dg_error *error);
 
 /* ---- Halos of other cells than the ghosts ---- */

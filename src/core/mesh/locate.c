@@ -19,11 +19,12 @@ typedef struct find {
 
 /* Leaves a cell only to the rank with the least miss, and of those the least id. Returns that miss, or
  * infinity. */
-static double keep_best(const dg_mesh *mesh, find *best)
+static double keep_best(const dg_mesh *mesh, find *best, dg_error *error)
 {
-    const double least = dg_reduced(mesh->communicator, DG_MIN, best->cell < 0 ? HUGE_VAL : best->miss);
+    const double least =
+        dg_reduced(mesh->communicator, DG_MIN, best->cell < 0 ? HUGE_VAL : best->miss, error);
     const double id = best->cell >= 0 && best->miss == least ? (double)mesh->cells[best->cell].id : HUGE_VAL;
-    if (id != dg_reduced(mesh->communicator, DG_MIN, id) || isinf(id))
+    if (id != dg_reduced(mesh->communicator, DG_MIN, id, error) || isinf(id))
         best->cell = -1;
     return least;
 }
@@ -160,7 +161,7 @@ static double gap_beside(const dg_facet *facet, const dg_facet *other, int degre
 }
 
 /* All ranks get the facet of the one that gives a face. Its bytes go as numbers, in a sum with zeros. */
-static dg_facet share_facet(const dg_mesh *mesh, const dg_mesh_face *face)
+static dg_facet share_facet(const dg_mesh *mesh, const dg_mesh_face *face, dg_error *error)
 {
     union {
         dg_facet facet;
@@ -171,27 +172,27 @@ static dg_facet share_facet(const dg_mesh *mesh, const dg_mesh_face *face)
         shared.facet = dg_facet_of(mesh, face);
     for (int i = 0; i < DG_COUNT(numbers); i++)
         numbers[i] = shared.bytes[i];
-    dg_reduce(mesh->communicator, DG_SUM, DG_COUNT(numbers), numbers);
+    dg_reduce(mesh->communicator, DG_SUM, DG_COUNT(numbers), numbers, error);
     for (int i = 0; i < DG_COUNT(numbers); i++)
         shared.bytes[i] = (unsigned char)numbers[i];
     return shared.facet;
 }
 
 /* Whether x is in the gap between a face and the curved wall that it stands for. */
-static bool find_wall(const dg_mesh *mesh, const double x[3], find *best)
+static bool find_wall(const dg_mesh *mesh, const double x[3], find *best, dg_error *error)
 {
     const dg_mesh_face *nearest = search_walls(mesh, x, best);
-    const double distance = keep_best(mesh, best);
+    const double distance = keep_best(mesh, best, error);
     if (isinf(distance))
         return false;
-    const dg_facet facet = share_facet(mesh, best->cell < 0 ? NULL : nearest);
+    const dg_facet facet = share_facet(mesh, best->cell < 0 ? NULL : nearest, error);
     double gap = 0;
     for (const dg_mesh_face *face = mesh->faces.items; face < mesh->faces.items + mesh->faces.count; face++)
         if (is_near_wall(mesh, face, x)) {
             const dg_facet other = dg_facet_of(mesh, face);
             gap = fmax(gap, gap_beside(&facet, &other, mesh->degree));
         }
-    return distance <= dg_reduced(mesh->communicator, DG_MAX, gap);
+    return distance <= dg_reduced(mesh->communicator, DG_MAX, gap, error);
 }
 
 /* For a point that no cell quite holds. */
@@ -200,9 +201,9 @@ static void settle(const dg_mesh *mesh, const double *x, find *best, dg_error *e
     double at[3] = {0};
     memcpy(at, x, (size_t)mesh->dim * sizeof *x);
     find on_wall = {.cell = -1, .miss = HUGE_VAL};
-    const double excess = keep_best(mesh, best);
+    const double excess = keep_best(mesh, best, error);
     dg_point_text place;
-    if (mesh->dim > 1 && find_wall(mesh, at, &on_wall))
+    if (mesh->dim > 1 && find_wall(mesh, at, &on_wall, error))
         *best = on_wall;
     else if (isinf(excess))
         dg_fail(error, DG_BAD_INPUT, "the point %s is outside the mesh",
@@ -220,8 +221,7 @@ dg_status dg_mesh_locate(const dg_mesh *mesh, int count, const double *x, dg_loc
         locations[i] = (dg_location){best.cell, {best.point[0], best.point[1], best.point[2]}};
         holders[i] = best.miss <= inside ? (double)mesh->cells[best.cell].id : HUGE_VAL;
     }
-    if (!DG_AGREE(mesh->communicator, error))
-        dg_reduce(mesh->communicator, DG_MIN, count, holders);
+    dg_reduce(mesh->communicator, DG_MIN, count, holders, error);
     for (ptrdiff_t i = 0; !error->status && i < count; i++)
         if (isinf(holders[i])) {
             find best = search_cells(mesh, tree, x + i * mesh->dim);

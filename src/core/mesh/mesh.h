@@ -161,7 +161,7 @@ bool dg_find_unlike_sides(const dg_mesh *mesh, int degree, dg_mapping *mapping, 
 bool dg_face_rotation(const dg_mesh *mesh, const dg_mesh_face *face, double rotation[3][3]);
 
 /* The least and greatest coordinates of the corners on the boundary. */
-void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3]);
+void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3], dg_error *error);
 
 /* A point of a cell, in reference coordinates. */
 typedef struct dg_location {

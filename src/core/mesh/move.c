@@ -138,7 +138,7 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
                 graph.neighbours[used++] = (int)numbers[graph.neighbours[first]];
         graph.starts[cell + 1] = used;
     }
-    if (!DG_AGREE(communicator, error))
+    if (!error->status)
         communicator->transport->partition(
             communicator, &(dg_shared_graph){graph.count, graph.starts, graph.neighbours}, ranks, error);
     dg_graph_free(&graph);
@@ -158,11 +158,12 @@ static int *deal_out(const dg_mesh *mesh, dg_error *error)
 
 dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error)
 {
-    if (!mesh || dg_reduced(mesh->communicator, DG_MAX, mesh->cell_count) <
+    if (!mesh || dg_reduced(mesh->communicator, DG_MAX, mesh->cell_count, error) <
                      1 + tolerated_load * (double)mesh->total_cells / dg_rank_count(mesh->communicator))
         return mesh;
-    const bool suits_scotch = dg_total(mesh->communicator, 2 * (dg_index)mesh->faces.count) <= INT_MAX &&
-                              mesh->total_cells / dg_rank_count(mesh->communicator) >= FEW_CELLS;
+    const bool suits_scotch =
+        dg_total(mesh->communicator, 2 * (dg_index)mesh->faces.count, error) <= INT_MAX &&
+        mesh->total_cells / dg_rank_count(mesh->communicator) >= FEW_CELLS;
     int *ranks = suits_scotch ? partition(mesh, error) : deal_out(mesh, error);
     dg_mesh *even = moved(mesh, ranks, error);
     free(ranks);

@@ -156,7 +156,7 @@ dg_status dg_mesh_balance(const dg_mesh *mesh, bool *split, dg_error *error)
             break;
         for (int cell = mesh->cell_count; cell < dg_cells_and_ghosts(mesh); cell++)
             split[cell] = marks[cell] != 0;
-    } while (dg_any(mesh->communicator, spread_marks(mesh, split)));
+    } while (dg_any(mesh->communicator, spread_marks(mesh, split), error));
     free(marks);
     return error->status;
 }

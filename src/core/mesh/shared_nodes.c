@@ -110,9 +110,9 @@ void dg_join_nodes(const dg_mesh *mesh, dg_nodes *nodes, int contact_count, cons
         j.labels[node] = (double)(((dg_index)dg_rank(mesh->communicator) << DG_LABEL_BITS) + node);
     for (int point = 0; !error->status && point < mesh->cell_count * nodes->stride; point++)
         most = dg_larger(most, nodes->points[point].count);
-    while (dg_any(mesh->communicator, pass_labels(&j, contact_count, contacts)))
+    while (dg_any(mesh->communicator, pass_labels(&j, contact_count, contacts), error))
         continue;
-    most = (int)dg_reduced(mesh->communicator, DG_MAX, most);
+    most = (int)dg_reduced(mesh->communicator, DG_MAX, most, error);
     double *fetched = fetch_shares(&j, most);
     renumber(&j, fetched, most);
     free(fetched);

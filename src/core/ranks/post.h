@@ -24,7 +24,7 @@ void *dg_post_extend(dg_post *post, int rank, size_t size);
 /* Makes room for this many more bytes, which saves copying a long buffer as it grows. */
 void dg_post_reserve(dg_post *post, int rank, size_t size);
 
-/* It meets even after a failure. */
+/* It is collective. */
 dg_status dg_post_deliver(dg_post *post);
 
 /* The next item from a rank, or NULL if there is none. It lasts until the post is freed. */
@@ -44,7 +44,7 @@ typedef struct dg_entries {
 } dg_entries;
 
 /* The values of the wanted keys, one run after another, whichever ranks offer them. Each key must be offered
- * once. The caller frees the result. It meets even after a failure. */
+ * once. The caller frees the result. It is collective. */
 double *dg_look_up(dg_communicator *communicator, const dg_entries *offered, int count,
                    const dg_index *wanted, dg_error *error);
 

@@ -21,10 +21,12 @@ double dg_memory_share(const dg_communicator *communicator)
     return fmin(dg_memory_limit(), dg_machine_memory() / (communicator ? communicator->count_here : 1));
 }
 
-/* A rank's failure is told in preference to its leaving. */
-static void meet(dg_communicator *self, const char *place, bool leaves, dg_error *error)
+/* One minimum over the ranks finds the least and the greatest code of a place, which are equal if all are
+ * together, and the lowest rank that has failed or, if none has, that leaves. */
+static void meet(dg_communicator *self, const char *file, int line, bool leaves, dg_error *error)
 {
-    const double code = (double)(dg_hash(place, strlen(place)) >> 12), nobody = 2.0 * self->count;
+    const double code = (double)((dg_hash(file, strlen(file)) >> 12) ^ (uint64_t)line),
+                 nobody = 2.0 * self->count;
     double least[3] = {code, -code, error->status ? self->rank : leaves ? self->count + self->rank : nobody};
     self->transport->reduce(self, DG_MIN, DG_COUNT(least), least);
     const bool together = least[0] == -least[1];
@@ -40,12 +42,12 @@ static void meet(dg_communicator *self, const char *place, bool leaves, dg_error
     }
 }
 
-dg_status dg_meet(dg_communicator *communicator, const char *place, dg_error *error)
+dg_status dg_meet(dg_communicator *communicator, const char *file, int line, dg_error *error)
 {
     if (dg_is_alone(communicator))
         return error->status;
     if (!communicator->failure.status)
-        meet(communicator, place, false, error);
+        meet(communicator, file, line, false, error);
     else if (!error->status || (communicator->knows_cause && error->status != communicator->failure.status))
         *error = communicator->failure;
     return error->status;
@@ -59,41 +61,32 @@ dg_status dg_agree(dg_communicator *communicator, dg_error *error)
 void dg_leave(dg_communicator *communicator)
 {
     if (!dg_is_alone(communicator) && !communicator->failure.status)
-        meet(communicator, __func__, true, &(dg_error){0});
+        meet(communicator, DG_PLACE, true, &(dg_error){0});
 }
 
-void dg_reduce(dg_communicator *communicator, dg_reduction reduction, int count, double *values)
+dg_status dg_reduce_at(dg_communicator *communicator, const char *file, int line, dg_reduction reduction,
+                       int count, double *values, dg_error *error)
 {
-    if (dg_is_alone(communicator) || DG_AGREE(communicator, &(dg_error){0}))
-        return;
+    if (dg_meet(communicator, file, line, error) || dg_is_alone(communicator))
+        return error->status;
     for (int i = 0; reduction != DG_SUM && i < count; i++) /* MPI might give each rank another answer. */
         values[i] = !isnan(values[i]) ? values[i] : reduction == DG_MAX ? HUGE_VAL : -HUGE_VAL;
     communicator->transport->reduce(communicator, reduction, count, values);
+    return DG_OK;
 }
 
-double dg_reduced(dg_communicator *communicator, dg_reduction reduction, double value)
+double dg_reduced_at(dg_communicator *communicator, const char *file, int line, dg_reduction reduction,
+                     double value, dg_error *error)
 {
-    dg_reduce(communicator, reduction, 1, &value);
-    return value;
-}
-
-dg_index dg_total(dg_communicator *communicator, dg_index count)
-{
-    return (dg_index)dg_reduced(communicator, DG_SUM, (double)count);
-}
-
-bool dg_any(dg_communicator *communicator, bool condition)
-{
-    return dg_total(communicator, condition) > 0;
+    return dg_reduce_at(communicator, file, line, reduction, 1, &value, error) ? 0 : value;
 }
 
 dg_index dg_count_before(dg_communicator *communicator, dg_index count, dg_error *error)
 {
     double *counts = dg_allocate(dg_rank_count(communicator), sizeof *counts, error), sum = 0;
-    if (!DG_AGREE(communicator, error)) {
+    if (counts)
         counts[dg_rank(communicator)] = (double)count;
-        dg_reduce(communicator, DG_SUM, dg_rank_count(communicator), counts);
-    }
+    dg_reduce(communicator, DG_SUM, dg_rank_count(communicator), counts, error);
     for (int rank = 0; !error->status && rank < dg_rank(communicator); rank++)
         sum += counts[rank];
     free(counts);

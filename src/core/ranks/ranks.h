@@ -45,19 +45,39 @@ struct dg_communicator {
     bool knows_cause; /* That is a rank's own, so any other is a consequence. */
 };
 
-/* dg_agree, which also checks that all ranks are in this function. It meets even after a failure. */
-#define DG_AGREE(communicator, error) dg_meet(communicator, __func__, error)
-dg_status dg_meet(dg_communicator *communicator, const char *place, dg_error *error);
+/* A *collective* is a function that all ranks call together. It takes the error, and meets even if that holds
+ * a failure, so that afterwards all ranks have a failure or none has. The macros here pass on the caller's
+ * place, at which all ranks must be. */
+#define DG_PLACE __FILE__, __LINE__
+
+/* The bare meeting, for work that may fail on some ranks only and is followed by no other collective. */
+#define DG_AGREE(communicator, error) dg_meet(communicator, DG_PLACE, error)
+dg_status dg_meet(dg_communicator *communicator, const char *file, int line, dg_error *error);
+
+/* The error of a norm or a product, which cannot fail by itself and is asked for where no error is at hand,
+ * as inside SUNDIALS. It still meets, so it cannot hang. If that spends the communicator its result means
+ * nothing, and the next collective reports the cause. */
+#define DG_NORM_ERROR (&(dg_error){0})
 
 /* The last meeting. It fails the calls in which other ranks may be waiting. */
 void dg_leave(dg_communicator *communicator);
 
-/* These combine numbers over all ranks. For DG_MAX and DG_MIN a NaN counts as the winning infinity. On a
- * spent communicator the numbers stay as they are, so a result must pass a DG_AGREE before a user sees it. */
-void dg_reduce(dg_communicator *communicator, dg_reduction reduction, int count, double *values);
-double dg_reduced(dg_communicator *communicator, dg_reduction reduction, double value);
-dg_index dg_total(dg_communicator *communicator, dg_index count);
-bool dg_any(dg_communicator *communicator, bool condition);
+/* Combines numbers over all ranks, in place. For DG_MAX and DG_MIN a NaN counts as the winning infinity.
+ * After a failure it reads and changes nothing. */
+#define dg_reduce(communicator, reduction, count, values, error) \
+    dg_reduce_at(communicator, DG_PLACE, reduction, count, values, error)
+dg_status dg_reduce_at(dg_communicator *communicator, const char *file, int line, dg_reduction reduction,
+                       int count, double *values, dg_error *error);
+
+/* The same for one number. After a failure they give 0, so a loop on dg_any ends. */
+#define dg_reduced(communicator, reduction, value, error) \
+    dg_reduced_at(communicator, DG_PLACE, reduction, value, error)
+#define dg_total(communicator, count, error) \
+    ((dg_index)dg_reduced(communicator, DG_SUM, (double)(count), error))
+#define dg_any(communicator, condition, error) \
+    (dg_reduced(communicator, DG_MAX, (bool)(condition), error) > 0)
+double dg_reduced_at(dg_communicator *communicator, const char *file, int line, dg_reduction reduction,
+                     double value, dg_error *error);
 
 /* The sum of the counts of all lower ranks. */
 dg_index dg_count_before(dg_communicator *communicator, dg_index count, dg_error *error);

@@ -22,8 +22,7 @@ double *dg_span_products(const dg_span *span, const double *left, const double *
             products[span->components[cell] * span->count + k] += sum;
         }
     }
-    if (!DG_AGREE(dg_ranks_of(space), error))
-        dg_reduce(dg_ranks_of(space), DG_SUM, span->component_count * span->count, products);
+    dg_reduce(dg_ranks_of(space), DG_SUM, span->component_count * span->count, products, error);
     return products;
 }
 

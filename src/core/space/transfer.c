@@ -26,7 +26,8 @@ static dg_status pass(dg_communicator *communicator, dg_solution *to, const dg_s
                       dg_error *error)
 {
     double *values = fetch(communicator, from, to ? to->space->mesh : NULL, false, error);
-    const double time = dg_reduced(communicator, DG_SUM, from && dg_rank(communicator) == 0 ? from->time : 0);
+    const double time =
+        dg_reduced(communicator, DG_SUM, from && dg_rank(communicator) == 0 ? from->time : 0, error);
     if (values && to) {
         free(to->values);
         to->values = values;

@@ -54,7 +54,7 @@ static void prepare(dg_krylov *base, dg_error *error)
     if (!self->ksp && !error->status) {
         self->ranks = dg_communicator_retain(ranks);
         const int own_restart = dg_restart_length(dg_matrix_size(matrix), dg_memory_share(ranks));
-        base->restart = (int)dg_reduced(ranks, DG_MIN, own_restart);
+        base->restart = (int)dg_reduced(ranks, DG_MIN, own_restart, error);
         self->pattern = run(self, dg_petsc_prepare, error) ? 0 : matrix->pattern;
     }
 }

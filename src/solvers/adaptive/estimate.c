@@ -18,8 +18,8 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
     dg_scales scales = dg_scales_create(u->space, error);
     dg_invariants invariants = {0};
-    if (!DG_AGREE(dg_ranks_of(u->space), error)) {
-        dg_assembler_observe(assembler, u->values);
+    if (!error->status) {
+        dg_assembler_observe(assembler, u->values, error);
         memcpy(z, u->values,
                (size_t)dg_space_size(u->space) * sizeof *z); /* The search may change its state. */
         invariants = dg_find_invariants(assembler, u->time, z, error);
@@ -34,8 +34,7 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
         /* A row of the transpose, times the size of its unknown, has the units of the goal. */
         dg_scales_spread(&scales, weights);
         dg_linear_solver_setup(solver, jacobian, false, error);
-        if (!DG_AGREE(dg_ranks_of(u->space), error))
-            dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
+        dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
         dg_constrain_adjoint(&invariants, solver, weights, z, error);
     }
     dg_check_finite(u->space, z, "the adjoint", error);
@@ -50,7 +49,7 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
 /* Returns -N(u; z). An indicator takes only z - Pz, which in this basis is the modes of the top degree. The
  * others add nothing but what a change of quadrature or of lifting makes. */
 static double weigh_residual(const dg_space *space, const double *residual, const double *z,
-                             double *indicators)
+                             double *indicators, dg_error *error)
 {
     double estimate = 0;
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
@@ -68,7 +67,7 @@ static double weigh_residual(const dg_space *space, const double *residual, cons
         if (indicators)
             indicators[cell] = fabs(share);
     }
-    return dg_reduced(dg_ranks_of(space), DG_SUM, estimate);
+    return dg_reduced(dg_ranks_of(space), DG_SUM, estimate, error);
 }
 
 static double estimate_goal(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
@@ -90,7 +89,7 @@ static double estimate_goal(const dg_functional *goal, dg_problem *problem, cons
                    dg_integrate(goal, problem, solution, error);
         solve_adjoint(assembler, u, gradient, solver, z, error);
         if (!dg_assemble_residual(assembler, u->time, u->values, residual, error))
-            estimate += weigh_residual(space, residual, z, indicators);
+            estimate += weigh_residual(space, residual, z, indicators, error);
     }
     free(z);
     dg_assembler_destroy(assembler);
@@ -151,7 +150,7 @@ static double estimate_jumps(dg_problem *problem, const dg_solution *solution, d
     }
     dg_assembler_destroy(assembler);
     free(weights);
-    return sqrt(dg_reduced(dg_ranks_of(space), DG_SUM, sum));
+    return sqrt(dg_reduced(dg_ranks_of(space), DG_SUM, sum, error));
 }
 
 double dg_estimate_error(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,

@@ -45,13 +45,13 @@ static int count_up_to(const ranking *r, const ranked *limit)
 }
 
 /* How many of the `count` leading cells are on this rank. */
-static int own_among(const ranking *r, dg_index count)
+static int own_among(const ranking *r, dg_index count, dg_error *error)
 {
     ranked limit = {{INT64_MAX, r->mesh->total_cells}, 0};
     for (int k = 0; k < 2; k++)
         for (dg_index low = 0, high = limit.keys[k]; low < high; limit.keys[k] = high) {
             limit.keys[k] = low + (high - low) / 2;
-            if (dg_total(r->mesh->communicator, count_up_to(r, &limit)) >= count)
+            if (dg_total(r->mesh->communicator, count_up_to(r, &limit), error) >= count)
                 high = limit.keys[k];
             else
                 low = limit.keys[k] + 1;
@@ -59,23 +59,26 @@ static int own_among(const ranking *r, dg_index count)
     return count ? count_up_to(r, &limit) : 0;
 }
 
-static double sum_of_leading(const ranking *r, dg_index count)
+static double sum_of_leading(const ranking *r, dg_index count, dg_error *error)
 {
     double sum = 0;
-    for (int i = 0, own = own_among(r, count); i < own; i++)
+    for (int i = 0, own = own_among(r, count, error); i < own; i++)
         sum += r->indicators[r->cells[i].cell];
-    return dg_reduced(r->mesh->communicator, DG_SUM, sum);
+    return dg_reduced(r->mesh->communicator, DG_SUM, sum, error);
 }
 
-static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options)
+static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options, dg_error *error)
 {
     dg_index enough = r->mesh->total_cells;
     if (options->marking == DG_FIXED_FRACTION || options->fraction == 1)
         return (dg_index)fmax(ceil(options->fraction * (double)enough - 1e-9), 1);
-    const double goal = options->fraction * sum_of_leading(r, enough);
+    const double goal = options->fraction * sum_of_leading(r, enough, error);
     for (dg_index too_few = 0; enough - too_few > 1;) {
         const dg_index middle = too_few + (enough - too_few) / 2;
-        *(sum_of_leading(r, middle) < goal ? &too_few : &enough) = middle;
+        if (sum_of_leading(r, middle, error) < goal)
+            too_few = middle;
+        else
+            enough = middle;
     }
     return enough;
 }
@@ -93,14 +96,14 @@ static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bo
 {
     const dg_mesh *mesh = space->mesh;
     memset(marked, 0, (size_t)mesh->cell_count);
-    for (int i = 0, own = own_among(r, count); i < own; i++)
+    for (int i = 0, own = own_among(r, count, error); i < own; i++)
         marked[r->cells[i].cell] = true;
     dg_mesh_balance(mesh, marked, error);
     dg_index unknowns = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         unknowns += marked[cell] ? unknowns_of_children(space, mesh->cells[cell].type)
                                  : dg_space_cell_size(space, cell);
-    return dg_total(mesh->communicator, unknowns);
+    return dg_total(mesh->communicator, unknowns, error);
 }
 
 dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *options,
@@ -110,11 +113,11 @@ dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *
     const ranking r = {mesh, indicators, dg_allocate(mesh->cell_count, sizeof *r.cells, error)};
     bool *marked = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *marked, error);
     dg_mesh *fine = NULL;
-    if (!DG_AGREE(mesh->communicator, error)) {
+    if (!error->status) {
         for (int cell = 0; cell < mesh->cell_count; cell++)
             r.cells[cell] = (ranked){{key_of(indicators[cell]), mesh->cells[cell].id}, cell};
         qsort(r.cells, (size_t)mesh->cell_count, sizeof *r.cells, compare_ranked);
-        const dg_index wanted = count_to_mark(&r, options);
+        const dg_index wanted = count_to_mark(&r, options, error);
         dg_index fitting = options->max_unknowns ? 0 : wanted;
         for (dg_index excess = wanted + 1; excess - fitting > 1;) {
             const dg_index middle = excess > wanted ? wanted : fitting + (excess - fitting) / 2;

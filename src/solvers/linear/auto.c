@@ -39,7 +39,7 @@ static dg_status setup_direct(chooser *self, dg_error *error)
     self->iterative = NULL;
     if (!self->direct)
         self->direct = self->is_shared ? dg_petsc_engine(true, NULL, error) : dg_umfpack_engine(error);
-    if (!self->direct || self->direct->vtable->setup(self->direct, self->matrix, false, error))
+    if (dg_linear_solver_setup(self->direct, self->matrix, false, error))
         self->matrix = NULL;
     return error->status;
 }
@@ -85,8 +85,7 @@ static dg_status setup_engine(chooser *self, const dg_matrix *matrix, bool simil
     if (!self->iterative)
         self->iterative =
             self->is_shared ? dg_petsc_engine(false, NULL, &failure) : dg_gmres_engine(&failure);
-    if (self->iterative)
-        self->iterative->vtable->setup(self->iterative, matrix, similar, &failure);
+    dg_linear_solver_setup(self->iterative, matrix, similar, &failure);
     return failure.status ? fall_back(self, &failure, error) : DG_OK;
 }
 
@@ -108,13 +107,13 @@ static dg_status solve(dg_linear_solver *base, const dg_linear_system *system, d
     if (self->iterative) {
         dg_error failure = *error;
         self->iterative->iterations = 0;
-        self->iterative->vtable->solve(self->iterative, system, &failure);
+        dg_linear_solver_solve(self->iterative, system, &failure);
         base->iterations += self->iterative->iterations;
         if (!failure.status || fall_back(self, &failure, error))
             return error->status;
     }
     self->direct->iterations = 0; /* PETSc's options may have made it iterative. */
-    self->direct->vtable->solve(self->direct, system, error);
+    dg_linear_solver_solve(self->direct, system, error);
     base->iterations += self->direct->iterations;
     return error->status;
 }

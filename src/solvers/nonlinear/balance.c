@@ -107,7 +107,7 @@ static void describe(const audit *a, int number, char *text, size_t size)
     dg_point_text place;
     if (invariant->cell >= 0)
         dg_mesh_cell_centre(space->mesh, invariant->cell, x);
-    dg_reduce(dg_ranks_of(space), DG_SUM, 3, x);
+    dg_reduce(dg_ranks_of(space), DG_SUM, 3, x, a->error);
     if (span->component_count > 1)
         dg_append(text, size, " in the part of the mesh at %s", dg_format_point(&place, space->mesh->dim, x));
     const double net = -a->imbalances[number];

@@ -28,8 +28,7 @@ static void find_held_fields(dg_candidates *self, const dg_conditions *condition
             marks[self->bodies[face->cells[0]] * fields + field] +=
                 list[field] && dg_bc_gives_whole_state(list[field]);
     }
-    if (!DG_AGREE(mesh->communicator, error))
-        dg_reduce(mesh->communicator, DG_MAX, total, marks);
+    dg_reduce(mesh->communicator, DG_MAX, total, marks, error);
     for (int i = 0; !error->status && i < total; i++)
         self->is_held[i] = marks[i] > 0;
     free(marks);
@@ -56,14 +55,14 @@ static double *find_anchors(dg_candidates *self, dg_error *error)
     double *ids = dg_allocate(self->body_count, sizeof *ids, error),
            *centres = dg_allocate((dg_index)3 * self->body_count, sizeof *centres, error);
     self->anchors = dg_allocate(self->body_count, sizeof *self->anchors, error);
-    if (!DG_AGREE(mesh->communicator, error)) {
+    if (!error->status) {
         for (int body = 0; body < self->body_count; body++)
             ids[body] = HUGE_VAL;
         for (int cell = mesh->cell_count - 1; cell >= 0; cell--) {
             ids[self->bodies[cell]] = (double)mesh->cells[cell].id;
             self->anchors[self->bodies[cell]] = cell;
         }
-        dg_reduce(mesh->communicator, DG_MIN, self->body_count, ids);
+        dg_reduce(mesh->communicator, DG_MIN, self->body_count, ids, error);
         for (ptrdiff_t body = 0; body < self->body_count; body++) {
             const int cell = self->anchors[body];
             if (cell < mesh->cell_count && (double)mesh->cells[cell].id == ids[body])
@@ -71,7 +70,7 @@ static double *find_anchors(dg_candidates *self, dg_error *error)
             else
                 self->anchors[body] = -1;
         }
-        dg_reduce(mesh->communicator, DG_SUM, 3 * self->body_count, centres);
+        dg_reduce(mesh->communicator, DG_SUM, 3 * self->body_count, centres, error);
     }
     free(ids);
     return centres;
@@ -116,7 +115,7 @@ dg_candidates dg_list_candidates(const dg_assembler *assembler, dg_error *error)
         if (!is_held)
             list_field(&self, assembler->formulation, field, error);
     }
-    if (DG_AGREE(dg_ranks_of(space), error) || !self.list.count)
+    if (error->status || !self.list.count)
         return self;
     self.positions = dg_allocate(dg_space_size(space), sizeof *self.positions, error);
     double *centres = find_anchors(&self, error);
@@ -174,7 +173,8 @@ static double product_on_cell(const dg_candidates *self, dg_candidate candidate,
     return sum;
 }
 
-void dg_test_candidates(const dg_candidates *self, const double *vector, bool absolute, double *sums)
+void dg_test_candidates(const dg_candidates *self, const double *vector, bool absolute, double *sums,
+                        dg_error *error)
 {
     const int count = self->list.count;
     memset(sums, 0, (size_t)self->body_count * (size_t)count * sizeof *sums);
@@ -182,5 +182,5 @@ void dg_test_candidates(const dg_candidates *self, const double *vector, bool ab
         for (int k = 0; k < count; k++)
             sums[self->bodies[cell] * count + k] +=
                 product_on_cell(self, self->list.items[k], cell, vector, absolute);
-    dg_reduce(dg_ranks_of(self->space), DG_SUM, self->body_count * count, sums);
+    dg_reduce(dg_ranks_of(self->space), DG_SUM, self->body_count * count, sums, error);
 }

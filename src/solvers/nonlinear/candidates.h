@@ -29,6 +29,7 @@ void dg_add_candidate(const dg_candidates *self, int k, int cell, double factor,
 
 /* The products of a vector with each candidate, as [bodies][candidates], or with `absolute` the sums of the
  * magnitudes of their terms. All ranks must have met since any could have failed. */
-void dg_test_candidates(const dg_candidates *self, const double *vector, bool absolute, double *sums);
+void dg_test_candidates(const dg_candidates *self, const double *vector, bool absolute, double *sums,
+                        dg_error *error);
 
 #endif

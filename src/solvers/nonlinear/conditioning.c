@@ -33,7 +33,7 @@ double dg_newton_contrast(const dg_newton *newton)
             extremes[0] = fmax(extremes[0], weight);
             extremes[1] = fmax(extremes[1], weight > 0 ? 1 / weight : 0);
         }
-        dg_reduce(dg_ranks_of(space), DG_MAX, 2, extremes);
+        dg_reduce(dg_ranks_of(space), DG_MAX, 2, extremes, DG_NORM_ERROR);
         contrast = fmax(contrast, extremes[0] * extremes[1]);
     }
     return contrast > suspect_contrast ? contrast : 0;
@@ -42,7 +42,7 @@ double dg_newton_contrast(const dg_newton *newton)
 static bool is_suspect(dg_newton *newton)
 {
     double *product = dg_vector_data(newton->correction);
-    dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->u), 1, NULL, product);
+    dg_matrix_apply(newton->jacobian, dg_vector_data(newton->u), product);
     dg_unpin_product(&newton->invariants, dg_vector_data(newton->u), product);
     const double cancellation = N_VWrmsNorm(newton->correction, newton->weights);
     return dg_newton_contrast(newton) > 0 || cancellation < suspect_cancellation;
@@ -103,12 +103,11 @@ static double contraction(dg_newton *newton, N_Vector mode, dg_error *error)
 dg_status dg_check_conditioning(dg_newton *newton, dg_error *error)
 {
     const dg_space *space = newton->assembler->space;
-    if (DG_AGREE(dg_ranks_of(space), error) || !newton->progress.newton_steps || N_VMaxNorm(newton->u) == 0 ||
-        !is_suspect(newton))
+    if (error->status || !newton->progress.newton_steps || N_VMaxNorm(newton->u) == 0 || !is_suspect(newton))
         return error->status;
     N_Vector mode = dg_vector_create(space, newton->context, error);
     dg_error failure = {0};
-    if (!DG_AGREE(dg_ranks_of(space), error) &&
+    if (!error->status &&
         !(find_softest_mode(newton, mode, rough_tolerance, &failure) < harmless_condition)) {
         /* Refinement that does not contract would only add to the error. */
         const double rate = contraction(newton, mode, &failure);
@@ -127,5 +126,5 @@ dg_status dg_check_conditioning(dg_newton *newton, dg_error *error)
             dg_newton_notify(newton, notice);
     }
     N_VDestroy(mode);
-    return DG_AGREE(dg_ranks_of(space), error);
+    return error->status;
 }

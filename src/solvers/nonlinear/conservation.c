@@ -146,8 +146,8 @@ static int try_state(const search *s)
         s->residual[i] -= s->base[i];
         s->noise[i] = significance * fabs(s->residual[i]) + noise_margin * (s->noise[i] + s->base_noise[i]);
     }
-    dg_test_candidates(&s->candidates, s->residual, false, s->changes);
-    dg_test_candidates(&s->candidates, s->noise, true, s->bounds);
+    dg_test_candidates(&s->candidates, s->residual, false, s->changes, s->error);
+    dg_test_candidates(&s->candidates, s->noise, true, s->bounds, s->error);
     int ruled_out = 0;
     for (int body = 0; body < s->candidates.body_count; body++)
         ruled_out += eliminate(s, body);
@@ -164,8 +164,8 @@ static void measure_state(const search *s, const double *u)
             s->means[c] += mean * space->mesh->cells[cell].measure / space->mesh->measure;
             s->means[count + c] = fmax(s->means[count + c], fabs(mean));
         }
-    dg_reduce(dg_ranks_of(space), DG_SUM, count, s->means);
-    dg_reduce(dg_ranks_of(space), DG_MAX, count, s->means + count);
+    dg_reduce(dg_ranks_of(space), DG_SUM, count, s->means, s->error);
+    dg_reduce(dg_ranks_of(space), DG_MAX, count, s->means + count, s->error);
 }
 
 static double size_of(const search *s, int component)
@@ -191,7 +191,7 @@ static bool measure_changes(const search *s, double *changes)
         return false;
     for (dg_index i = 0; i < dg_space_size(s->assembler->space); i++)
         s->residual[i] -= s->base[i];
-    dg_test_candidates(&s->candidates, s->residual, false, changes);
+    dg_test_candidates(&s->candidates, s->residual, false, changes, s->error);
     return true;
 }
 
@@ -244,8 +244,8 @@ static void try_uniform_states(const search *s, double *u)
     set_uniform_state(s, -1, 0);
     if (!evaluate_with_noise(s, s->base, s->base_noise))
         return;
-    dg_test_candidates(&s->candidates, s->base, true, s->gross);
-    dg_test_candidates(&s->candidates, s->base, false, s->imbalances);
+    dg_test_candidates(&s->candidates, s->base, true, s->gross, s->error);
+    dg_test_candidates(&s->candidates, s->base, false, s->imbalances, s->error);
     for (int k = 0; k < s->count && any_survive(s); k++)
         if (s->candidates.list.items[k].plane < 0)
             shift_component(s, k, u);
@@ -428,7 +428,7 @@ dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, d
     s.count = s.candidates.list.count;
     if (s.count)
         start_search(&s);
-    if (!DG_AGREE(dg_ranks_of(assembler->space), error) && s.count) {
+    if (!error->status && s.count) {
         measure_state(&s, u);
         try_uniform_states(&s, u);
         try_random_states(&s, u);
@@ -440,7 +440,7 @@ dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, d
     free(s.means);
     free(s.combinations);
     dg_candidates_free(&s.candidates);
-    if (DG_AGREE(dg_ranks_of(assembler->space), error))
+    if (error->status)
         dg_invariants_free(&result);
     return result;
 }

@@ -85,8 +85,7 @@ dg_status dg_measure_contents(dg_invariants *self, const double *u, dg_error *er
     }
     dg_sweep_destroy(sweep);
     dg_space_destroy(plain);
-    if (!DG_AGREE(mesh->communicator, error))
-        dg_reduce(mesh->communicator, DG_SUM, dg_invariant_count(self), self->contents);
+    dg_reduce(mesh->communicator, DG_SUM, dg_invariant_count(self), self->contents, error);
     return error->status;
 }
 
@@ -139,13 +138,13 @@ static void test_null_vectors(dg_invariants *self, const dg_matrix *jacobian, co
     const dg_space *space = span->space;
     const ptrdiff_t total = dg_invariant_count(self);
     double *sums = dg_allocate(2 * total, sizeof *sums, error), *product = self->null_vectors;
-    if (DG_AGREE(dg_ranks_of(space), error)) {
+    if (error->status) {
         free(sums);
         return;
     }
     for (int k = 0; k < span->count; k++) {
         const double *test = dg_span_vector(span, span->vectors, k);
-        dg_matrix_multiply(jacobian, test, 1, NULL, product);
+        dg_matrix_apply(jacobian, test, product);
         for (int cell = 0; cell < space->mesh->cell_count; cell++) {
             const double *block = dg_block_values(jacobian, dg_matrix_find(jacobian, cell, cell));
             const dg_index first = space->offsets[cell], size = dg_space_cell_size(space, cell);
@@ -157,7 +156,7 @@ static void test_null_vectors(dg_invariants *self, const dg_matrix *jacobian, co
             }
         }
     }
-    dg_reduce(dg_ranks_of(space), DG_SUM, (int)(2 * total), sums);
+    dg_reduce(dg_ranks_of(space), DG_SUM, (int)(2 * total), sums, error);
     for (int i = 0; i < total; i++)
         self->list[i].is_null_vector = self->list[i].exists && sums[i] <= 1e-11 * sums[total + i];
     free(sums);
@@ -203,13 +202,6 @@ static void spread_raises(const dg_invariants *self, int k, double *out)
             out[place_of(self, own)] = own->raise;
 }
 
-static void solve(dg_linear_solver *solver, const dg_space *space, const dg_linear_system *system,
-                  dg_error *error)
-{
-    if (!DG_AGREE(dg_ranks_of(space), error))
-        dg_linear_solver_solve(solver, system, error);
-}
-
 /* With E the raised entries, the null vectors of J are the columns of (J + E)^-1 E. */
 dg_status dg_find_null_vectors(dg_invariants *self, dg_linear_solver *solver, const double *weights,
                                dg_error *error)
@@ -218,7 +210,7 @@ dg_status dg_find_null_vectors(dg_invariants *self, dg_linear_solver *solver, co
     if (!span->count)
         return error->status;
     double *raises = dg_allocate(dg_space_size(span->space), sizeof *raises, error);
-    for (int k = 0; !DG_AGREE(dg_ranks_of(span->space), error) && k < span->count; k++) {
+    for (int k = 0; !error->status && k < span->count; k++) {
         double *null_vector = dg_span_vector(span, self->null_vectors, k);
         bool is_known = true, is_raised = false;
         for (const dg_invariant *own = self->list + k; own < self->list + dg_invariant_count(self);
@@ -231,8 +223,8 @@ dg_status dg_find_null_vectors(dg_invariants *self, dg_linear_solver *solver, co
             memcpy(null_vector, is_raised ? dg_span_vector(span, span->vectors, k) : raises,
                    vector_bytes(self));
         else
-            solve(solver, span->space, &(dg_linear_system){raises, null_vector, null_tolerance, weights},
-                  error);
+            dg_linear_solver_solve(solver, &(dg_linear_system){raises, null_vector, null_tolerance, weights},
+                                   error);
     }
     free(raises);
     return error->status;
@@ -259,12 +251,13 @@ dg_status dg_constrain_adjoint(dg_invariants *self, dg_linear_solver *solver, co
     if (!span->count)
         return error->status;
     double *raises = dg_allocate(span->count * dg_space_size(span->space), sizeof *raises, error);
-    for (int k = 0; !DG_AGREE(dg_ranks_of(span->space), error) && k < span->count; k++) {
+    for (int k = 0; !error->status && k < span->count; k++) {
         spread_raises(self, k, dg_span_vector(span, raises, k));
-        solve(solver, span->space,
-              &(dg_linear_system){dg_span_vector(span, self->gradients, k),
-                                  dg_span_vector(span, self->null_vectors, k), null_tolerance, weights},
-              error);
+        dg_linear_solver_solve(solver,
+                               &(dg_linear_system){dg_span_vector(span, self->gradients, k),
+                                                   dg_span_vector(span, self->null_vectors, k),
+                                                   null_tolerance, weights},
+                               error);
     }
     dg_span_correct(span, raises, self->null_vectors, NULL, z, error);
     dg_span_correct(span, self->gradients, span->vectors, NULL, z, error); /* The imbalance is no error. */

@@ -42,7 +42,7 @@ static dg_status set_up_solver(dg_newton *newton, dg_error *error)
         dg_linear_solver_setup(solver, newton->jacobian, newton->similar, error);
         dg_find_null_vectors(&newton->invariants, solver, dg_vector_data(newton->weights), error);
     }
-    if (!DG_AGREE(dg_ranks_of(newton->assembler->space), error))
+    if (!error->status)
         newton->needs_setup = false;
     return error->status;
 }
@@ -135,7 +135,7 @@ static void start_kinsol(dg_newton *newton, dg_error *error)
 {
     newton->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = newton};
     dg_bridge_open(&newton->bridge, newton->context, error);
-    if (DG_AGREE(dg_ranks_of(newton->assembler->space), error))
+    if (error->status)
         return;
     void *kinsol = newton->kinsol = KINCreate(newton->context);
     dg_sundials_require(kinsol && dg_silence_kinsol(kinsol) && !KINInit(kinsol, on_residual, newton->u) &&
@@ -179,7 +179,7 @@ dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_o
     for (int i = 0; i < DG_COUNT(vectors); i++)
         *vectors[i] = dg_vector_create(assembler->space, newton->context, error);
     start_kinsol(newton, error);
-    if (!DG_AGREE(dg_ranks_of(assembler->space), error))
+    if (!error->status)
         return newton;
     dg_newton_destroy(newton);
     return NULL;
@@ -263,8 +263,8 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
         }
     }
     /* How the step compares with its linear model N(u) + J d. */
-    dg_matrix_multiply(newton->jacobian, dg_vector_data(newton->step), 1, dg_vector_data(newton->residual),
-                       dg_vector_data(newton->correction));
+    dg_matrix_apply(newton->jacobian, dg_vector_data(newton->step), dg_vector_data(newton->correction));
+    N_VLinearSum(1, newton->residual, 1, newton->correction, newton->correction);
     dg_unpin_product(&newton->invariants, dg_vector_data(newton->step), dg_vector_data(newton->correction));
     newton->linear_reduction = norm_of(newton, newton->correction) / newton->norm;
     N_VLinearSum(1, newton->trial_residual, -1, newton->correction, newton->correction);
@@ -274,7 +274,6 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
     progress->residual = newton->trial_norm / norm_of(newton, newton->first_residual);
     dg_newton_notify(newton, NULL);
-    DG_AGREE(dg_ranks_of(newton->assembler->space), error);
     return newton->trial_norm / newton->norm;
 }
 

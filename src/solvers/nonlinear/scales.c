@@ -35,7 +35,7 @@ static void measure(const dg_space *space, const double *vector, double *largest
                 sum += fabs(*vector++);
             largest[c] = sum > largest[c] || isnan(sum) ? sum : largest[c];
         }
-    dg_reduce(dg_ranks_of(space), DG_MAX, space->component_count, largest);
+    dg_reduce(dg_ranks_of(space), DG_MAX, space->component_count, largest, DG_NORM_ERROR);
 }
 
 void dg_scales_start(dg_scales *scales, const double *u)
@@ -150,7 +150,7 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
                 *weights++ = last;
         }
     }
-    dg_reduce(dg_ranks_of(space), DG_SUM, count * count, scales->couplings);
+    dg_reduce(dg_ranks_of(space), DG_SUM, count * count, scales->couplings, DG_NORM_ERROR);
 }
 
 void dg_scales_spread(const dg_scales *scales, double *out)

@@ -93,11 +93,11 @@ static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, 
 static N_Vector prepare_start(dg_newton *newton, const dg_solution *solution, dg_error *error)
 {
     N_Vector start = dg_vector_create(solution->space, newton->context, error);
-    if (DG_AGREE(dg_ranks_of(solution->space), error))
+    if (error->status)
         return start;
     double *u =
         memcpy(dg_vector_data(start), solution->values, (size_t)dg_space_size(solution->space) * sizeof *u);
-    dg_assembler_observe(newton->assembler, u);
+    dg_assembler_observe(newton->assembler, u, error);
     newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
     dg_set_targets(&newton->invariants, u, error);
     dg_error_context(error, "at the initial state");

@@ -45,7 +45,7 @@ static void measure_column(const trial *task, int driver, double change, double 
         for (int c = 0; c < count; c++)
             for (int i = space->components[c].sizes[mesh->cells[cell].type]; i > 0; i--)
                 task->rates[c] = fmax(task->rates[c], fabs(*rate++));
-    dg_reduce(mesh->communicator, DG_MAX, (int)count, task->rates);
+    dg_reduce(mesh->communicator, DG_MAX, (int)count, task->rates, error);
     for (ptrdiff_t c = 0; c < count; c++)
         influences[c * count + driver] =
             c == driver ? 0 : task->rates[c] / fmax(task->rates[driver], 1 / task->duration);
@@ -77,7 +77,7 @@ double *dg_measure_influences(dg_assembler *assembler, const dg_mass *mass, doub
         return NULL;
     double *influences = dg_allocate(count * count, sizeof *influences, error),
            *memory = dg_allocate(3 * size + 2 * count, sizeof *memory, error);
-    if (!DG_AGREE(dg_ranks_of(assembler->space), error)) {
+    if (!error->status) {
         const trial task = {assembler,        mass, t, end - t, u, memory, memory + size, memory + 2 * size,
                             memory + 3 * size};
         dg_error failure = {0};

@@ -85,7 +85,7 @@ static int on_setup(void *data)
     dg_linear_solver *solver = self->options.linear_solver;
     self->failure.status = DG_OK;
     dg_linear_solver_setup(solver, self->jacobian, false, &self->failure);
-    return dg_sundials_result(DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure));
+    return dg_sundials_result(self->failure.status);
 }
 
 /* ARKODE judges a correction by the sizes at the start of the step. A component that has far outgrown its
@@ -111,7 +111,7 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
         solver,
         &(dg_linear_system){dg_vector_data(b), dg_vector_data(x), 1e-4, dg_vector_data(self->weights)},
         &self->failure);
-    if (!DG_AGREE(dg_ranks_of(self->assembler->space), &self->failure))
+    if (!self->failure.status)
         drop_negligible_correction(self, x);
     self->progress.newton_steps++;
     self->progress.linear_iterations += solver->iterations - before;
@@ -167,7 +167,7 @@ static void start_implicit(dg_integrator *self, dg_error *error)
      * the rate of convergence of earlier stages: once the step changed, it would accept one iteration with
      * the old matrix. */
     const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
-    dg_sundials_require(DG_AGREE(dg_ranks_of(space), error) ||
+    dg_sundials_require(error->status ||
                             (!ARKodeSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
                              !ARKodeSetLinSysFn(self->arkode, on_system) &&
                              !ARKodeSetMaxNonlinIters(self->arkode, iterations) &&
@@ -267,10 +267,10 @@ dg_integrator *dg_integrator_create(dg_problem *problem, const dg_solution *solu
             self->influences =
                 dg_measure_influences(self->assembler, self->mass, solution->time, options->end,
                                       dg_vector_data(self->u), self->scales.firsts, error);
-        if (!DG_AGREE(dg_ranks_of(space), error))
+        if (!error->status)
             start_arkode(self, solution->time, error);
     }
-    if (!DG_AGREE(dg_ranks_of(space), error))
+    if (!error->status)
         return self;
     dg_integrator_destroy(self);
     return NULL;
@@ -321,7 +321,6 @@ double dg_integrator_step(dg_integrator *integrator, double t, double length, do
     integrator->failure.status = DG_OK;
     const int result = ARKodeEvolve(arkode, length > 0 ? t + length : stop, integrator->u, &t, ARK_ONE_STEP);
     dg_sundials_require(result != ARK_MEM_FAIL, error);
-    DG_AGREE(dg_ranks_of(integrator->assembler->space), error);
     const dg_error *failure = &integrator->failure;
     if (result >= 0)
         dg_check_finite(integrator->assembler->space, dg_vector_data(integrator->u), "the solution", error);

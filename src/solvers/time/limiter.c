@@ -184,8 +184,9 @@ dg_status dg_limit(dg_limiter *limiter, double t, double *u, bool everywhere, dg
         dg_sweep_run(limiter->assembler->sweep, limit_batch, limiter, error);
         if (everywhere)
             dg_sweep_run(limiter->lattice, limit_batch, limiter, error);
-        if (error->status || !draw_to_means(limiter, u))
+        if (!dg_any(dg_ranks_of(limiter->assembler->space), !error->status && draw_to_means(limiter, u),
+                    error))
             break;
     }
-    return DG_AGREE(dg_ranks_of(limiter->assembler->space), error);
+    return error->status;
 }

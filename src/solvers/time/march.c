@@ -152,7 +152,7 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
     if (size == 0) /* ARKODE has nothing to base a first step on. */
         dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
     while (!error->status && solution->time < options->end) {
-        dg_assembler_observe(integrator->assembler, solution->values);
+        dg_assembler_observe(integrator->assembler, solution->values, error);
         const double stop = next_stop(options, solution->time),
                      reached = advance(integrator, solution, stop, error);
         progress->at_interval = reached == stop;

@@ -55,8 +55,7 @@ double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const dou
     double fastest = 0;
     for (int cell = 0; cell < cells; cell++)
         fastest = fmax(fastest, rates[cell]);
-    DG_AGREE(dg_ranks_of(assembler->space), error);
-    fastest = dg_reduced(dg_ranks_of(assembler->space), DG_MAX, fastest);
+    fastest = dg_reduced(dg_ranks_of(assembler->space), DG_MAX, fastest, error);
     /* Methods of order 2 reach -2 on the real axis, and the others further. Artificial viscosity at full
      * strength adds about as much as the waves do. */
     return (assembler->formulation->needs & DG_NEEDS_LIMITER ? 1 : 2) / fastest;

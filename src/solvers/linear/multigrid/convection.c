@@ -45,7 +45,6 @@ bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, 
     const int nodes = coarse->nodes.places.count;
     bool *is_inner = matrix ? find_inner_nodes(mesh, &coarse->nodes, &matrix->graph, error) : NULL,
          any = false;
-    DG_AGREE(mesh->communicator, error);
     for (int c = 0, unknown = 0; !error->status && c < coarse->space->component_count; c++) {
         if (coarse->is_piecewise[c])
             continue;
@@ -57,7 +56,7 @@ bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, 
                     ? RARE * is_carried(matrix, nodes, node, unknown * (dg_node_size(matrix, node) + 1)) - 1
                     : 0;
         unknown++;
-        any |= carried[c] = dg_total(mesh->communicator, excess) > 0;
+        any |= carried[c] = dg_total(mesh->communicator, excess, error) > 0;
     }
     free(is_inner);
     return any;

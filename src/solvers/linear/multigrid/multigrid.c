@@ -227,7 +227,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
             l->smoother = NULL;
         }
     }
-    if (!DG_AGREE(dg_ranks_of(matrix->space), error) && multigrid->direct)
+    if (!error->status && multigrid->direct)
         multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix, false, error);
     else if (!error->status)
         multigrid->coarse_solver->setup(multigrid->coarse_solver, &problem, error);
@@ -240,7 +240,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
 static void fill_ghosts(const dg_matrix *matrix, double *x)
 {
     const dg_index own = dg_matrix_size(matrix);
-    dg_halo_update(matrix->halo, x);
+    dg_halo_exchange(matrix->halo, x);
     memcpy(x + own, dg_halo_values(matrix->halo),
            (size_t)(matrix->offsets[dg_cells_and_ghosts(matrix->space->mesh)] - own) * sizeof *x);
 }

@@ -181,7 +181,7 @@ static bool factorise_row(dg_ilu *ilu, int k)
 dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error)
 {
     dg_communicator *ranks = dg_ranks_of(matrix->space);
-    if (DG_AGREE(ranks, error))
+    if (error->status)
         return error->status;
     if (!dg_overlap_load(&ilu->rows, matrix, error) && !ilu->order)
         allocate(ilu, error);

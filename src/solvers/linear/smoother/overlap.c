@@ -142,7 +142,7 @@ void dg_overlap_free(dg_overlap *overlap)
 double *dg_overlap_extend(const dg_overlap *overlap, const double *own)
 {
     const dg_index *offsets = overlap->offsets;
-    dg_halo_update(overlap->halo, own);
+    dg_halo_exchange(overlap->halo, own);
     memcpy(overlap->extended, own, (size_t)offsets[overlap->own_count] * sizeof *own);
     const double *next = dg_halo_values(overlap->halo);
     for (const int *node = overlap->arrivals; node < overlap->arrivals + overlap->count - overlap->own_count;
