@@ -20,8 +20,8 @@ static void resume(dg_run *run)
     dg_solution *stored =
         dg_read_checkpoint(path, source->fields.count, source->is_transient ? NULL : source->fields.items,
                            source->communicator, run->error);
-    if (stored && (source->is_adaptive ? stored->space->mesh->dim != space->mesh->dim
-                                       : !dg_spaces_match(stored->space, space)))
+    if (stored && (source->study->changes_mesh ? stored->space->mesh->dim != space->mesh->dim
+                                               : !dg_spaces_match(stored->space, space)))
         dg_fail(run->error, DG_BAD_INPUT,
                 "%s: the checkpoint has another mesh or other fields than the case; <initial checkpoint> can "
                 "start from it",
@@ -45,6 +45,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
         return error->status;
     run->source = source;
     run->error = error;
+    run->record = dg_allocate(1, source->study->record_size, error);
     if (run->folder && dg_run_leads(run))
         dg_make_folder(run->folder, error);
     if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes)
@@ -59,7 +60,8 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     options.monitor = dg_run_monitor;
     options.data = run;
     run->start_seconds = dg_seconds();
-    source->study->run(run, &options);
+    if (!error->status)
+        source->study->run(run, &options);
     run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
     run->converged |= !error->status;
     dg_linear_solver_destroy(options.linear_solver);

@@ -3,9 +3,13 @@
 #include "case/studies/studies.h"
 #include "core/ranks/post.h"
 #include "core/traps.h"
+#include <string.h>
 
-/* Those that an element asks for. A case can have one. */
-static const dg_study *const studies[] = {&dg_adaptive_study, &dg_transient_study};
+static const char *addable(const char *name)
+{
+    const dg_element_kind *kind = dg_find_element_kind(&dg_case_vocabulary, name);
+    return kind && (kind->is_single || strcmp(kind->name, "initial") == 0) ? kind->name : NULL;
+}
 
 /* What <output> may say depends on whether the study is in time. */
 static void load_output(dg_loader *loader)
@@ -23,17 +27,23 @@ static void load_output(dg_loader *loader)
 
 static void load_study(dg_loader *loader)
 {
-    const dg_study *chosen = &dg_steady_study;
-    for (int i = 0; i < DG_COUNT(studies); i++) {
-        dg_attributes a = dg_single_element(loader, studies[i]->element);
-        if (a.element && chosen->element)
-            dg_attribute_fail(&a, NULL, "<%s> is for steady problems, and cannot go with this",
-                              chosen->element);
-        chosen = a.element ? studies[i] : chosen;
+    dg_case *result = loader->result;
+    dg_attributes element = {.loader = loader};
+    result->study = dg_studies[0];
+    for (const dg_study *const *study = dg_studies + 1; *study; study++) {
+        const dg_attributes found = dg_single_element(loader, (*study)->element.name);
+        if (found.element && element.element)
+            dg_attribute_fail(&element, NULL, "this cannot go with <%s>: a case has one study",
+                              found.element->name);
+        if (found.element) {
+            element = found;
+            result->study = *study;
+        }
     }
-    loader->result->study = chosen;
-    if (chosen->load)
-        chosen->load(loader);
+    result->study_options =
+        dg_arena_allocate(&result->document.memory, 1, result->study->options_size, loader->error);
+    if (result->study->load && !loader->error->status)
+        result->study->load(&element);
     load_output(loader);
 }
 
@@ -43,14 +53,14 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
     dg_case *result = dg_allocate(1, sizeof *result, error);
     if (!result)
         return NULL;
-    dg_loader loader = {result, options ? *options : (dg_case_options){0}, variant, dg_builtin_classes,
+    dg_loader loader = {result, options ? *options : (dg_case_options){0}, variant, &dg_case_vocabulary,
                         .error = error};
     result->communicator = loader.options.communicator;
     result->program.function_count = loader.options.function_count;
     result->program.functions = loader.options.functions;
     dg_document_parse(&result->document, path, bytes, error);
     for (int i = 0; i < loader.options.setting_count; i++)
-        dg_document_override(&result->document, loader.options.settings[i], error);
+        dg_document_override(&result->document, loader.options.settings[i], addable, error);
 
     dg_build_case(&loader);
     if (!error->status)

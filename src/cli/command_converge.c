@@ -1,4 +1,5 @@
 /* Solves a case on ever finer meshes, and gives the orders at which its errors fall. */
+#include "case/run/study.h"
 #include "case/run/summary.h"
 #include "cli/cli.h"
 #include "io/report/page.h"
@@ -135,7 +136,7 @@ void command_converge(const invocation *call, dg_error *error)
     if (!dg_case_has_exact(base) && !base->quantities.count)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>, <functional> or <probe> to converge",
                 call->operand);
-    if (base->is_adaptive)
+    if (base->study->changes_mesh)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has <adapt>, whose levels 'dgfem run' shows",
                 call->operand);
     study s = {.table.has_heading = true};

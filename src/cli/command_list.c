@@ -1,5 +1,6 @@
 /* Describes the case format from the registry. */
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
+#include "case/studies/studies.h"
 #include "cli/cli.h"
 
 static void describe(const invocation *call, dg_text_table *table, const char *name, const char *description,
@@ -37,8 +38,10 @@ void command_list(const invocation *call, dg_error *error)
         for (const dg_class *entry = dg_builtin_classes; entry->name; entry++)
             if ((int)dg_kind_of(entry) == group)
                 describe(call, &table, entry->name, entry->description, entry->attributes);
-        for (const dg_element_kind *kind = dg_element_kinds; group == DG_CLASS_KINDS && kind->name; kind++)
+        for (int i = 0; group == DG_CLASS_KINDS && dg_case_vocabulary.element(i); i++) {
+            const dg_element_kind *kind = dg_case_vocabulary.element(i);
             describe(call, &table, kind->name, kind->description, kind->attributes);
+        }
         if (call->json) {
             dg_json_close(call->json, "}");
         } else {

@@ -31,7 +31,7 @@ static void print_run(dg_file *out, const dg_run *run)
     dg_text_table title = {0}, levels = {0}, facts = {0};
     dg_add_cell(&title, "%s", run->source->title);
     dg_end_row(&title);
-    if (run->source->study->tabulate)
+    if (run->record && run->source->study->tabulate)
         run->source->study->tabulate(run, &levels);
     if (!run->error->status)
         dg_summarise_run(run, &facts);
@@ -64,7 +64,7 @@ void command_run(const invocation *call, dg_error *error)
         json_texts(call->json, "notices", run.notices.count, run.notices.items);
         json_texts(call->json, "files", run.files.count, run.files.items);
     }
-    if (call->text && (!error->status || run.levels.count || run.files.count))
+    if (call->text && (!error->status || run.stages || run.files.count))
         print_run(call->text, &run);
     dg_run_free(&run);
     dg_case_destroy(source);

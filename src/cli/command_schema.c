@@ -1,6 +1,7 @@
 /* The XML schema of case files, from the registry. XSD 1.0 cannot tie attributes to a type, so an element
  * takes those of all its classes. */
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
+#include "case/studies/studies.h"
 #include "cli/cli.h"
 
 #include <string.h>
@@ -46,10 +47,12 @@ static void write_type(dg_file *out, const dg_element_kind *kind)
     dg_file_format(out, "  <xs:complexType name=\"%s\">\n    ", kind->name);
     write_documentation(out, kind->description);
     dg_file_text(out, "\n");
-    if (kind == dg_element_kinds) {
+    if (kind == dg_common_elements) {
         dg_file_text(out, "    <xs:choice maxOccurs=\"unbounded\">\n");
-        for (const dg_element_kind *child = kind + 1; child->name; child++)
-            dg_file_format(out, "      <xs:element name=\"%s\" type=\"%s\"/>\n", child->name, child->name);
+        for (int i = 1; dg_case_vocabulary.element(i); i++) {
+            const char *child = dg_case_vocabulary.element(i)->name;
+            dg_file_format(out, "      <xs:element name=\"%s\" type=\"%s\"/>\n", child, child);
+        }
         dg_file_text(out, "    </xs:choice>\n");
     }
     dg_set written = {0};
@@ -72,8 +75,8 @@ void command_schema(const invocation *call, dg_error *error)
     dg_file_text(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- The output of 'dgfem schema'. -->\n"
                       "<xs:schema xmlns:xs=\"http://www.w3.org/2001/XMLSchema\">\n  <xs:element "
                       "name=\"case\" type=\"case\"/>\n");
-    for (const dg_element_kind *kind = dg_element_kinds; kind->name; kind++)
-        write_type(out, kind);
+    for (int i = 0; dg_case_vocabulary.element(i); i++)
+        write_type(out, dg_case_vocabulary.element(i));
     for (int kind = 0; kind < DG_CLASS_KINDS; kind++) {
         dg_file_format(out, "  <xs:simpleType name=\"class%d\"><xs:restriction base=\"xs:token\">\n", kind);
         for (const dg_class *entry = dg_builtin_classes; entry->name; entry++)

@@ -1,3 +1,4 @@
+#include "case/run/study.h"
 #include "cli/cli.h"
 
 #include <unistd.h>
@@ -34,13 +35,13 @@ void show_step(const dg_run *run, const dg_progress *progress)
         (void)fprintf(stderr, "dgfem: note: %s\n", progress->notice);
         return;
     }
-    char level[32] = "", method[32] = "";
-    if (run->source->is_adaptive)
-        dg_format(level, sizeof level, "Level %d, ", run->levels.count);
+    char stage[32] = "", method[32] = "";
+    if (run->source->study->stage)
+        dg_format(stage, sizeof stage, "%s %d, ", run->source->study->stage, run->stages);
     if (progress->cfl > 0 || progress->load < 1)
         dg_format(method, sizeof method, progress->cfl > 0 ? ", CFL %.3g" : ", load %.3g",
                   progress->cfl > 0 ? progress->cfl : progress->load);
-    show_progress("%sNewton step %d: residual %.1e, change %.1e%s", level, progress->newton_steps,
+    show_progress("%sNewton step %d: residual %.1e, change %.1e%s", stage, progress->newton_steps,
                   progress->residual, progress->change, method);
 }
 

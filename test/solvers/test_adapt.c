@@ -1,3 +1,4 @@
+#include "case/studies/adaptive.h"
 #include "support/support.h"
 
 /* Runs a case whose first functional is the goal. From the third level on the estimate must be within 15% of
@@ -10,8 +11,9 @@ static double check_estimates(double exact, const char *elements)
     dg_run run = {0};
     dg_run_case(&run, c, &error);
     assert_ok(&error);
-    assert_true(run.levels.count >= 3);
-    const dg_level_record *levels = run.levels.items, *last = levels + run.levels.count - 1;
+    assert_true(run.stages >= 3);
+    const dg_level_record *levels = ((const dg_level_list *)run.record)->items,
+                          *last = levels + run.stages - 1;
     for (const dg_level_record *level = levels + 2; level <= last; level++)
         assert_near(level->estimate / (exact - level->value), 1, 0.15);
     const double order = c->solution->space->mesh->dim *

@@ -4,10 +4,10 @@
 #include "case/expression/expression.h"
 #include "case/read/document.h"
 #include "core/assembly/problem.h"
-#include "dgfem/adapt.h"
 #include "dgfem/case.h"
 #include "dgfem/functional.h"
 #include "dgfem/march.h"
+#include "dgfem/solve.h"
 
 /* One number that the case asks for: a functional, or an entry of a probe. */
 typedef struct dg_quantity {
@@ -53,8 +53,8 @@ struct dg_case {
     differentiated; /* data that may jump, under a grad or div in the equations */
     DG_LIST(dg_function) initial_states;
     const struct dg_study *study;
-    bool is_adaptive, is_transient;
-    dg_adapt_options adapt;
+    void *study_options;
+    bool is_transient;
     dg_time_options time;
 
     bool writes_vtu, writes_report, writes_checkpoints;

@@ -3,13 +3,13 @@
 #define DG_CASE_BUILD_LOADER_H
 
 #include "case/build/case.h"
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
 
 typedef struct dg_loader {
     dg_case *result;
     dg_case_options options;
     dg_case_variant variant;
-    const dg_class *builtin_classes;
+    const dg_vocabulary *vocabulary;
     dg_mesh *mesh;
     dg_space *space;
     dg_error *error;

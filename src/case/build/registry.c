@@ -10,11 +10,11 @@ const dg_class *dg_attribute_class(dg_attributes *a, const char *name, dg_class_
 {
     const dg_case_options *options = &a->loader->options;
     dg_suggestion suggestion = {.unknown = dg_attribute_string(a, name, fallback)};
-    for (int i = 0; i < options->class_count || a->loader->builtin_classes[i - options->class_count].name;
+    for (int i = 0; i < options->class_count || a->loader->vocabulary->classes[i - options->class_count].name;
          i++) {
         const dg_class *entry = i < options->class_count
                                     ? &options->classes[i]
-                                    : &a->loader->builtin_classes[i - options->class_count];
+                                    : &a->loader->vocabulary->classes[i - options->class_count];
         if (dg_kind_of(entry) == kind && dg_same_keyword(entry->name, suggestion.unknown))
             return a->loader->error->status ? NULL : entry;
         if (dg_kind_of(entry) == kind)
@@ -118,11 +118,11 @@ void dg_check_vocabulary(dg_loader *loader)
 {
     const dg_document *document = &loader->result->document;
     DG_EACH (loader, NULL, a) {
-        const dg_element_kind *kind = dg_find_element_kind(a.element->name);
+        const dg_element_kind *kind = dg_find_element_kind(loader->vocabulary, a.element->name);
         dg_suggestion suggestion = {.unknown = a.element->name};
-        for (const dg_element_kind *known = dg_element_kinds + 1; !kind && known->name; known++)
-            dg_suggestion_offer(&suggestion, known->name);
-        if (a.element == document->elements.items && kind != dg_element_kinds)
+        for (int i = 1; !kind && loader->vocabulary->element(i); i++)
+            dg_suggestion_offer(&suggestion, loader->vocabulary->element(i)->name);
+        if (a.element == document->elements.items && kind != dg_common_elements)
             dg_attribute_fail(&a, NULL, "the outermost element must be <case>");
         else if (!kind)
             dg_attribute_fail(&a, NULL, "unknown element%s", dg_suggestion_text(&suggestion));

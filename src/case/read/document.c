@@ -1,7 +1,6 @@
 /* The list of elements, and --set. */
 #include "case/read/document.h"
 
-#include "case/read/vocabulary.h"
 #include "core/text.h"
 
 #include <string.h>
@@ -103,7 +102,7 @@ static bool goes_by(const dg_element *element, const char *word, bool lets_only,
             (dg_same_keyword(element->name, word) || (type && dg_same_keyword(type->value, word))));
 }
 
-void dg_document_override(dg_document *document, const char *assignment, dg_error *error)
+void dg_document_override(dg_document *document, const char *assignment, dg_addable *addable, dg_error *error)
 {
     const char *equals = strchr(assignment, '='), *dot = equals;
     if (!equals || error->status) {
@@ -122,10 +121,9 @@ void dg_document_override(dg_document *document, const char *assignment, dg_erro
         dg_document_word(document, equals + 1, strlen(equals + 1), false, error),
         dg_document_format(document, error, "--set %.*s", (int)(equals - assignment), assignment), true};
 
-    const dg_element_kind *kind = is_let ? NULL : dg_find_element_kind(target);
-    const bool may_add = kind && (kind->is_single || strcmp(kind->name, "initial") == 0);
-    if (may_add && !dg_document_find(document, kind->name))
-        DG_PUSH(document->elements, ((dg_element){kind->name, .place = setting.place}), error);
+    const char *added = is_let ? NULL : addable(target);
+    if (added && !dg_document_find(document, added))
+        DG_PUSH(document->elements, ((dg_element){added, .place = setting.place}), error);
     dg_suggestion suggestion = {.unknown = target};
     bool found = false;
     for (int i = 0; i < document->elements.count; i++)

@@ -31,8 +31,12 @@ typedef struct dg_document {
 void dg_document_parse(dg_document *document, const char *path, dg_bytes bytes, dg_error *error);
 void dg_document_free(dg_document *document);
 
+/* For an element that an assignment may add if it is absent, its name in lower case; for others NULL. */
+typedef const char *dg_addable(const char *name);
+
 /* Applies "KEY=VALUE". An empty value removes the attribute. */
-void dg_document_override(dg_document *document, const char *assignment, dg_error *error);
+void dg_document_override(dg_document *document, const char *assignment, dg_addable *addable,
+                          dg_error *error);
 
 /* NULL if there is none. */
 dg_setting *dg_element_find(const dg_element *element, const char *name);

@@ -47,7 +47,7 @@ void dg_write_json_results(dg_json *out, const dg_run *run)
     dg_json_number(out, "newton_steps", run->progress.newton_steps);
     dg_json_number(out, "linear_iterations", run->progress.linear_iterations);
     dg_json_number(out, "solve_s", run->solve_seconds);
-    if (source->study->write_json)
+    if (run->record && source->study->write_json)
         source->study->write_json(run, out);
     if (run->error->status)
         return;

@@ -1,5 +1,6 @@
 #include "case/run/record.h"
 
+#include "case/run/study.h"
 #include "core/traps.h"
 #include "dgfem/io.h"
 
@@ -125,7 +126,9 @@ void dg_run_free(dg_run *run)
 {
     free(run->steps.items);
     free(run->history.items);
-    free(run->levels.items);
+    if (run->record && run->source->study->free_record)
+        run->source->study->free_record(run->record);
+    free(run->record);
     free(run->notices.items);
     free(run->files.items);
     free(run->values);

@@ -6,13 +6,6 @@
 
 #include <signal.h>
 
-typedef struct dg_level_record {
-    int newton_steps;
-    dg_index cells, unknowns;
-    double value, estimate;
-    double *values; /* by quantity */
-} dg_level_record;
-
 typedef struct dg_run {
     /* Set by the caller. All may be zero. */
     const char *folder;
@@ -26,7 +19,8 @@ typedef struct dg_run {
     dg_progress progress;                  /* with the counts of the whole run */
     double solve_seconds, writing_seconds; /* the first without the second */
     DG_LIST(dg_progress) steps;
-    DG_LIST(dg_level_record) levels;
+    int stages;   /* the solves that a study of several has finished */
+    void *record; /* the study's own */
     double start_seconds, start_time;
     dg_time_progress time_progress;
     DG_LIST(double) history; /* rows of the time and the quantities */

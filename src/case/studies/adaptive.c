@@ -1,6 +1,8 @@
 /* <adapt>: steady solves on ever finer meshes. */
+#include "case/studies/adaptive.h"
+
 #include "case/run/summary.h"
-#include "case/studies/studies.h"
+#include "dgfem/adapt.h"
 #include "io/report/page.h"
 
 #include <string.h>
@@ -22,22 +24,20 @@ static const dg_functional *find_goal(dg_attributes *a)
     return NULL;
 }
 
-static void load(dg_loader *loader)
+static void load(dg_attributes *a)
 {
-    dg_attributes a = dg_single_element(loader, "adapt");
-    dg_adapt_options *options = &loader->result->adapt;
-    loader->result->is_adaptive = true;
-    options->goal = find_goal(&a);
+    dg_adapt_options *options = a->loader->result->study_options;
+    options->goal = find_goal(a);
     options->marking =
-        (dg_marking)dg_attribute_choice(&a, "marking", (const char *const[]){"fraction", "bulk", NULL}, 0);
-    options->fraction = dg_attribute_positive(&a, "fraction", 0);
+        (dg_marking)dg_attribute_choice(a, "marking", (const char *const[]){"fraction", "bulk", NULL}, 0);
+    options->fraction = dg_attribute_positive(a, "fraction", 0);
     if (options->fraction > 1)
-        dg_attribute_fail(&a, "fraction", "this is %g, but can be at most 1", options->fraction);
-    options->levels = dg_attribute_integer(&a, "levels", 0, 1, 40);
-    options->tolerance = dg_attribute_positive(&a, "tolerance", 0);
-    options->max_unknowns = (dg_index)ceil(fmin(dg_attribute_positive(&a, "max-dofs", 0), 1e18));
+        dg_attribute_fail(a, "fraction", "this is %g, but can be at most 1", options->fraction);
+    options->levels = dg_attribute_integer(a, "levels", 0, 1, 40);
+    options->tolerance = dg_attribute_positive(a, "tolerance", 0);
+    options->max_unknowns = (dg_index)ceil(fmin(dg_attribute_positive(a, "max-dofs", 0), 1e18));
     if (options->tolerance > 0 && options->fraction == 1 && !options->goal)
-        dg_attribute_fail(&a, "tolerance",
+        dg_attribute_fail(a, "tolerance",
                           "uniform refinement without a goal makes no estimate to compare this with");
 }
 
@@ -52,6 +52,7 @@ static bool has_level(const dg_run *run, int number)
 static void record_level(const dg_level *level, void *data, dg_error *error)
 {
     dg_run *run = data;
+    dg_level_list *levels = run->record;
     dg_case *source = run->source;
     const dg_space *space = level->solution->space;
     const dg_level_record record = {
@@ -64,7 +65,8 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
     run->progress.newton_steps += level->progress.newton_steps;
     run->progress.linear_iterations += level->progress.linear_iterations;
     dg_evaluate_quantities(source, level->solution, record.values, error);
-    DG_PUSH(run->levels, record, error);
+    DG_PUSH(*levels, record, error);
+    run->stages = levels->count;
     char suffix[32];
     int number = level->number;
     while (run->has_resumed && !error->status && has_level(run, number)) /* It keeps the earlier run's. */
@@ -75,7 +77,7 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
 
 static void run_adaptive(dg_run *run, const dg_solver_options *options)
 {
-    dg_adapt_options adapt = run->source->adapt;
+    dg_adapt_options adapt = *(const dg_adapt_options *)run->source->study_options;
     adapt.solver = *options;
     adapt.on_level = record_level;
     adapt.data = run;
@@ -83,22 +85,28 @@ static void run_adaptive(dg_run *run, const dg_solver_options *options)
     dg_run_write_result(run);
 }
 
+static const dg_functional *goal_of(const dg_run *run)
+{
+    return ((const dg_adapt_options *)run->source->study_options)->goal;
+}
+
 static void tabulate(const dg_run *run, dg_text_table *table)
 {
     const dg_case *source = run->source;
-    const bool has_goal = source->adapt.goal;
+    const dg_level_list *levels = run->record;
+    const bool has_goal = goal_of(run);
     const dg_setting *goal = dg_element_find(dg_document_find(&source->document, "adapt"), "goal");
     const char *const heading[] = {
         "level",    "cells",    "unknowns", "Newton steps", has_goal ? goal->value : "jumps",
         "estimate", "corrected"};
-    if (!run->levels.count)
+    if (!levels->count)
         return;
     table->has_heading = true;
     for (int k = 0; k < (has_goal ? 7 : 5); k++)
         dg_add_cell(table, "%s", heading[k]);
     dg_end_row(table);
-    for (int i = 0; i < run->levels.count; i++) {
-        const dg_level_record *level = &run->levels.items[i];
+    for (int i = 0; i < levels->count; i++) {
+        const dg_level_record *level = &levels->items[i];
         dg_add_cell(table, "%d", i);
         dg_add_cell(table, "%lld", (long long)level->cells);
         dg_add_cell(table, "%lld", (long long)level->unknowns);
@@ -114,9 +122,9 @@ static void tabulate(const dg_run *run, dg_text_table *table)
 
 static void write_json(const dg_run *run, dg_json *out)
 {
+    const dg_level_list *levels = run->record;
     dg_json_open(out, "levels", "[");
-    for (const dg_level_record *level = run->levels.items; level < run->levels.items + run->levels.count;
-         level++) {
+    for (const dg_level_record *level = levels->items; level < levels->items + levels->count; level++) {
         dg_json_open(out, NULL, "{");
         dg_json_number(out, "cells", (double)level->cells);
         dg_json_number(out, "dofs", (double)level->unknowns);
@@ -131,12 +139,13 @@ static void write_json(const dg_run *run, dg_json *out)
 
 static void report(const dg_run *run, dg_file *page)
 {
-    const int count = run->levels.count;
+    const dg_level_list *levels = run->record;
+    const int count = levels->count;
     double(*rows)[4] = dg_allocate(count, sizeof *rows, page->error);
     if (!rows)
         return;
     for (int i = 0; i < count; i++) {
-        const dg_level_record *level = &run->levels.items[i];
+        const dg_level_record *level = &levels->items[i];
         rows[i][0] = (double)level->unknowns;
         rows[i][1] = level->value;
         rows[i][2] = level->value + level->estimate;
@@ -146,7 +155,7 @@ static void report(const dg_run *run, dg_file *page)
     const dg_series series[] = {{"value", count, *rows, *rows + 1, 4},
                                 {"corrected", count, *rows, *rows + 2, 4},
                                 {NULL, count, *rows, *rows + 3, 4}};
-    if (run->source->adapt.goal)
+    if (goal_of(run))
         dg_write_plot(page, &(dg_plot){"The goal", "unknowns", .log_x = true, .markers = true, 2, series});
     if (!isnan(rows[0][3]))
         dg_write_plot(page, &(dg_plot){"Estimated error", "unknowns", true, true, true, 1, series + 2});
@@ -154,5 +163,21 @@ static void report(const dg_run *run, dg_file *page)
     free(rows);
 }
 
+static void free_record(void *record)
+{
+    free(((dg_level_list *)record)->items);
+}
+
+/* clang-format off */
 const dg_study dg_adaptive_study = {
-    "adapt", load, run_adaptive, .tabulate = tabulate, .write_json = write_json, .report = report};
+    .element = {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, DG_ATTRIBUTES(
+        {"goal", "a functional to refine for; without one, jumps decide"},
+        {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
+        {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},
+        {"levels", "the number of meshes to solve on"},
+        {"tolerance", "on the estimate"},
+        {"max-dofs", "the most unknowns on any refined mesh"})},
+    .options_size = sizeof(dg_adapt_options), .record_size = sizeof(dg_level_list), .free_record = free_record,
+    .stage = "Level", .changes_mesh = true,
+    .load = load, .run = run_adaptive, .tabulate = tabulate, .write_json = write_json, .report = report};
+/* clang-format on */

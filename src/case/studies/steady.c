@@ -1,5 +1,5 @@
 /* One steady solve. */
-#include "case/studies/studies.h"
+#include "case/run/study.h"
 
 static void run_steady(dg_run *run, const dg_solver_options *options)
 {

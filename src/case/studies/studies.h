@@ -3,9 +3,9 @@
 
 #include "case/run/study.h"
 
-extern const dg_study dg_steady_study, dg_adaptive_study, dg_transient_study;
+/* The list ends with NULL. The first has no element, and is the default. */
+extern const dg_study *const dg_studies[];
 
-/* From transient_files.c: the `run` of that study. */
-void dg_run_transient(dg_run *run, const dg_solver_options *solver);
+extern const dg_vocabulary dg_case_vocabulary;
 
 #endif

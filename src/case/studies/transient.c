@@ -1,5 +1,5 @@
 /* <time>, and what <output> says of time */
-#include "case/studies/studies.h"
+#include "case/studies/transient_files.h"
 #include "io/report/page.h"
 #include "solvers/time/integrator.h"
 
@@ -20,25 +20,25 @@ static void load_intervals(dg_loader *loader)
     result->checkpoint_interval = dg_attribute_positive(&output, "checkpoint-every", time->interval);
 }
 
-static void load(dg_loader *loader)
+static void load(dg_attributes *a)
 {
+    dg_loader *loader = a->loader;
     dg_case *result = loader->result;
     dg_time_options *time = &result->time;
-    dg_attributes a = dg_single_element(loader, "time");
     result->is_transient = true;
-    time->end = dg_attribute_positive(&a, "end", (double)NAN);
+    time->end = dg_attribute_positive(a, "end", (double)NAN);
     time->method = (dg_time_method)dg_attribute_choice(
-        &a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL}, 0);
-    time->order = dg_attribute_integer(&a, "order", 0, time->method == DG_IMEX ? 3 : 2, 5);
-    time->step = dg_attribute_positive(&a, "step", 0);
-    time->max_step = dg_attribute_positive(&a, "max-step", time->end / 200);
-    time->cfl = dg_attribute_positive(&a, "cfl", 0);
-    time->tolerance = dg_attribute_positive(&a, "tolerance", 0);
+        a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL}, 0);
+    time->order = dg_attribute_integer(a, "order", 0, time->method == DG_IMEX ? 3 : 2, 5);
+    time->step = dg_attribute_positive(a, "step", 0);
+    time->max_step = dg_attribute_positive(a, "max-step", time->end / 200);
+    time->cfl = dg_attribute_positive(a, "cfl", 0);
+    time->tolerance = dg_attribute_positive(a, "tolerance", 0);
     if ((time->step > 0) + (time->cfl > 0) + (time->tolerance > 0) > 1)
-        dg_attribute_fail(&a, NULL, "give only one of step, cfl and tolerance");
+        dg_attribute_fail(a, NULL, "give only one of step, cfl and tolerance");
 
     dg_check_marching(result->problem->formulation, loader->space, loader->error);
-    dg_attribute_blame(&a, NULL);
+    dg_attribute_blame(a, NULL);
     load_intervals(loader);
 }
 
@@ -68,5 +68,16 @@ static void report(const dg_run *run, dg_file *page)
                                                               rows + 1 + i, width}});
 }
 
+/* clang-format off */
 const dg_study dg_transient_study = {
-    "time", load, dg_run_transient, summarise, .write_json = write_json, .report = report};
+    .element = {"time", "Makes the problem du/dt + operators = sources, from t = 0", true, DG_ATTRIBUTES(
+        {"end", "the last time"},
+        {"method", "explicit, the default; implicit; or imex"},
+        {"order", "up to 5; 4 by default, or 3 with shock capturing"},
+        {"step", "a fixed step"},
+        {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
+        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"},
+        {"max-step", "the longest that error control may take; end / 200 by default"},
+        DG_SHOCKS_ATTRIBUTE)},
+    .load = load, .run = dg_run_transient, .summarise = summarise, .write_json = write_json, .report = report};
+/* clang-format on */

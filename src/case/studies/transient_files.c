@@ -2,7 +2,7 @@
  *
  * The checkpoint is written after the others, so they always reach at least as far. A run that resumes keeps
  * what they hold up to its own start. */
-#include "case/studies/studies.h"
+#include "case/studies/transient_files.h"
 #include "dgfem/io.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* An input file, or deck, as it is read: syntax.c splits its lines, keywords.c goes through the keywords,
- * elements.c and sets.c read their data, faces.c finds the free faces, and groups.c turns the sets into
+ * connectivity.c and sets.c read their data, faces.c finds the free faces, and groups.c turns the sets into
  * groups.
  *
  * Each instance of a part is a scope, with labels and names of its own. Scope 0 is the rest of the file. */

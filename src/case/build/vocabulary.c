@@ -1,4 +1,4 @@
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
 
 #include "core/text.h"
 
@@ -14,10 +14,6 @@
     {                                                                                   \
         "stiff", "whether imex takes it implicitly; by default only elliptic operators" \
     }
-#define SHOCKS                                                                                              \
-    {                                                                                                       \
-        "shock-capturing", "true adds viscosity at shocks, and in time keeps density and pressure positive" \
-    }
 #define ON                                                       \
     {                                                            \
         "on", "names or tags of boundaries, with commas between" \
@@ -28,7 +24,7 @@
     }
 
 /* clang-format off */
-const dg_element_kind dg_element_kinds[] = {
+const dg_element_kind dg_common_elements[] = {
     {"case", "The root", true, DG_ATTRIBUTES({"name", "a title"})},
     {"let", "Names an expression", false, DG_ATTRIBUTES(
         {"name", "the name"},
@@ -73,27 +69,13 @@ const dg_element_kind dg_element_kinds[] = {
         {"name", "its name in the results"},
         {"at", "the point"},
         {"value", "a scalar or a vector; the field by default"}, FIELD)},
-    {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, DG_ATTRIBUTES(
-        {"goal", "a functional to refine for; without one, jumps decide"},
-        {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
-        {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},
-        {"levels", "the number of meshes to solve on"},
-        {"tolerance", "on the estimate"},
-        {"max-dofs", "the most unknowns on any refined mesh"})},
-    {"time", "Makes the problem du/dt + operators = sources, from t = 0", true, DG_ATTRIBUTES(
-        {"end", "the last time"},
-        {"method", "explicit, the default; implicit; or imex"},
-        {"order", "up to 5; 4 by default, or 3 with shock capturing"},
-        {"step", "a fixed step"},
-        {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
-        {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"}, {"max-step", "the longest that error control may take; end / 200 by default"}, SHOCKS)},
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; gmres; or petsc"},
         {"petsc", "options for PETSc, which they also select as the solver"},
         {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
         {"max-steps", "of Newton's method in all; 500 by default"},
-        {"continuation", "false stops where plain Newton fails"}, SHOCKS)},
+        {"continuation", "false stops where plain Newton fails"}, DG_SHOCKS_ATTRIBUTE)},
     {"output", "What is written", true, DG_ATTRIBUTES(
         {"name", "the stem of the file names; that of the case file by default"},
         {"vtu", "false writes no VTU"},
@@ -106,11 +88,11 @@ const dg_element_kind dg_element_kinds[] = {
 };
 /* clang-format on */
 
-const dg_element_kind *dg_find_element_kind(const char *name)
+const dg_element_kind *dg_find_element_kind(const dg_vocabulary *vocabulary, const char *name)
 {
-    for (const dg_element_kind *kind = dg_element_kinds; kind->name; kind++)
-        if (dg_same_keyword(kind->name, name))
-            return kind;
+    for (int i = 0; vocabulary->element(i); i++)
+        if (dg_same_keyword(vocabulary->element(i)->name, name))
+            return vocabulary->element(i);
     return NULL;
 }
 

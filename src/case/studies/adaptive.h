@@ -1,0 +1,16 @@
+/* The record of an adaptive run. Its options are a dg_adapt_options. */
+#ifndef DG_CASE_STUDIES_ADAPTIVE_H
+#define DG_CASE_STUDIES_ADAPTIVE_H
+
+#include "case/run/study.h"
+
+typedef struct dg_level_record {
+    int newton_steps;
+    dg_index cells, unknowns;
+    double value, estimate;
+    double *values; /* by quantity */
+} dg_level_record;
+
+typedef DG_LIST(dg_level_record) dg_level_list;
+
+#endif
