@@ -67,6 +67,7 @@ lint: $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	clang-format --dry-run -Werror $(C_FILES)
 	$(PYTHON) -B -m mypy --strict --ignore-missing-imports --cache-dir=$(BUILD)/mypy $(wildcard bench/*.py scripts/*.py)
 	$(PYTHON) -B scripts/check_includes.py
+	$(PYTHON) -B scripts/check_circles.py
 
 $(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) | $(BUILD)/found-mpi
 	$(call say,tidy   ,$<)

@@ -6,8 +6,10 @@ from pathlib import Path
 # A folder may include itself and those of lower layers.
 LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"], ["fluxes"],
           ["bcs"], ["operators", "io", "solvers"], ["io/draft", "io/report", "solvers/linear"],
-          ["io/gmsh", "io/su2", "io/abaqus"], ["io/formats"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],
-          ["solvers/adaptive", "solvers/time", "review"], ["case/expression"], ["case"], ["cli"]]
+          ["io/gmsh", "io/su2", "io/abaqus"], ["io/formats"], ["solvers/linear/direct", "solvers/linear/smoother"],
+          ["solvers/linear/multigrid"], ["solvers/linear/krylov"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],
+          ["solvers/adaptive", "solvers/time", "review"], ["case/expression"], ["case/read"], ["case/build"], ["case/run"],
+          ["case/studies"], ["case"], ["cli"]]
 RANKS = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
 SOURCE = Path(__file__).resolve().parent.parent / "src"
 

@@ -1,5 +1,5 @@
 /* What every numerical flux must meet, on random states of a gas in each dimension. */
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
 #include "support/support.h"
 
 enum { FLUXES = 5 };

@@ -1,7 +1,7 @@
 /* What every operator, scheme and condition must meet: its Jacobian is the derivative of its residual, on
  * each cell type, straight and curved. A last test makes sure that no registered class is missing from the
  * list. */
-#include "case/read/vocabulary.h"
+#include "case/build/vocabulary.h"
 #include "support/support.h"
 
 #include <string.h>
