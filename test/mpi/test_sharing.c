@@ -371,6 +371,19 @@ TEST(a_periodic_sector_turns_vectors_between_ranks)
     assert_below(take_errors(sector).l2, 1e-11);
 }
 
+TEST(one_rank_alone_may_have_curved_cells)
+{
+    dg_error error = {0};
+    dg_case *strip = case_from(&(dg_case_options){.communicator = world()}, &error,
+                               "<mesh cell='quadrilateral' cells='[12, 1]' upper='[12, 1]' degree='1' "
+                               "mapping='[x, y * max(1, x - 10)]'/>"
+                               "<field/><operator type='poisson' scheme='br2'/><boundary type='dirichlet' "
+                               "value='x - y'/><exact value='x - y'/>");
+    dg_case_run(strip, NULL, &error);
+    assert_ok(&error);
+    assert_below(take_errors(strip).l2, 1e-11);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -381,6 +394,7 @@ int main(void)
         cmocka_unit_test(each_solver_refuses_calls_out_of_turn_and_then_serves_again),
         cmocka_unit_test(the_surface_is_that_of_one_rank),
         cmocka_unit_test(a_periodic_sector_turns_vectors_between_ranks),
+        cmocka_unit_test(one_rank_alone_may_have_curved_cells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

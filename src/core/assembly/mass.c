@@ -74,7 +74,7 @@ dg_mass *dg_mass_create(const dg_space *space, dg_error *error)
     bool *curved = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *curved, error);
     if (curved)
         mass->values = dg_allocate(lay_out(mass, curved), sizeof *mass->values, error);
-    if (mass->values && lay_out(mass, curved)) {
+    if (dg_any(mesh->communicator, mass->values && lay_out(mass, curved), error)) {
         const dg_sweep_plan plan = {.cells = true,
                                     .ghosts = true, /* for liftings */
                                     .cell_mask = curved,

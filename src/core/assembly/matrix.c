@@ -33,7 +33,7 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index 
 dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
-    if (error->status)
+    if (DG_AGREE(mesh->communicator, error))
         return error->status;
     matrix->space = dg_space_retain(space);
     matrix->graph.count = mesh->cell_count;
