@@ -14,14 +14,14 @@ typedef struct dg_gas_flux {
 
 dg_numerical_flux *dg_gas_flux_create(const dg_numerical_flux_vtable *vtable, double gamma, dg_error *error);
 
-/* A viscous flux whose only energy is the work of its stress at this velocity. */
+/* The viscous flux with its energy row replaced by the work of the stress, velocity . (momentum rows). */
 dg_dual dg_gas_without_heat(const dg_points *at, dg_dual velocity, dg_dual flux);
 
 /* The eigensystem of A = d(Fc n)/du. */
 typedef struct dg_gas_waves {
     double gamma;
-    dg_dual velocity, enthalpy, sound;
-    dg_dual speeds; /* w.n - c, w.n, w.n + c */
+    dg_dual velocity, enthalpy, sound; /* w, the total enthalpy H, and c */
+    dg_dual speeds;                    /* w.n - c, w.n, w.n + c */
 } dg_gas_waves;
 
 dg_dual dg_gas_enthalpy(const dg_gas_state *state);

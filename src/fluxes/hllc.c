@@ -38,20 +38,24 @@ static dg_dual contact_speed(const dg_gas_state states[2], const outer_wave wave
                   dg_sub(waves[LEFT].mass_flux, waves[RIGHT].mass_flux));
 }
 
-/* With E the energy of a unit volume,
+/* With rho E the total energy of a unit volume,
  *
- *     U*_K = m_K / (S_K - S*) (1,  w_K + (S* - u_K) n,  E_K / rho_K + (S* - u_K) (S* + p_K / m_K)). */
+ *     U*_K = m_K / (S_K - S*) (1,  w_K + (S* - u_K) n,  E_K + (S* - u_K) (S* + p_K / m_K)). */
 static dg_dual star_state(const dg_points *at, const dg_gas_state *state, outer_wave wave, dg_dual contact)
 {
     const dg_dual velocity_jump = dg_sub(contact, wave.normal_velocity);
     const dg_dual density = dg_div(wave.mass_flux, dg_sub(wave.speed, contact));
     const dg_dual velocity = dg_fma(velocity_jump, at->normal, state->velocity);
-    const dg_dual specific_energy =
-        dg_fma(velocity_jump, dg_add(contact, dg_div(state->pressure, wave.mass_flux)),
-               dg_mul(state->energy, state->volume));
+    const dg_dual outer_energy = dg_mul(state->energy, state->volume); /* E_K */
+    const dg_dual energy_slope = dg_add(contact, dg_div(state->pressure, wave.mass_flux));
+    const dg_dual specific_energy = dg_fma(velocity_jump, energy_slope, outer_energy);
     return dg_mul(density, dg_join(at, 1.0, velocity, specific_energy));
 }
 
+/* The four cases come to two, since F*_K becomes F_K when S_K is replaced by 0:
+ *
+ *     F = F_L + min(S_L, 0) (U*_L - U_L)    if S* >= 0,
+ *     F = F_R + max(S_R, 0) (U*_R - U_R)    otherwise. */
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     const double gamma = ((const dg_gas_flux *)self)->gamma;
@@ -64,7 +68,6 @@ static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
     const dg_dual contact = contact_speed(states, waves);
     dg_dual fluxes[2];
     for (int side = LEFT; side <= RIGHT; side++) {
-        /* A wave that does not enter its own side leaves F_K on the face. */
         const dg_dual speed = side == LEFT ? dg_min(waves[LEFT].speed, 0.0) : dg_max(waves[RIGHT].speed, 0.0);
         const dg_dual jump = dg_sub(star_state(at, &states[side], waves[side], contact), face->u[side]);
         fluxes[side] = dg_fma(speed, jump, face->flux[side]);
