@@ -1,3 +1,13 @@
+/* A step solves J d = -N(u) inexactly and moves to u + lambda d, with the damping lambda <= 1. Residuals are
+ * measured in the 2-norm with the rows' weights, and steps by dg_scales_relative. Each step leaves
+ *
+ *     reduction         r = |N(u + lambda d)| / |N(u)|,
+ *     linear_reduction  |N(u) + J d| / |N(u)|,
+ *     nonlinearity      |N(u + lambda d) - N(u) - J d| / |N(u)|,
+ *     change            |d| / |u|,
+ *
+ * from which come the test of convergence and the next forcing term. The last three use the full step d even
+ * when it was damped. */
 #include "solvers/nonlinear/newton.h"
 
 #include <float.h>
@@ -58,8 +68,9 @@ dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, doub
     if (solver->notice)
         dg_newton_notify(newton, solver->notice);
     solver->notice = NULL;
+    const bool is_newton_step = x == newton->step;
     if (!dg_check_finite(newton->assembler->space, system.x, "the Newton step", error))
-        dg_constrain_step(&newton->invariants, x == newton->step, system.x, error);
+        dg_constrain_step(&newton->invariants, is_newton_step, system.x, error);
     return error->status;
 }
 
@@ -78,6 +89,7 @@ static int on_setup(void *data)
     return set_up_solver(newton, &newton->failure) ? -1 : 0;
 }
 
+/* A line search follows a failed attempt at the same state, and reuses its direction. */
 static int on_solve(void *data, N_Vector x, N_Vector b)
 {
     dg_newton *newton = data;
@@ -88,27 +100,30 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
     return 0;
 }
 
-/* A step d is good if it lowers the residual, or else passes Deuflhard's test of natural monotonicity,
+/* A step is good if it lowers the residual, or else passes Deuflhard's test of natural monotonicity,
  *
- *     |J(u)^-1 N(u + d)| < |d|.
+ *     |J(u)^-1 N(u + lambda d)| < |d|.
  *
  * That passes the first step of a bending beam, which raises the residual tenfold. */
 static bool is_progress(dg_newton *newton, N_Vector trial)
 {
-    if (newton->trial_norm < (newton->progress.cfl > 0 ? transient_growth : 1) * newton->norm)
+    const bool in_pseudo_time = newton->progress.cfl > 0;
+    if (newton->trial_norm < (in_pseudo_time ? transient_growth : 1) * newton->norm)
         return true;
-    if (newton->progress.cfl > 0)
+    if (in_pseudo_time)
         return false;
     dg_scales_observe_state(&newton->scales, dg_vector_data(trial));
     const double step = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
+    if (step <= noise_ceiling)
+        return true;
     dg_error ignored = {0};
-    return step <= noise_ceiling ||
-           (!dg_newton_solve_linear(newton, newton->correction, newton->trial_residual, rough_tolerance,
-                                    &ignored) &&
-            dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) < step);
+    if (dg_newton_solve_linear(newton, newton->correction, newton->trial_residual, rough_tolerance, &ignored))
+        return false;
+    return dg_scales_relative(&newton->scales, dg_vector_data(newton->correction)) < step;
 }
 
-/* On a positive result KINSOL halves the step, up to four times. */
+/* KINSOL asks first for N(u), which is known, and then for N at each trial. On a positive result it halves
+ * the step, up to four times; `damping` keeps count. */
 static int on_residual(N_Vector trial, N_Vector residual, void *data)
 {
     dg_newton *newton = data;
@@ -129,10 +144,11 @@ static int on_residual(N_Vector trial, N_Vector residual, void *data)
     return dg_sundials_result(newton->failure.status);
 }
 
-/* ---- Life ---- */
+/* ---- Creation and destruction ---- */
 
 static void start_kinsol(dg_newton *newton, dg_error *error)
 {
+    const double no_step_limit = 1e150; /* out of reach, yet its square is finite */
     newton->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = newton};
     dg_bridge_open(&newton->bridge, newton->context, error);
     if (error->status)
@@ -142,7 +158,7 @@ static void start_kinsol(dg_newton *newton, dg_error *error)
                             !KINSetUserData(kinsol, newton) &&
                             !KINSetLinearSolver(kinsol, newton->bridge.solver, newton->bridge.matrix) &&
                             !KINSetJacFn(kinsol, on_jacobian) && !KINSetNumMaxIters(kinsol, 1) &&
-                            !KINSetNoResMon(kinsol, SUNTRUE) && !KINSetMaxNewtonStep(kinsol, 1e150) &&
+                            !KINSetNoResMon(kinsol, SUNTRUE) && !KINSetMaxNewtonStep(kinsol, no_step_limit) &&
                             !KINSetFuncNormTol(kinsol, DBL_MIN),
                         error);
 }
@@ -225,19 +241,36 @@ dg_status dg_newton_linearise(dg_newton *newton, bool similar, dg_error *error)
                            newton->assembler->shifts, error);
 }
 
+/* One iteration, damped by halving or by KINSOL's line search. Returns whether u has taken a step. */
 static bool run_kinsol(dg_newton *newton, bool line_search)
 {
+    /* The line search does not report its damping. As a rough guide, its first trial counts as 1/16, where
+     * halving stopped, and each further one as half of that. */
+    const double line_search_damping = 0.125;
+    const double shortest_step = 1e-16; /* relative to the state, so a shorter one is lost to rounding */
     newton->at_start = true;
     newton->line_search = line_search;
     newton->failure.status = DG_OK;
-    newton->progress.damping = line_search ? 0.125 : 1; /* for a line search only a rough guide */
+    newton->progress.damping = line_search ? line_search_damping : 1;
     dg_scales_spread(&newton->scales, dg_vector_data(newton->inverse_sizes));
     N_VInv(newton->inverse_sizes, newton->inverse_sizes);
-    KINSetScaledStepTol(newton->kinsol, line_search ? 1e-16 : DBL_MIN);
+    KINSetScaledStepTol(newton->kinsol, line_search ? shortest_step : DBL_MIN);
     const int result = KINSol(newton->kinsol, newton->u, line_search ? KIN_LINESEARCH : KIN_NONE,
                               newton->inverse_sizes, newton->weights);
     return result == KIN_SUCCESS || result == KIN_MAXITER_REACHED ||
            (result == KIN_STEP_LT_STPTOL && !line_search);
+}
+
+/* Sets `linear_reduction` and `nonlinearity`, while `residual` is still that before the step. */
+static void compare_with_linear_model(dg_newton *newton)
+{
+    N_Vector model = newton->correction; /* N(u) + J d, and then its error */
+    dg_matrix_apply(newton->jacobian, dg_vector_data(newton->step), dg_vector_data(model));
+    N_VLinearSum(1, newton->residual, 1, model, model);
+    dg_unpin_product(&newton->invariants, dg_vector_data(newton->step), dg_vector_data(model));
+    newton->linear_reduction = norm_of(newton, model) / newton->norm;
+    N_VLinearSum(1, newton->trial_residual, -1, model, model);
+    newton->nonlinearity = norm_of(newton, model) / newton->norm;
 }
 
 double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
@@ -252,23 +285,18 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     newton->forcing = forcing;
     newton->norm = norm_of(newton, newton->residual);
     if (!run_kinsol(newton, false)) {
-        /* Halving was not enough. If the direction is sound, the line search can go much shorter. */
+        /* If the linear solve gave a direction and halving was not enough, the line search can go much
+         * shorter. Pseudo-time stepping shortens its time step instead. */
         const dg_error first = newton->failure;
-        const bool was_tried =
-            progress->damping < 1 && first.status == DG_NOT_CONVERGED && progress->cfl == 0;
-        if (!was_tried || !run_kinsol(newton, true)) {
+        const bool was_halved = progress->damping < 1;
+        const bool may_search = was_halved && first.status == DG_NOT_CONVERGED && progress->cfl == 0;
+        if (!may_search || !run_kinsol(newton, true)) {
             dg_fail(error, first.status ? first.status : DG_NOT_CONVERGED, "%s",
                     first.status ? first.message : "KINSOL failed");
             return (double)NAN;
         }
     }
-    /* How the step compares with its linear model N(u) + J d. */
-    dg_matrix_apply(newton->jacobian, dg_vector_data(newton->step), dg_vector_data(newton->correction));
-    N_VLinearSum(1, newton->residual, 1, newton->correction, newton->correction);
-    dg_unpin_product(&newton->invariants, dg_vector_data(newton->step), dg_vector_data(newton->correction));
-    newton->linear_reduction = norm_of(newton, newton->correction) / newton->norm;
-    N_VLinearSum(1, newton->trial_residual, -1, newton->correction, newton->correction);
-    newton->nonlinearity = norm_of(newton, newton->correction) / newton->norm;
+    compare_with_linear_model(newton);
     N_VScale(1, newton->trial_residual, newton->residual);
     dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
     progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
@@ -279,7 +307,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
 
 /* ---- Convergence ---- */
 
-/* A row's weight is one over the size of its terms, so this is the residual as a share of those. */
+/* The root mean square of N_i / (the size of row i's terms), since a row's weight is one over that size. */
 static double backward_error(const dg_newton *newton)
 {
     return newton->trial_norm / sqrt((double)N_VGetLength(newton->u));
@@ -289,9 +317,9 @@ static double backward_error(const dg_newton *newton)
 static const double stagnation = 0.5;
 
 /* A short step says nothing of the error if the linear solver has hardly solved for it. */
-static bool is_telling(const dg_newton *newton)
+static bool step_measures_error(const dg_newton *newton)
 {
-    const double near_rounding = 1e-13;
+    const double near_rounding = 1e-13; /* some 500 epsilon, where a solver has little left to reduce */
     return newton->linear_reduction <= stagnation || backward_error(newton) < near_rounding;
 }
 
@@ -300,11 +328,13 @@ static bool is_telling(const dg_newton *newton)
  * itself must be. */
 static bool at_rounding(const dg_newton *newton, double reduction)
 {
-    const double least_backward_error = 1e-15, well_reduced = 1e-8;
-    const bool has_stopped = reduction > stagnation, is_least = backward_error(newton) < least_backward_error;
-    return newton->progress.change <= noise_ceiling
-               ? has_stopped || is_least
-               : has_stopped && is_least && newton->progress.residual < well_reduced;
+    const double least_backward_error = 1e-15; /* a few epsilon */
+    const double well_reduced = 1e-8;          /* of the first residual: half of the digits */
+    const bool has_stagnated = reduction > stagnation;
+    const bool is_least = backward_error(newton) < least_backward_error;
+    if (newton->progress.change <= noise_ceiling)
+        return has_stagnated || is_least;
+    return has_stagnated && is_least && newton->progress.residual < well_reduced;
 }
 
 /* The last step's residual was its linear model's, but for rounding. */
@@ -320,22 +350,28 @@ static bool has_converged(const dg_newton *newton, double tolerance, double redu
 {
     const double change = newton->progress.change;
     const bool can_foresee = newton->progress.damping == 1 && (!is_first_step || is_linear(newton));
-    return is_telling(newton) && (change <= tolerance || at_rounding(newton, reduction) ||
-                                  (can_foresee && change * reduction <= tolerance));
+    return step_measures_error(newton) && (change <= tolerance || at_rounding(newton, reduction) ||
+                                           (can_foresee && change * reduction <= tolerance));
 }
 
 /* The forcing term eta of an inexact Newton method asks for |N + J d| <= eta |N|. To solve beyond the error
  * of the linear model is wasted. Eisenstat and Walker's first choice, as KINSOL's guide gives it, is that
  * error in the last step. Convergence is quadratic, so the next is smaller by the residual's reduction r:
  *
- *     eta = r max(nonlinearity, change / 10).
+ *     attainable = r max(nonlinearity, change / 10).
  *
- * Nor does it help to leave much less than the tolerance of a step of the size r change. */
+ * Nor does it help to leave much less than the tolerance of the next step, whose size is about r change:
+ *
+ *     sufficient = safety tolerance / (r change).
+ *
+ * eta is the greater of the two, kept between `tightest` and `loosest`. After a step that was linear,
+ * `tightest_if_linear` takes the place of both `attainable` and `tightest`. */
 static double next_forcing(const dg_newton *newton, double tolerance, double reduction)
 {
     const double least_curvature = 0.1; /* assumed, since one step may happen to look linear */
     const double tightest = 1e-6, tightest_if_linear = 1e-9; /* so that a wrong guess costs little */
-    const double loosest = 1e-2, safety = 0.3;
+    const double loosest = 1e-2;                             /* so that each linear solve gains two digits */
+    const double safety = 0.3;                               /* as r change is only an estimate */
     const double change = newton->progress.change;
     const double model_error = reduction * fmax(newton->nonlinearity, least_curvature * change);
     const double attainable = is_linear(newton) ? tightest_if_linear : fmax(model_error, tightest);
@@ -343,21 +379,22 @@ static double next_forcing(const dg_newton *newton, double tolerance, double red
     return fmin(fmax(attainable, sufficient), loosest);
 }
 
-/* A relative change of the state below this leaves the Jacobian much as it was. */
-static const double small_change = 0.1;
-
 /* The old Jacobian errs by about the last change, which is harmless well below the forcing term. */
 static bool can_keep_jacobian(const dg_newton *newton, double forcing, double reduction)
 {
-    const double fast = 0.1;
-    return newton->progress.damping == 1 &&
-           (is_linear(newton) || (newton->progress.change < small_change * forcing && reduction < fast));
+    const double margin = 0.1; /* a digit below the forcing term */
+    const double fast = 0.1;   /* a step that gains less than a digit calls for a new Jacobian */
+    const bool is_accurate = newton->progress.change < margin * forcing && reduction < fast;
+    return newton->progress.damping == 1 && (is_linear(newton) || is_accurate);
 }
 
 dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps, dg_error *error)
 {
-    enum { MOST_POOR_STEPS = 8 }; /* that are shortened, and yet leave this share of the residual: */
+    /* A poor step is damped, and yet leaves more than this share of the residual. A few are usual far from
+     * the solution; more mean that Newton's method is creeping. */
     const double poor_reduction = 0.7;
+    enum { MOST_POOR_STEPS = 8 };
+    const double small_change = 0.1;   /* of the state, which leaves the Jacobian much as it was */
     const double first_forcing = 1e-4; /* a compromise, while nothing is known of the problem */
     const dg_progress *progress = &newton->progress;
     double forcing = first_forcing;

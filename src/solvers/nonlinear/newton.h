@@ -23,16 +23,17 @@ typedef struct dg_newton {
     SUNContext context;
     void *kinsol;
     dg_bridge bridge;
-    N_Vector u, residual; /* the state, and N(u) */
-    N_Vector first_residual, weights, inverse_sizes;
-    N_Vector step, trial_residual, correction;
+    N_Vector u, residual;                /* the state, and N(u) */
+    N_Vector first_residual;             /* N at the last restart */
+    N_Vector weights, inverse_sizes;     /* the scaling of the rows, and of the unknowns */
+    N_Vector step;                       /* d, before any damping */
+    N_Vector trial_residual, correction; /* N(u + lambda d), and scratch */
 
     /* During a step. */
     bool needs_setup, similar, at_start, line_search;
     double forcing; /* the tolerance of the linear solve */
     double norm, trial_norm;
-    double nonlinearity;     /* how far a full step's residual is from its linear model, over the old norm */
-    double linear_reduction; /* the norm of that model over the old one */
+    double nonlinearity, linear_reduction; /* defined at the top of newton.c */
     dg_error failure;
 } dg_newton;
 
@@ -44,7 +45,8 @@ void dg_newton_destroy(dg_newton *newton);
 /* N at a state, less the imbalance of the invariants. */
 dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error);
 
-/* The x for which J x = b, and which changes no content. J must be set up. */
+/* The x for which J x = b, with J from the last dg_newton_linearise; it sets up the solver if need be. x
+ * changes no content of an invariant, unless it is `step`, which takes the contents to their targets. */
 dg_status dg_newton_solve_linear(dg_newton *newton, N_Vector x, N_Vector b, double tolerance,
                                  dg_error *error);
 
