@@ -75,22 +75,27 @@ static int compare_contributions(const void *left, const void *right)
     return order ? order : a->a - b->a;
 }
 
-/* Merges the falling factors of two monomials. False when the product is zero, as two share a level. Both
- * lists end with the level 0. */
+/* Merges the factors of two monomials, in descending order. False when the product is zero, as two share a
+ * level. */
 static bool multiply(const dg_monomial *a, const dg_monomial *b, dg_monomial *product, dg_error *error)
 {
     *product = (dg_monomial){{0}};
     for (int i = 0, j = 0;;) {
         const uint64_t left = i < DG_MAX_ORDER ? a->factors[i] : 0,
                        right = j < DG_MAX_ORDER ? b->factors[j] : 0;
+        if (!left && !right)
+            return true;
         if (dg_factor_level(left) == dg_factor_level(right))
-            return !left;
+            return false;
         if (i + j == DG_MAX_ORDER) {
             dg_fail(error, DG_BAD_INPUT, "derivatives nest more than %d deep", DG_MAX_ORDER);
             return false;
         }
         product->factors[i + j] = left > right ? left : right;
-        left > right ? i++ : j++;
+        if (left > right)
+            i++;
+        else
+            j++;
     }
 }
 
@@ -98,12 +103,12 @@ static bool multiply(const dg_monomial *a, const dg_monomial *b, dg_monomial *pr
  * monomial. */
 static bool pick(const dg_plan_key *key, dg_monomial *monomial)
 {
+    if (key->kind == DG_PLAN_UNION)
+        return true;
     int place = 0;
     while (place < DG_MAX_ORDER && dg_factor_level(monomial->factors[place]) != dg_factor_level(key->factor))
         place++;
     const bool has_level = place < DG_MAX_ORDER;
-    if (key->kind == DG_PLAN_UNION)
-        return true;
     if (key->kind != DG_PLAN_PARTIAL)
         return key->kind == DG_PLAN_WITH ? has_level : !has_level;
     if (!has_level || monomial->factors[place] != key->factor)
@@ -113,10 +118,11 @@ static bool pick(const dg_plan_key *key, dg_monomial *monomial)
     return true;
 }
 
+/* Only a product has a b. The terms of c, if any, are added as they are. */
 static void collect(const dg_plan_key *key, contribution_list *list, dg_error *error)
 {
     if (key->kind == DG_PLAN_SEED)
-        DG_PUSH(*list, ((contribution){{{key->factor}}, -1, -1, -1}), error);
+        DG_PUSH(*list, ((contribution){{.factors = {key->factor}}, -1, -1, -1}), error);
     for (int i = 0; key->a && i < key->a->count; i++) {
         contribution next = {key->a->monomials[i], i, -1, -1};
         if (!key->b && pick(key, &next.monomial))
@@ -129,7 +135,7 @@ static void collect(const dg_plan_key *key, contribution_list *list, dg_error *e
         DG_PUSH(*list, ((contribution){key->c->monomials[i], -1, -1, i}), error);
 }
 
-/* Groups sorted contributions by monomial. */
+/* Makes one step of each run of equal monomials. The pairs of all steps lie in one array, in order. */
 static void group(dg_workspace *workspace, const contribution_list *list, dg_plan *plan)
 {
     dg_error *error = &workspace->error;
@@ -161,6 +167,7 @@ static void group(dg_workspace *workspace, const contribution_list *list, dg_pla
 
 const dg_plan *dg_plan_find(dg_workspace *workspace, const dg_plan_key *key)
 {
+    /* Its result is zero, and no key has its kind, so the cache of dg_plan_for never returns it. */
     static const dg_plan failed = {.key.kind = UINT64_MAX};
     const int number = dg_set_find(&workspace->plan_keys, key, sizeof *key);
     if (number >= 0)

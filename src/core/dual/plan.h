@@ -13,10 +13,10 @@
 enum { DG_MAX_ORDER = 8 };
 
 typedef struct dg_monomial {
-    uint64_t factors[DG_MAX_ORDER]; /* falling, then zeros */
+    uint64_t factors[DG_MAX_ORDER]; /* in descending order, then zeros */
 } dg_monomial;
 
-/* Levels count from 1. */
+/* The infinitesimal of entry `direction` of a variable. Factors sort by level, which counts from 1. */
 static inline uint64_t dg_factor(int level, int direction)
 {
     return (uint64_t)level << 32 | (uint32_t)direction;
@@ -57,7 +57,7 @@ typedef struct dg_plan_key {
     const dg_pattern *a, *b, *c;
 } dg_plan_key;
 
-/* One term of the result. */
+/* One term of the result. For a product it is c[c] + the sum over the pairs of a[pair[0]] b[pair[1]]. */
 typedef struct dg_plan_step {
     int a, c;  /* the term taken from each, or -1 */
     int count; /* of products */
