@@ -1,14 +1,15 @@
 /* Prolongations P between the levels that come from the mesh. Each coarse space lies in the finer one, so
  * column j of P is coarse function j in the fine basis:
  *
- *     from a lower degree        The bases are nested, so P only picks unknowns.
- *     from continuous functions  On a cell, the Lagrange function of a node has values v on the cell's
- * lattice, and so the coefficients V^-1 v, for the Vandermonde matrix V. Hanging nodes make v other than one
- * 1 among zeros. from continuous degree 1   P interpolates the hat functions at the finer nodes.
+ * - From a lower degree: the bases are nested, so P is an injection.
+ * - From continuous functions: on a cell, the Lagrange function of a node has values v on the cell's lattice,
+ *   and so the coefficients V^-1 v, for the Vandermonde matrix V. v is a unit vector, except beside hanging
+ *   nodes.
+ * - From continuous degree 1 to a higher one: P interpolates the hat functions at the finer nodes.
  *
  * Continuous functions have no jumps, so the penalty drops out of P^T A P and leaves a matrix that algebraic
- * multigrid can take. But they have no upwinding either, so a component that is carried along gets piecewise
- * constants instead. */
+ * multigrid can take. But they have no upwinding either, so a component that convection dominates gets
+ * piecewise constants instead. */
 #include "solvers/linear/multigrid/coarsening.h"
 
 #include "core/mesh/quadrature.h"
@@ -68,16 +69,17 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
     return t;
 }
 
-/* The function of one coarse node on one cell. Few differ, so their weights are made once. */
+/* The function of one coarse node on one cell. Few differ, so their weights are made once, and looked up by
+ * the bytes of this struct. The cell's type is a double so that those have no padding. */
 typedef struct coarse_function {
-    double type;                 /* negative for the constant that piecewise constant components have */
+    double type;                 /* negated for the constant of the piecewise constant components */
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
 } coarse_function;
 
 typedef struct prolongation {
     const dg_coarse_space *coarse;
     dg_transfer transfer;
-    double *from_lattice[DG_CELL_TYPES];
+    double *from_lattice[DG_CELL_TYPES]; /* V^-1, made on first use */
     dg_set functions;
     DG_LIST(dg_link) links; /* by function */
     dg_error *error;
@@ -94,23 +96,26 @@ static void add_weights(prolongation *s, const coarse_function *function, dg_cel
         s->from_lattice[type] = dg_basis_from_lattice(type, degree, s->error);
     if (!is_piecewise && s->from_lattice[type])
         dg_basis_convert(s->from_lattice[type], size, size, 1, function->values, coefficients);
-    for (int i = 0; i < size; i++)
-        for (int c = 0, column = 0; fabs(coefficients[i]) > negligible && c < space->component_count; c++) {
-            int positions[DG_MAX_BASIS];
+    for (int i = 0; i < size; i++) {
+        const bool is_entry = fabs(coefficients[i]) > negligible;
+        for (int c = 0, column = 0; is_entry && c < space->component_count; c++) {
             if (s->coarse->is_piecewise[c] != is_piecewise)
                 continue;
-            dg_basis_subset(type, space->fields[space->components[c].field].degree, degree, positions);
-            DG_PUSH(
-                s->transfer.weights,
-                ((dg_weight){space->components[c].offsets[type] + positions[i], column++, coefficients[i]}),
-                s->error);
+            const dg_component *component = &space->components[c];
+            int positions[DG_MAX_BASIS];
+            dg_basis_subset(type, space->fields[component->field].degree, degree, positions);
+            const int row = component->offsets[type] + positions[i];
+            DG_PUSH(s->transfer.weights, ((dg_weight){row, column++, coefficients[i]}), s->error);
         }
+    }
 }
 
+/* Links the present cell to a coarse node, whose function there has `size` values. */
 static void add_link(prolongation *s, int node, const coarse_function *function, dg_cell_type type, int size)
 {
     const int number = dg_set_add(&s->functions, function, (size_t)(1 + size) * sizeof(double), s->error);
-    if (number == s->links.count) {
+    const bool is_new = number == s->links.count;
+    if (is_new) {
         const int first = s->transfer.weights.count;
         add_weights(s, function, type);
         DG_PUSH(s->links, ((dg_link){0, first, s->transfer.weights.count - first}), s->error);
@@ -130,14 +135,17 @@ static double share_of(const dg_nodes *nodes, dg_lattice_point point, int node)
     return 0;
 }
 
-/* Steps *node, from -1, to the next higher one on which the points of a cell depend. */
+/* Steps *node, from -1, to the next higher one on which a cell's first `size` points depend. */
 static bool next_node(const dg_nodes *nodes, int cell, int size, int *node)
 {
     int next = nodes->places.count;
-    for (const struct dg_run_of_shares *run = nodes->points + (ptrdiff_t)cell * nodes->stride; size > 0;
-         size--, run++)
-        for (int i = run->first; i < run->first + run->count; i++)
-            next = nodes->shares.items[i].node > *node ? dg_smaller(next, nodes->shares.items[i].node) : next;
+    const struct dg_run_of_shares *points = nodes->points + (ptrdiff_t)cell * nodes->stride;
+    for (int p = 0; p < size; p++)
+        for (int i = points[p].first; i < points[p].first + points[p].count; i++) {
+            const int candidate = nodes->shares.items[i].node;
+            if (candidate > *node)
+                next = dg_smaller(next, candidate);
+        }
     *node = next;
     return next < nodes->places.count;
 }
@@ -171,7 +179,7 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
     return s.transfer;
 }
 
-/* The cell of a node, and its reference point there. */
+/* The cell of a node, and its reference point there. A cell's constant is placed at the reference origin. */
 static int place_of(const dg_coarse_space *coarse, int node, dg_rule *lattices[DG_CELL_TYPES],
                     const double **point, dg_error *error)
 {
@@ -195,25 +203,38 @@ static void free_lattices(dg_rule *lattices[DG_CELL_TYPES])
         free(lattices[type]);
 }
 
-/* The function of degree 1 that is 1 at this corner and 0 at the others. */
+/* With s = 1 - z the width of the section at height z: z for the apex, and (x or s - x) (y or s - y) / s for
+ * a corner of the base. */
+static double pyramid_hat(const int corner[3], const double *point)
+{
+    if (corner[2])
+        return point[2];
+    const double s = 1 - point[2];
+    const double along_x = corner[0] ? point[0] : s - point[0], along_y = corner[1] ? point[1] : s - point[1];
+    return s > 0 ? along_x * along_y / s : 0;
+}
+
+/* The function of degree 1 that is 1 at this corner and 0 at the others. A cell other than a pyramid is a
+ * simplex times intervals, so it is the corner's barycentric coordinate times x_k or 1 - x_k for each of
+ * those. */
 static double hat(const dg_reference *cell, int corner, const double *point)
 {
     const int *at = cell->corners[corner];
-    if (cell == &dg_references[DG_PYRAMID]) { /* bilinear on each section, of width s */
-        const double s = 1 - point[2];
-        return at[2]   ? point[2]
-               : s > 0 ? (at[0] ? point[0] : s - point[0]) * (at[1] ? point[1] : s - point[1]) / s
-                       : 0;
-    }
-    double value = 1;
+    if (cell == &dg_references[DG_PYRAMID])
+        return pyramid_hat(at, point);
+    double value = 1; /* The origin has 1 - sum x_k, and the corner on axis k has x_k. */
     for (int k = 0; k < cell->simplex_dim; k++)
         value -= point[k];
-    for (int k = 0; k < cell->dim; k++)
-        value =
-            k < cell->simplex_dim ? (at[k] ? point[k] : value) : value * (at[k] ? point[k] : 1 - point[k]);
+    for (int k = 0; k < cell->simplex_dim; k++)
+        if (at[k])
+            value = point[k];
+    for (int k = cell->simplex_dim; k < cell->dim; k++)
+        value *= at[k] ? point[k] : 1 - point[k];
     return value;
 }
 
+/* P(node, vertex) = sum over the corners i of the node's cell of hat_i(node) share(i, vertex). A corner has
+ * the share 1 of its own vertex, unless it hangs. */
 dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_space *coarse, dg_error *error)
 {
     dg_transfer t = with_nodes_of(coarse, error);
@@ -246,8 +267,9 @@ static int rotations_of(const dg_space *space, int field)
     return space->fields[field].size == dim ? dim * (dim - 1) / 2 : 0;
 }
 
-/* Sets the modes at x for the components of one kind, and returns the row after theirs. The first columns are
- * the constants. Then come the rotations: in the plane of axes r and s, u_r = -x_s and u_s = x_r. */
+/* Sets the near-null space at x, in rows of `count` modes for the components of one kind, and returns the row
+ * after theirs. The first columns are the constants. Then come the rigid rotations of continuous vectors: in
+ * the plane of axes r and s = r + 1 mod 3, u_r = -x_s and u_s = x_r. */
 static double *set_modes(const dg_coarse_space *coarse, bool is_piecewise, const double x[3], int count,
                          double *row)
 {
@@ -259,9 +281,10 @@ static double *set_modes(const dg_coarse_space *coarse, bool is_piecewise, const
             if (coarse->is_piecewise[c] != is_piecewise)
                 continue;
             row[c] = 1;
-            /* in the plane of axes r and r + 1 */
-            for (int r = 0; !is_piecewise && r < rotations_of(space, field); r++)
-                row[rotation + r] = i == r ? -x[(r + 1) % 3] : i == (r + 1) % 3 ? x[r] : 0;
+            for (int r = 0; !is_piecewise && r < rotations_of(space, field); r++) {
+                const int s = (r + 1) % 3;
+                row[rotation + r] = i == r ? -x[s] : i == s ? x[r] : 0;
+            }
             row += count;
         }
     return row;
@@ -290,18 +313,22 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
     return modes;
 }
 
-/* A key for a node that is the same on every rank that has it. */
+/* A key for a node that is the same on every rank that has it. Those of the cells' constants are negative. */
 static dg_index key_of(const dg_coarse_space *coarse, int node, bool *is_own)
 {
     const dg_mesh *mesh = coarse->space->mesh;
     const int cell = node - coarse->nodes.places.count;
-    const dg_index key = cell >= 0                    ? -1 - mesh->cells[cell].id
-                         : coarse->nodes.labels.count ? coarse->nodes.labels.items[node]
-                                                      : node;
-    *is_own = cell >= 0 ? cell < mesh->cell_count : key >> DG_LABEL_BITS == dg_rank(mesh->communicator);
+    if (cell >= 0) {
+        *is_own = cell < mesh->cell_count;
+        return -1 - mesh->cells[cell].id;
+    }
+    const dg_index key = coarse->nodes.labels.count ? coarse->nodes.labels.items[node] : node;
+    *is_own = key >> DG_LABEL_BITS == dg_rank(mesh->communicator);
     return key;
 }
 
+/* Each rank numbers its own nodes after those of the lower ranks, and looks up all of its nodes by key. The
+ * numbers are doubles because dg_look_up carries those, and the result takes the place of the keys. */
 dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error)
 {
     dg_communicator *ranks = dg_ranks_of(coarse->space);
