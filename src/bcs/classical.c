@@ -24,6 +24,7 @@ dg_bc *dg_neumann_create(dg_function flux, dg_error *error)
     return dg_given_bc_create(&vtable, (dg_given_bc){.data = {flux}}, error);
 }
 
+/* Fv n = value - coefficient u, where the coefficient is a scalar or a matrix. */
 static dg_dual robin_flux(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const dg_dual value =

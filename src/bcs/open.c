@@ -5,6 +5,7 @@
 
 #include <math.h>
 
+/* Subsonic inflow: uB has the given density and velocity, and the pressure from inside. */
 static dg_dual inflow_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const double gamma = dg_given_gamma(self);
@@ -34,6 +35,7 @@ static dg_dual tangential_gradient(const dg_bc *self, const dg_points *at, const
     return dg_sub(inner->grad_u, dg_outer(dg_dot(inner->grad_u, at->normal), at->normal));
 }
 
+/* Subsonic outflow: uB has the given pressure, and the density and velocity from inside. */
 static dg_dual outflow_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const dg_gas_state own = dg_gas_state_of(at, dg_given_gamma(self), inner->u);
@@ -42,15 +44,17 @@ static dg_dual outflow_state(const dg_bc *self, const dg_points *at, const dg_st
     return dg_gas_conserved(at, own.gamma, own.density, own.velocity, pressure);
 }
 
-/* The characteristics are those of the far state, so this is linear in u and has no switch for Newton to trip
+/* A characteristic condition: uB = g + P (u - g), where P projects on the outgoing eigenvectors of
+ * d(Fc n)/du. They are those of the far state g, so this is linear in u and has no switch for Newton to trip
  * on. */
 static dg_dual far_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const dg_dual given = dg_given(self, 0, at, inner);
     const dg_gas_state far = dg_gas_state_of(at, dg_given_gamma(self), given);
     const dg_gas_waves waves = dg_gas_waves_of(at, far.gamma, far.velocity, dg_gas_enthalpy(&far));
-    /* Along a boundary parallel to the stream, rounding must not decide. */
-    const dg_dual outgoing = dg_less(dg_mul(-1e-10, waves.sound), waves.speeds);
+    /* A wave that stands still goes out, so rounding does not decide on a boundary along the stream. */
+    const double standing_mach = 1e-10;
+    const dg_dual outgoing = dg_less(dg_mul(-standing_mach, waves.sound), waves.speeds);
     return dg_add(given, dg_gas_waves_apply(at, &waves, outgoing, dg_sub(inner->u, given)));
 }
 

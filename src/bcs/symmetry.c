@@ -11,7 +11,7 @@ typedef struct symmetry {
     bool starts_vector[DG_MAX_COMPONENTS];
 } symmetry;
 
-/* u, with `times` the normal part of each vector taken away. */
+/* u, with each vector w replaced by w - times (w . n) n: 1 projects it on the plane, and 2 reflects it. */
 static dg_dual without_normal_parts(const symmetry *self, const dg_points *at, dg_dual u, double times)
 {
     const int size = dg_shape_of(u).rows;
@@ -31,7 +31,7 @@ static dg_dual state(const dg_bc *self, const dg_points *at, const dg_state *inn
     return without_normal_parts((const symmetry *)self, at, inner->u, 1);
 }
 
-static dg_dual mirror_image(const dg_bc *self, const dg_points *at, const dg_state *inner)
+static dg_dual reflected_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     return without_normal_parts((const symmetry *)self, at, inner->u, 2);
 }
@@ -58,7 +58,7 @@ static dg_bc *create(const dg_bc_vtable *vtable, dg_error *error)
 dg_bc *dg_symmetry_create(dg_error *error)
 {
     static const dg_bc_vtable vtable = {
-        .state = state, .exterior_state = mirror_image, .is_closed = true, .prepare = prepare};
+        .state = state, .exterior_state = reflected_state, .is_closed = true, .prepare = prepare};
     return create(&vtable, error);
 }
 
@@ -71,7 +71,7 @@ static dg_dual gas_state(const dg_bc *self, const dg_points *at, const dg_state 
 /* The fluxes of a gas convect nothing but normal momentum through a mirror, so it need not be closed. */
 dg_bc *dg_slip_wall_create(dg_error *error)
 {
-    static const dg_bc_vtable vtable = {.state = gas_state, .exterior_state = mirror_image};
+    static const dg_bc_vtable vtable = {.state = gas_state, .exterior_state = reflected_state};
     symmetry *self = (symmetry *)create(&vtable, error);
     if (self)
         self->starts_vector[1] = true;

@@ -14,12 +14,13 @@ static dg_dual wall_velocity(const dg_bc *self, const dg_points *at, const dg_st
         dg_expect(at, dg_given(self, 0, at, inner), dg_shape_of(at->x), "the velocity of the wall");
     if (dg_vanishes(given))
         return given;
-    const dg_dual across = dg_dot(given, at->normal);
-    const dg_dual leak =
-        dg_select(dg_less(dg_abs(across), dg_mul(least_suction, dg_norm(given))), across, 0.0);
+    const dg_dual normal_velocity = dg_dot(given, at->normal);
+    const dg_dual is_leak = dg_less(dg_abs(normal_velocity), dg_mul(least_suction, dg_norm(given)));
+    const dg_dual leak = dg_select(is_leak, normal_velocity, 0.0);
     return dg_fma(dg_neg(leak), at->normal, given);
 }
 
+/* uB = (rho, rho w, rho E), with the wall's velocity w and the rest from inside. */
 static dg_dual adiabatic_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const dg_dual u = dg_expect(at, inner->u, (dg_shape){1, at->dim + 2, 1}, "the state of the gas"),
@@ -32,6 +33,7 @@ static dg_dual without_heat(const dg_bc *self, const dg_points *at, dg_dual flux
     return dg_gas_without_heat(at, wall_velocity(self, at, &(const dg_state){.degree = 0}), flux);
 }
 
+/* uB has the density from inside, the wall's velocity, and the pressure p = rho T. */
 static dg_dual isothermal_state(const dg_bc *self, const dg_points *at, const dg_state *inner)
 {
     const dg_dual density = dg_entry(inner->u, 0);

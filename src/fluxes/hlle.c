@@ -1,17 +1,22 @@
 #include "fluxes/generic.h"
 
-/* H = (b+ Fc+ n - b- Fc- n - b+ b- (u+ - u-)) / (b+ - b-). Where nothing moves it is the mean of
- * the fluxes. */
+/* The HLL flux, with b- <= 0 <= b+ bounding the wave speeds:
+ *
+ *     H = (b+ Fc+ n - b- Fc- n - b+ b- (u+ - u-)) / (b+ - b-)
+ *       = t Fc+ n + (1 - t) Fc- n + t |b-| (u+ - u-),    t = b+ / (b+ - b-).
+ *
+ * Where nothing moves, t = 1/2 and H is the mean of the fluxes. */
 static dg_dual evaluate(const dg_numerical_flux *self, const dg_riemann *face)
 {
     (void)self;
     dg_dual least, greatest;
     dg_riemann_bounds(face, &least, &greatest);
-    const dg_dual forward = dg_max(greatest, 0.0), backward = dg_max(dg_neg(least), 0.0);
-    const dg_dual spread = dg_add(forward, backward);
-    const dg_dual share = dg_select(spread, dg_div(forward, spread), 0.5);
-    const dg_dual mean = dg_fma(share, face->flux[0], dg_mul(dg_sub(1.0, share), face->flux[1]));
-    return dg_fma(dg_mul(share, backward), dg_sub(face->u[0], face->u[1]), mean);
+    const dg_dual b_plus = dg_max(greatest, 0.0), abs_b_minus = dg_max(dg_neg(least), 0.0);
+    const dg_dual spread = dg_add(b_plus, abs_b_minus);
+    const dg_dual t = dg_select(spread, dg_div(b_plus, spread), 0.5);
+    const dg_dual mean = dg_fma(t, face->flux[0], dg_mul(dg_sub(1.0, t), face->flux[1]));
+    const dg_dual jump = dg_sub(face->u[0], face->u[1]);
+    return dg_fma(dg_mul(t, abs_b_minus), jump, mean);
 }
 
 const dg_numerical_flux_vtable dg_hlle_vtable = {.evaluate = evaluate};
