@@ -23,15 +23,15 @@ static dg_dual flux_of(const dg_elliptic *self, const dg_points *at)
     return dg_expect(at, flux, dg_shape_of(state->grad_u), "the viscous flux");
 }
 
-/* [[u]], with this side's bias. */
+/* (1 + bias) [[u]], which gives this side its weight in the means. */
 static dg_dual jump_of(const dg_points *at, int field)
 {
     const dg_state *state = &at->fields[field];
     if (dg_is_plain_zero(state->jump))
         return dg_mul(0.0, state->grad_u);
-    return dg_outer(dg_is_plain_zero(state->bias) ? state->jump
-                                                  : dg_fma(state->bias, state->jump, state->jump),
-                    at->normal);
+    const dg_dual weighted =
+        dg_is_plain_zero(state->bias) ? state->jump : dg_fma(state->bias, state->jump, state->jump);
+    return dg_outer(weighted, at->normal);
 }
 
 /* The derivative of Fv along `direction`, and with `flux` also Fv itself. If it is `coupled`, the other
@@ -57,7 +57,8 @@ static dg_dual differentiate(const law *own, dg_points at, dg_dual direction, bo
     return dg_derivative(moved, step);
 }
 
-/* G(uB) alone would not hold u to uB where the diffusion vanishes at uB. */
+/* The homogeneity tensor G = dFv/d(grad u) times `direction`. On the boundary it is the mean of G(uB) and
+ * G((u + uB) / 2), as G(uB) alone would not hold u to uB where the diffusion vanishes at uB. */
 static dg_dual apply_tensor(const dg_viscous_side *side, dg_dual direction, bool coupled, dg_dual *flux)
 {
     const law *own = side->law;
@@ -154,8 +155,12 @@ static void boundary_face(const dg_formulation *base, const dg_face *face, dg_te
     dg_terms_add(&terms[base->field], dg_held_share(face, base->field, share.f0), share.f1);
 }
 
-/* An upwind flux answers a jump with half its speed. This takes the scheme's answer to a unit jump in each
- * component, and adds what G itself makes of one across the cell. */
+/* The wave speed that diffusion amounts to: the greatest over the components c of
+ *
+ *     2 |d f0_c / d jump_c| + (p^2 + 1) |d (f1 n)_c / d jump_c| / h,
+ *
+ * for the face terms f0 and f1. The first is the speed of an upwind flux with the same penalty, as that
+ * penalises a jump by half its speed. The second is what G itself makes of a jump across the cell. */
 static void speeds(const dg_formulation *base, const dg_points *given, bool with_diffusion, dg_speeds *list)
 {
     dg_points at = *given;
@@ -172,11 +177,11 @@ static void speeds(const dg_formulation *base, const dg_points *given, bool with
         const dg_dual step = dg_variable(&at, 0.0), unit = dg_expect(&at, dg_entry(dg_identity(&at, size), c),
                                                                      dg_shape_of(state->u), "a jump");
         state->jump = dg_mul(step, unit);
-        const dg_terms answer = side_terms(&(law){.elliptic = (const dg_elliptic *)base}, &at, p, 1);
-        const dg_dual penalty = dg_entry(dg_derivative(answer.f0, step), c),
-                      own = dg_entry(dg_dot(dg_derivative(answer.f1, step), at.normal), c);
-        fastest =
-            dg_max(fastest, dg_fma(2.0, dg_abs(penalty), dg_div(dg_mul(p * p + 1.0, dg_abs(own)), at.h)));
+        const dg_terms face = side_terms(&(law){.elliptic = (const dg_elliptic *)base}, &at, p, 1);
+        const dg_dual penalty = dg_entry(dg_derivative(face.f0, step), c);
+        const dg_dual diffusivity = dg_entry(dg_dot(dg_derivative(face.f1, step), at.normal), c);
+        const dg_dual across_cell = dg_div(dg_mul(p * p + 1.0, dg_abs(diffusivity)), at.h);
+        fastest = dg_max(fastest, dg_fma(2.0, dg_abs(penalty), across_cell));
     }
     list[base->field].diffusion = dg_add(list[base->field].diffusion, fastest);
 }

@@ -8,12 +8,14 @@ typedef struct euler {
     double gamma;
 } euler;
 
+/* Fc = (rho w, rho w (x) w + p I, (rho E + p) w) */
 static dg_dual flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
     const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, u);
-    return dg_join(at, gas.momentum,
-                   dg_fma(gas.pressure, dg_identity(at, at->dim), dg_outer(gas.momentum, gas.velocity)),
-                   dg_mul(dg_add(gas.energy, gas.pressure), gas.velocity));
+    const dg_dual momentum_flux =
+        dg_fma(gas.pressure, dg_identity(at, at->dim), dg_outer(gas.momentum, gas.velocity));
+    const dg_dual energy_flux = dg_mul(dg_add(gas.energy, gas.pressure), gas.velocity);
+    return dg_join(at, gas.momentum, momentum_flux, energy_flux);
 }
 
 static dg_dual wave_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u)

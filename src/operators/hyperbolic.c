@@ -36,12 +36,14 @@ static dg_dual solve_riemann(const dg_hyperbolic *self, dg_riemann *riemann)
     return dg_expect(riemann->at[0], flux, dg_shape_of(riemann->u[0]), "the numerical flux");
 }
 
-/* Between regions each side's operator gives its half of a Lax-Friedrichs flux. No other flux splits so. */
+/* Between regions each side's operator gives its half of a Lax-Friedrichs flux, (Fc n + a (u+ - u-)) / 2 with
+ * its own fastest speed a. No other flux splits so. */
 static dg_dual half_flux(const dg_riemann *face, int side)
 {
     const dg_dual flux = normal_flux_of(face->law, face->at[side], face->u[side]);
-    return dg_mul(0.5,
-                  dg_fma(dg_fastest_wave(riemann_speeds(face, side)), dg_sub(face->u[0], face->u[1]), flux));
+    const dg_dual jump = dg_sub(face->u[0], face->u[1]),
+                  fastest = dg_fastest_wave(riemann_speeds(face, side));
+    return dg_mul(0.5, dg_fma(fastest, jump, flux));
 }
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)

@@ -5,6 +5,7 @@ static dg_dual deformation_of(const dg_points *at, dg_dual grad_u)
     return dg_add(dg_identity(at, at->dim), grad_u);
 }
 
+/* The first Piola-Kirchhoff stress P = dPsi/dF, at the deformation gradient F = I + grad u. */
 static dg_dual flux(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_dual grad_u)
 {
     (void)u;
@@ -14,6 +15,7 @@ static dg_dual flux(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_
     return dg_derivative(dg_expect(at, energy, (dg_shape){0, 1, 1}, "the energy"), F);
 }
 
+/* The Cauchy stress P F^T / det F, and in 3D the von Mises stress sqrt(3/2 s : s) of its deviator s. */
 static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs *list)
 {
     const dg_state *state = &at->fields[self->field];

@@ -55,7 +55,8 @@ static dg_dual pressure_penalty(const dg_formulation *self, const dg_face *face)
     return dg_select(w->bias, 0.0, dg_mul(factor, p->jump));
 }
 
-/* {p} n . [[v]] - {q} [[w]] . n */
+/* {p} n . [[v]] - {q} [[w]] . n, and the pressure's penalty. The sides' weights in {q} are (1 + bias) / 2 and
+ * (1 - bias) / 2. `antisymmetric` is what the two sides get with opposite signs. */
 static void interior_face(const dg_formulation *self, const dg_face *face, dg_terms *plus, dg_terms *minus)
 {
     const int pressure = pressure_of(self);
@@ -65,11 +66,11 @@ static void interior_face(const dg_formulation *self, const dg_face *face, dg_te
         dg_mul(0.5, dg_add(at->fields[pressure].u, face->sides[1].fields[pressure].u));
     const dg_dual force = dg_mul(mean_pressure, at->normal);
     const dg_dual half_jump = dg_mul(0.5, dg_dot(w->jump, at->normal));
-    const dg_dual one_sided = dg_fma(dg_neg(w->bias), half_jump, pressure_penalty(self, face));
+    const dg_dual antisymmetric = dg_fma(dg_neg(w->bias), half_jump, pressure_penalty(self, face));
     plus[self->field].f0 = dg_add(plus[self->field].f0, force);
     minus[self->field].f0 = dg_sub(minus[self->field].f0, force);
-    plus[pressure].f0 = dg_add(plus[pressure].f0, dg_sub(one_sided, half_jump));
-    minus[pressure].f0 = dg_sub(minus[pressure].f0, dg_add(one_sided, half_jump));
+    plus[pressure].f0 = dg_add(plus[pressure].f0, dg_sub(antisymmetric, half_jump));
+    minus[pressure].f0 = dg_sub(minus[pressure].f0, dg_add(antisymmetric, half_jump));
 }
 
 /* The traction exceeds (nu grad w - p I) n by nu (grad w)^T n. Less nu (div w) n, which is zero, that has
@@ -81,6 +82,7 @@ static dg_dual do_nothing_traction(const dg_formulation *self, const dg_points *
                   dg_sub(dg_dot(at->normal, grad_w), dg_mul(dg_trace(grad_w), at->normal)));
 }
 
+/* Where the velocity is given, p n . v - q (w - wB) . n. */
 static void boundary_face(const dg_formulation *self, const dg_face *face, dg_terms *terms)
 {
     const dg_points *at = &face->sides[0];
@@ -141,6 +143,7 @@ static dg_dual convection(const dg_hyperbolic *self, const dg_points *at, dg_dua
     return dg_outer(w, w);
 }
 
+/* The eigenvalues of d((w . n) w)/dw = (w . n) I + w (x) n. */
 static dg_dual convection_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual w)
 {
     (void)self;

@@ -145,7 +145,11 @@ static int offset_of(const dg_interface *interface, const dg_points *at, int fie
     return offset;
 }
 
-/* The part of H that comes from one operator's normal fluxes, as a vector of all components of the system. */
+/* The part of H that comes from one operator's normal fluxes, as a vector of all components of the system:
+ *
+ *     H = (W+ + W-)^-1 (W+ Fc+ n + W- Fc- n),    W+ = I + S+,    W- = I - S-.
+ *
+ * S is A / a, but where all of a side's waves go one way it is the sign of A, which is I or -I. */
 static dg_dual solve_riemann_problem(const dg_interface *interface, const dg_face *face, const waves w[2],
                                      int field, const dg_dual fluxes[2])
 {
@@ -153,17 +157,17 @@ static dg_dual solve_riemann_problem(const dg_interface *interface, const dg_fac
     const int size = offset_of(interface, at, at->field_count), first = offset_of(interface, at, field);
     const dg_dual identity = dg_identity(at, size),
                   rows = dg_slice(identity, first, dg_dual_size(at->fields[field].u));
-    dg_dual matrix = dg_number(0), side_sum = dg_number(0);
+    dg_dual weight_sum = dg_number(0), weighted_fluxes = dg_number(0);
     for (int side = 0; side < 2; side++) {
         const dg_dual direction = direction_of(w[side]);
         const dg_dual A = dg_flux_jacobian(interface->count, interface->operators, face->sides[side]);
         const dg_dual S = dg_select(direction, dg_mul(direction, identity), dg_div(A, fastest_of(w[side])));
         const dg_dual weight = dg_fma(side ? -1.0 : 1.0, S, identity);
         const dg_dual flux = dg_expect(at, fluxes[side], dg_vector_shape(dg_shape_of(rows).rows), "the flux");
-        matrix = dg_add(matrix, weight);
-        side_sum = dg_add(side_sum, dg_dot(weight, dg_dot(flux, rows)));
+        weight_sum = dg_add(weight_sum, weight);
+        weighted_fluxes = dg_add(weighted_fluxes, dg_dot(weight, dg_dot(flux, rows)));
     }
-    return dg_dot(dg_inverse(matrix), side_sum);
+    return dg_dot(dg_inverse(weight_sum), weighted_fluxes);
 }
 
 static dg_dual jump_mask(const dg_interface *interface, const dg_points *at)
@@ -204,16 +208,14 @@ void dg_add_interface_flux(const dg_interface *interface, const dg_hyperbolic *s
         add_flux(plus, minus, field, otherwise);
         return;
     }
-    const dg_dual applies =
-        dg_mul(jumps, dg_less(dg_abs(dg_sub(direction_of(w[0]), direction_of(w[1]))), 0.5));
+    const dg_dual same_direction = dg_less(dg_abs(dg_sub(direction_of(w[0]), direction_of(w[1]))), 0.5);
+    const dg_dual applies = dg_mul(jumps, same_direction);
     const dg_dual H = solve_riemann_problem(interface, face, w, field, fluxes);
     for (int i = 0; i < at->field_count; i++) {
         const int first = offset_of(interface, at, i), size = offset_of(interface, at, i + 1) - first;
-        if (size)
-            add_flux(
-                plus, minus, i,
-                dg_select(applies,
-                          dg_expect(at, dg_slice(H, first, size), dg_shape_of(at->fields[i].u), "the flux"),
-                          i == field ? otherwise : dg_number(0)));
+        if (!size)
+            continue;
+        const dg_dual own = dg_expect(at, dg_slice(H, first, size), dg_shape_of(at->fields[i].u), "the flux");
+        add_flux(plus, minus, i, dg_select(applies, own, i == field ? otherwise : dg_number(0)));
     }
 }

@@ -23,6 +23,7 @@ static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_
     return dg_skew(at, dg_expect(at, given, dg_shape_of(curl), "the Maxwell flux"));
 }
 
+/* Fm . curl v - k^2 u . v */
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
 {
     const maxwell *self = (const maxwell *)base;

@@ -3,12 +3,17 @@
 #include "dgfem/sum.h"
 #include "fluxes/gas.h"
 
+static const double prandtl_of_air = 0.72;
+
 typedef struct gas_friction {
     dg_elliptic base;
     dg_function viscosity;
     double conduction; /* gamma / Pr */
 } gas_friction;
 
+/* A Newtonian gas under Stokes' hypothesis, with Fourier's law for the internal energy e = E - |w|^2 / 2:
+ *
+ *     Fv = (0, tau, tau w + (mu gamma / Pr) grad e),    tau = mu (grad w + grad w^T - (2/3) div w I). */
 static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_dual grad_u)
 {
     const gas_friction *self = (const gas_friction *)base;
@@ -16,18 +21,22 @@ static dg_dual flux(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_
     const dg_dual mu =
         dg_expect(at, dg_evaluate(&self->viscosity, at, u, grad_u), (dg_shape){0, 1, 1}, "the viscosity");
 
-    /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with
-     * the viscosity. */
-    const dg_dual volume = dg_div(1.0, dg_entry(u, 0)), q = dg_mul(volume, dg_slice(u, 1, dim + 1));
-    const dg_dual w = dg_slice(q, 0, dim), nu = dg_mul(mu, volume), against = dg_neg(dg_entry(grad_u, 0));
-    dg_dual grad_q[4];
+    /* For q = (w, E), rho grad q = grad(rho q) - q (x) grad rho. The factor 1 / rho goes with the viscosity,
+     * in nu = mu / rho. */
+    const dg_dual specific_volume = dg_div(1.0, dg_entry(u, 0));
+    const dg_dual q = dg_mul(specific_volume, dg_slice(u, 1, dim + 1)), w = dg_slice(q, 0, dim);
+    const dg_dual nu = dg_mul(mu, specific_volume), minus_grad_rho = dg_neg(dg_entry(grad_u, 0));
+    dg_dual rho_grad_q[4];
     for (int i = 0; i <= dim; i++)
-        grad_q[i] = dg_fma(dg_entry(q, i), against, dg_entry(grad_u, 1 + i));
-    const dg_dual grad_w = dg_stack(at, dim, grad_q), grad_e = dg_sub(grad_q[dim], dg_dot(w, grad_w));
+        rho_grad_q[i] = dg_fma(dg_entry(q, i), minus_grad_rho, dg_entry(grad_u, 1 + i));
+    const dg_dual rho_grad_w = dg_stack(at, dim, rho_grad_q);
+    const dg_dual rho_grad_e = dg_sub(rho_grad_q[dim], dg_dot(w, rho_grad_w));
 
-    const dg_dual strain = dg_add(grad_w, dg_transpose(grad_w));
-    const dg_dual tau = dg_mul(nu, dg_fma(dg_mul(-2.0 / 3, dg_trace(grad_w)), dg_identity(at, dim), strain));
-    return dg_join(at, 0.0, tau, dg_fma(dg_mul(self->conduction, nu), grad_e, dg_dot(tau, w)));
+    const dg_dual strain = dg_add(rho_grad_w, dg_transpose(rho_grad_w));
+    const dg_dual deviator = dg_fma(dg_mul(-2.0 / 3, dg_trace(rho_grad_w)), dg_identity(at, dim), strain);
+    const dg_dual tau = dg_mul(nu, deviator), work = dg_dot(tau, w);
+    const dg_dual energy_flux = dg_fma(dg_mul(self->conduction, nu), rho_grad_e, work);
+    return dg_join(at, 0.0, tau, energy_flux);
 }
 
 dg_formulation *dg_navier_stokes_create(const dg_gas_options *options, dg_error *error)
@@ -42,7 +51,7 @@ dg_formulation *dg_navier_stokes_create(const dg_gas_options *options, dg_error 
     if (friction) {
         friction->viscosity = given.viscosity;
         friction->conduction =
-            dg_checked_gamma(given.gamma, error) / (given.prandtl > 0 ? given.prandtl : 0.72);
+            dg_checked_gamma(given.gamma, error) / (given.prandtl > 0 ? given.prandtl : prandtl_of_air);
     }
     return dg_sum_create(2, (dg_formulation *[]){euler, (dg_formulation *)friction}, error);
 }

@@ -182,8 +182,12 @@ static double squared_scale(const viscosity *self, const dg_points *at, int firs
     return self->scale != 0 ? self->scale * self->scale : sum;
 }
 
-/* Each scalar and vector is measured in its own units. In a system one may be nothing but rounding, as the
- * momentum of a gas at rest is, so it counts as no smaller than its flux over the wave speed. */
+/* The smoothness indicator of a scalar or vector u, with <> the mean over the cell and a the wave speed:
+ *
+ *     <|top|^2> / max(<|u|^2> + scale^2, <|flux|^2> / (dim a^2)).
+ *
+ * So each is measured in its own units. The second bound is for systems, where one may be nothing but
+ * rounding, as the momentum of a gas at rest is. */
 static dg_dual share_of_part(const viscosity *self, const sensed *s, int i, const component *part)
 {
     const dg_space *space = space_of(s->at);
@@ -192,14 +196,15 @@ static dg_dual share_of_part(const viscosity *self, const sensed *s, int i, cons
     if (space->component_count > 1) {
         const dg_dual flux = dg_shape_of(s->u).rank ? dg_slice(s->flux, i, part->width) : s->flux;
         const dg_dual squared_speed = dg_mul(s->at->dim, dg_mul(s->speed, s->speed));
-        whole = dg_max(whole, dg_select(dg_less(least_square, squared_speed),
-                                        dg_div(mean_square(s, flux), squared_speed), 0.0));
+        const dg_dual from_flux = dg_div(mean_square(s, flux), squared_speed);
+        whole = dg_max(whole, dg_select(dg_less(least_square, squared_speed), from_flux, 0.0));
     }
-    return dg_select(dg_less(least_square, whole),
-                     dg_div(mean_square(s, dg_slice(s->top, i, part->width)), whole), 0.0);
+    const dg_dual top = mean_square(s, dg_slice(s->top, i, part->width)), share = dg_div(top, whole);
+    return dg_select(dg_less(least_square, whole), share, 0.0);
 }
 
-/* From 0 where the solution is smooth to 1 at a shock. The share falls as h^2p, and this as its square. */
+/* S^2 / (S^2 + S0^2), for the greatest share S among the field's parts and the threshold S0. It goes from 0
+ * where the solution is smooth to 1 at a shock. The share falls as h^2p, and this as its square. */
 static dg_dual sensor(const viscosity *self, sensed s, const component *parts)
 {
     const int degree = s.at->fields[s.field].degree;
@@ -222,7 +227,8 @@ static const dg_terms *whole_terms(const viscosity *self, const dg_points *whole
     return own ? own : terms;
 }
 
-/* The fields of a system share the greatest of their sensors. */
+/* Adds eps grad u : grad v, with the viscosity eps = strength a (h / p) sensor for the wave speed a. The
+ * fields of a system share the greatest of their sensors. */
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
 {
     const viscosity *self = (const viscosity *)base;

@@ -1,11 +1,12 @@
 #include "dgfem/hyperbolic.h"
 
-/* The wave speed is left to the parent, which differentiates this. */
+/* Fc = (u^2 / 2, u), with u^2 / 2 along each axis of space and time as the last. The wave speed is left to
+ * the parent, which differentiates this. */
 static dg_dual flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
     (void)self;
-    const dg_dual carried = dg_mul(0.5, dg_mul(u, u));
-    return at->dim == 2 ? dg_vector(at, carried, u) : dg_vector(at, carried, carried, u);
+    const dg_dual spatial_flux = dg_mul(0.5, dg_mul(u, u));
+    return at->dim == 2 ? dg_vector(at, spatial_flux, u) : dg_vector(at, spatial_flux, spatial_flux, u);
 }
 
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)

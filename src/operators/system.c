@@ -115,8 +115,9 @@ static bool follow_readings(const dg_peers *peers, const dg_points *at, bool for
     return grew;
 }
 
-/* The fields of a system lie on a cycle of readings. If a field reads another in one direction only, the flux
- * Jacobian is block triangular, and each block has its own waves. */
+/* A system is a strongly connected component of the graph of which field's flux reads which field. If a field
+ * reads another in one direction only, the flux Jacobian is block triangular, and each block has its own
+ * waves. */
 void dg_mark_system(const dg_peers *peers, int field, int side_count, const dg_points *sides, bool *is_member)
 {
     bool *is_reader = dg_scratch(sides, sides->field_count, sizeof *is_reader);
