@@ -78,7 +78,7 @@ static dg_jet lifted_values(const lifted *f, const dg_jet *arguments)
     return dg_jet_wrap(workspace, out);
 }
 
-/* The chain rule, one level at a time. */
+/* The chain rule, one level at a time: f(base + change) = f(base) + sum over k of df/dx_k(base) change_k. */
 static dg_jet lifted_jet(const lifted *f, const dg_jet *arguments)
 {
     dg_workspace *workspace = f->at->workspace;

@@ -12,6 +12,13 @@ typedef struct spectrum {
 
 enum { WORK_PER_ROW = 8 };
 
+/* Eigenvalues within this share of the spectral radius are one repeated eigenvalue, split by rounding. */
+static const double same_eigenvalue = 1e-10;
+
+/* LAPACK's eigenvectors have length 1. If |l^H r| is below this, the eigenvalue is defective and has no
+ * derivative. */
+static const double least_overlap = 1e-13;
+
 /* Entry i of eigenvector k. LAPACK keeps a complex pair's real and imaginary parts in two columns. */
 static double complex component(const spectrum *s, const double *vectors, int k, int i)
 {
@@ -19,7 +26,8 @@ static double complex component(const spectrum *s, const double *vectors, int k,
     return s->imaginary[k] > 0 ? dg_complex(entry[0], entry[s->size]) : entry[0];
 }
 
-/* The bound in direction `sign`. Its derivatives by the entries go to slopes[entry * stride]. */
+/* The greatest Re lambda + |Im lambda| if `sign` is 1, and the least Re lambda - |Im lambda| if it is -1. Its
+ * derivatives by the entries go to slopes[entry * stride]. */
 static double bound(const spectrum *s, double sign, double *slopes, ptrdiff_t stride)
 {
     const int n = s->size;
@@ -35,8 +43,8 @@ static double bound(const spectrum *s, double sign, double *slopes, ptrdiff_t st
     int partner = extreme;
     double complex overlap = 0;
     for (int k = 0; slopes && k < n; k++) {
-        if (s->imaginary[k] < 0 ||
-            hypot(s->real[k] - s->real[extreme], s->imaginary[k] - s->imaginary[extreme]) > 1e-10 * radius)
+        if (s->imaginary[k] < 0 || hypot(s->real[k] - s->real[extreme],
+                                         s->imaginary[k] - s->imaginary[extreme]) > same_eigenvalue * radius)
             continue;
         double complex sum = 0;
         for (int i = 0; i < n; i++)
@@ -46,7 +54,7 @@ static double bound(const spectrum *s, double sign, double *slopes, ptrdiff_t st
             partner = k;
         }
     }
-    const double complex scale = cabs(overlap) > 1e-13 ? 1 / overlap : 0; /* A defective one has no slope. */
+    const double complex scale = cabs(overlap) > least_overlap ? 1 / overlap : 0;
     for (int i = 0; slopes && i < n; i++)
         for (int j = 0; j < n; j++) {
             const double complex slope =
@@ -111,7 +119,7 @@ dg_dual dg_eigenvalue_range(dg_dual matrix)
     if (!varies)
         return range;
     const dg_dual change = dg_sub(matrix, dg_value(matrix));
-    return dg_add(range,
-                  dg_vector(&at, dg_inner(dg_dual_wrap(workspace, shape, slopes, lanes), change),
-                            dg_inner(dg_dual_wrap(workspace, shape, slopes + lanes * area, lanes), change)));
+    const dg_dual least_slopes = dg_dual_wrap(workspace, shape, slopes, lanes);
+    const dg_dual greatest_slopes = dg_dual_wrap(workspace, shape, slopes + lanes * area, lanes);
+    return dg_add(range, dg_vector(&at, dg_inner(least_slopes, change), dg_inner(greatest_slopes, change)));
 }

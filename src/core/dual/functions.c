@@ -191,6 +191,9 @@ static dg_jet minimum(dg_workspace *workspace, dg_jet a, dg_jet b)
                                                   : of_values(workspace, workspace->kernels->minimum, a, b);
 }
 
+/* Whole exponents up to this go by repeated squaring, which takes at most six products. */
+enum { MAX_WHOLE_EXPONENT = 16 };
+
 static dg_jet whole_power(dg_workspace *workspace, dg_jet a, int exponent)
 {
     if (exponent < 0)
@@ -201,11 +204,13 @@ static dg_jet whole_power(dg_workspace *workspace, dg_jet a, int exponent)
     return exponent % 2 ? dg_jet_mul(workspace, even, a) : even;
 }
 
+/* d(x^y) = y x^(y-1) dx + x^y ln(x) dy.
+ * At x = 0 the second slope is taken as 0, and so is the first if y < 1. */
 static dg_jet power(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
     if (both_constant(a, b))
         return dg_jet_constant(pow(a.constant, b.constant));
-    if (!b.pattern && fabs(b.constant) <= 16 && b.constant == floor(b.constant))
+    if (!b.pattern && fabs(b.constant) <= MAX_WHOLE_EXPONENT && b.constant == floor(b.constant))
         return whole_power(workspace, a, (int)b.constant);
     const int level = top_level(a, b);
     if (!level)
@@ -233,6 +238,7 @@ static void angle_kernel(int lanes, const double *y, const double *x, double *ou
         out[i] = atan2(y[i], x[i]);
 }
 
+/* d atan2(y, x) = (x dy - y dx) / (x^2 + y^2), which is taken as 0 at the origin. */
 static dg_jet angle(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
     if (both_constant(a, b))
@@ -242,10 +248,11 @@ static dg_jet angle(dg_workspace *workspace, dg_jet a, dg_jet b)
         return of_values(workspace, angle_kernel, a, b);
     const dg_jet_parts y = dg_jet_split(workspace, a, level), x = dg_jet_split(workspace, b, level);
     const dg_jet square = dg_jet_fma(workspace, 1, x.base, x.base, dg_jet_mul(workspace, y.base, y.base));
-    const dg_jet turn = dg_jet_fma(workspace, -1, y.base, x.change, dg_jet_mul(workspace, x.base, y.change));
+    const dg_jet numerator =
+        dg_jet_fma(workspace, -1, y.base, x.change, dg_jet_mul(workspace, x.base, y.change));
     const dg_jet scale =
         dg_jet_select(workspace, square, jet_reciprocal(workspace, square), dg_jet_constant(0));
-    return dg_jet_fma(workspace, 1, scale, turn, angle(workspace, y.base, x.base));
+    return dg_jet_fma(workspace, 1, scale, numerator, angle(workspace, y.base, x.base));
 }
 
 dg_dual(dg_less)(dg_dual a, dg_dual b)

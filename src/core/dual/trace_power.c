@@ -15,7 +15,8 @@ enum { NODES = 32, MAX_POWERS = 2 * DG_MAX_ORDER + 1 }; /* nodes on the upper ha
 static void integrate(int n, const double *coefficients, double exponent, int order,
                       double moments[][MAX_POWERS])
 {
-    /* The roots are real, so the first two power sums of them and of their inverses bound them. */
+    /* The roots are real, so by the Laguerre-Samuelson inequality they are within sqrt(n - 1) standard
+     * deviations of their mean. That bounds them from above, and the same for their inverses from below. */
     const double mean = -coefficients[n - 1] / n, inverse_mean = -coefficients[1] / coefficients[0] / n;
     const double spread = (n - 1) * ((n - 1) * mean * mean - 2 * coefficients[n - 2] / n);
     const double inverse_spread = (n - 1) * ((n - 1) * inverse_mean * inverse_mean -
@@ -23,16 +24,20 @@ static void integrate(int n, const double *coefficients, double exponent, int or
     const double high = log(mean + sqrt(fmax(spread, 0))),
                  low = -log(inverse_mean + sqrt(fmax(inverse_spread, 0)));
 
-    /* The margin keeps clear of the roots, yet small enough that z^a varies little. */
+    /* The ellipse in w = log z has its foci at those bounds. The margin keeps clear of the roots, yet small
+     * enough that z^a varies little. It is at most 1, so the widening leaves |Im w| below pi, far from the
+     * roots' copies at 2 pi. */
+    const double most_widening = 1.5;
     const double margin = 2 / fmax(2, fabs(exponent)), focus = fabs(high - low) / 2;
-    const double across = margin + fmin(focus / 2, 1.5), along = hypot(focus, across);
+    const double semi_minor = margin + fmin(focus / 2, most_widening), semi_major = hypot(focus, semi_minor);
     for (int node = 0; node < NODES; node++) {
-        const double turn = M_PI * (node + 0.5) / NODES;
-        const double complex w = dg_complex((high + low) / 2 + along * cos(turn), across * sin(turn)),
-                             z = cexp(w);
+        const double angle = M_PI * (node + 0.5) / NODES;
+        const double complex w =
+            dg_complex((high + low) / 2 + semi_major * cos(angle), semi_minor * sin(angle));
+        const double complex z = cexp(w);
         double complex weight =
-            dg_complex(across * cos(turn), along * sin(turn)) * cexp(exponent * w) / NODES;
-        double complex c = 1, slope = 0;
+            dg_complex(semi_minor * cos(angle), semi_major * sin(angle)) * cexp(exponent * w) / NODES;
+        double complex c = 1, slope = 0; /* c(z) and c'(z), by Horner's rule */
         for (int s = n - 1; s >= 0; s--) {
             slope = slope * z + c;
             c = c * z + coefficients[s];
@@ -82,6 +87,7 @@ dg_dual dg_trace_power(dg_dual matrix, double exponent)
         return dg_pow(trace, exponent);
 
     dg_workspace *workspace = matrix.tensor->workspace;
+    /* c(z) is z^2 - I1 z + det, or z^3 - I1 z^2 + I2 z - det, with I1 = tr A and I2 = (I1^2 - A : A) / 2. */
     dg_dual coefficients[3] = {dg_mul(n == 2 ? 1.0 : -1.0, dg_det(matrix))}, change[3];
     coefficients[n - 1] = dg_neg(trace);
     if (n == 3)

@@ -142,7 +142,8 @@ SPECIALISED void transform(ptrdiff_t dim, bool transposed, const double *inverse
         out[a] = sums[a];
 }
 
-/* With weights it pulls fluxes back; without, it pushes gradients forward. */
+/* For the Jacobian J of the cell's map: with weights the pull-back of fluxes, weight J^-1 f, and without them
+ * the push-forward of gradients, J^-T g. */
 SPECIALISED void transform_batch(int dim, dg_layout layout, dg_frames frames, bool weighted,
                                  const double *weights, const double *const *in, double *out)
 {
@@ -176,7 +177,10 @@ static void pull_back(dg_layout layout, dg_frames frames, const double *weights,
     IN_EACH_DIMENSION(layout.dim, transform_batch, layout, frames, true, weights, fluxes, out);
 }
 
-/* Rows first to last - 1 of the result, from the first `inputs` columns of the coupling. */
+/* Rows first to last - 1 of the result, from the first `inputs` columns of the coupling C. For each trial
+ * function phi, with its gradient in reference coordinates, and K = diag(1, J^-1) on each side, that is
+ *
+ *     weight K_test C K_trial^T (phi, grad phi). */
 SPECIALISED void linearise_rows(int dim, int first, int last, int inputs, const dg_trial_task *shared,
                                 const dg_coupling *coupling, double *out)
 {
