@@ -10,6 +10,13 @@ enum { HALVINGS = 24 };
  * pieces that meet on the curve. */
 static const double least_jump = 0.01;
 
+/* And above this share of its magnitude, or the rounding of a constant would count. */
+static const double rounding = 1e-9;
+
+/* A line ends just past an interior face, to find a jump on the face itself, and just short of any other, to
+ * stay inside the mesh. */
+static const double past_face = 1.001, short_of_face = 0.999;
+
 typedef struct search {
     const dg_function *function;
     double t;
@@ -85,7 +92,7 @@ static void search_batch(dg_visit *visit, void *context)
     visit->workspace->lenient = true;
     for (int side = 0; side < dg_batch_sides(batch); side++) {
         sides[side].t = dg_number(task->t);
-        bisect(task, &sides[side], is_crossed ? 1.001 : 0.999);
+        bisect(task, &sides[side], is_crossed ? past_face : short_of_face);
     }
     const dg_dual x = dg_value(sides[0].x); /* a copy, which belongs to neither side */
     if (is_crossed && sides[0].region != sides[1].region)
@@ -112,7 +119,8 @@ bool dg_find_jump(const dg_reviewer *reviewer, const dg_function *function, doub
             bounds[i % 2] = fmax(bounds[i % 2], task.bounds[i / 2][i % 2]);
         dg_reduce(dg_ranks_of(space), DG_MAX, 2, bounds, reviewer->error);
         const dg_extreme largest = dg_greatest(dg_ranks_of(space), workers, task.jumps, reviewer->error);
-        jumps = largest.value > least_jump * (bounds[0] + bounds[1]) + 1e-9 * fmax(bounds[0], bounds[1]);
+        const double range = bounds[0] + bounds[1], magnitude = fmax(bounds[0], bounds[1]);
+        jumps = largest.value > least_jump * range + rounding * magnitude;
         for (int k = 0; k < 3; k++)
             x[k] = largest.x[k];
     }

@@ -69,6 +69,7 @@ static void survey_cells(const survey *task, const dg_visit *visit, const dg_poi
 {
     const dg_gas_state gas = gas_at(task, at);
     const dg_dual grad_u = at->fields[task->euler->field].grad_u;
+    /* rho grad w = grad(rho w) - w (x) grad rho */
     const dg_dual grad_w =
         dg_mul(gas.volume, dg_sub(dg_slice(grad_u, 1, at->dim), dg_outer(gas.velocity, dg_entry(grad_u, 0))));
     const dg_dual divergence = dg_trace(grad_w);

@@ -16,6 +16,12 @@ static const double tolerable_error = 0.02;
  */
 static const double point_budget = 2.5e5;
 
+/* The share of that budget for a function on the boundary. */
+static const double boundary_budget = 0.2;
+
+/* A function is noise if a slight move of the points changes it by over this share of its magnitude. */
+static const double least_noise = 0.2;
+
 /* A function that changes in time is tried at this many times after 0. */
 enum { LATER_TIMES = 4 };
 
@@ -38,6 +44,8 @@ typedef struct integration {
     const char **place;
 } integration;
 
+enum { NOISE_SLOT = -1 };
+
 static void accumulate(const dg_visit *visit, dg_dual value, int entry, integrals *members, int slot)
 {
     const dg_batch *batch = visit->batch;
@@ -47,9 +55,12 @@ static void accumulate(const dg_visit *visit, dg_dual value, int entry, integral
         own->varies |= dg_jet_of(value, entry).pattern != NULL;
         for (int lane = i; lane < dg_batch_lanes(batch); lane += batch->layout.width) {
             const double term = isfinite(values[lane]) ? visit->weights[lane] * values[lane] : 0;
-            *(slot < 0 ? &own->noise : &own->magnitudes[slot]) += fabs(term);
-            if (slot >= 0)
+            if (slot == NOISE_SLOT) {
+                own->noise += fabs(term);
+            } else {
+                own->magnitudes[slot] += fabs(term);
                 own->values[slot] += term;
+            }
         }
     }
 }
@@ -58,12 +69,15 @@ static void accumulate(const dg_visit *visit, dg_dual value, int entry, integral
  * that vanishes on a curved wall is as small on the faces that stand for it. */
 static dg_dual noise_of(const integration *task, dg_points at, dg_dual value)
 {
-    const double step = task->subject->is_on_boundary ? 1e-3 : 1e-9;
-    at.x = dg_fma(dg_mul(step, at.h),
-                  task->subject->is_on_boundary ? dg_neg(at.normal) : dg_entry(dg_identity(&at, at.dim), 0),
-                  at.x);
-    if (!task->subject->is_on_boundary)
-        at.x = dg_mul(1 + 1e-14, at.x);
+    const double inward_step = 1e-3, cell_step = 1e-9; /* of h */
+    const double last_digits = 1e-14;                  /* of x, for where a step of h is lost to rounding */
+    if (task->subject->is_on_boundary) {
+        at.x = dg_fma(dg_mul(inward_step, at.h), dg_neg(at.normal), at.x);
+    } else {
+        const dg_dual first_axis = dg_entry(dg_identity(&at, at.dim), 0);
+        at.x = dg_fma(dg_mul(cell_step, at.h), first_axis, at.x);
+        at.x = dg_mul(1 + last_digits, at.x);
+    }
     return dg_sub(dg_evaluate(&task->subject->function, &at, dg_number(0), dg_number(0)), value);
 }
 
@@ -87,7 +101,7 @@ static void integrate_batch(dg_visit *visit, void *context)
     for (int entry = 0; entry < dg_dual_size(value); entry++) {
         accumulate(visit, value, entry, task->members, entry % MAX_ENTRIES);
         if (task->with_noise)
-            accumulate(visit, noise, entry, task->members, -1);
+            accumulate(visit, noise, entry, task->members, NOISE_SLOT);
     }
     if (branches.count && dg_dual_size(value) == 1)
         accumulate(visit, dg_div(1.0, value), 0, task->members, MAX_ENTRIES);
@@ -118,14 +132,17 @@ static integrals *integrate(const dg_space *space, integration task, dg_sweep_pl
     return task.members;
 }
 
+/* A Gauss rule of degree q has q / 2 + 1 points along each axis. The boundary is taken to have as many faces
+ * as that of a cube with the same number of cells. */
 static dg_sweep_plan finer_plan(const dg_mesh *mesh, const dg_datum *subject, dg_sweep_plan plan)
 {
     const int dim = mesh->dim - subject->is_on_boundary;
     const double members = subject->is_on_boundary
                                ? 2 * mesh->dim * pow((double)mesh->total_cells, (double)dim / mesh->dim)
                                : (double)mesh->total_cells;
-    const double affordable =
-        2 * pow((subject->is_on_boundary ? 0.2 : 1) * point_budget / members, 1.0 / dg_larger(dim, 1)) - 2;
+    const double budget = (subject->is_on_boundary ? boundary_budget : 1) * point_budget;
+    const double points_per_axis = pow(budget / members, 1.0 / dg_larger(dim, 1));
+    const double affordable = 2 * points_per_axis - 2;
     const int least = plan.quadrature_degree + plan.curved_surplus + 2;
     return (dg_sweep_plan){.quadrature_degree = (int)fmin(fmax(affordable, least), DG_MAX_QUADRATURE)};
 }
@@ -166,8 +183,10 @@ static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integ
         result.magnitude += sums[MAGNITUDES + k];
     for (int k = 0; k <= MAX_ENTRIES; k++)
         if ((k == MAX_ENTRIES || sums[MAGNITUDES + k] > negligible_entry * result.magnitude) &&
-            sums[ERRORS + k] > result.error * sums[MAGNITUDES + k])
-            result.error = sums[ERRORS + (worst = k)] / sums[MAGNITUDES + k];
+            sums[ERRORS + k] > result.error * sums[MAGNITUDES + k]) {
+            worst = k;
+            result.error = sums[ERRORS + k] / sums[MAGNITUDES + k];
+        }
     dg_extreme extreme = {0};
     for (int i = 0; result.error > tolerable_error && i < member_count(mesh, subject); i++) {
         const double change = fabs(fine[i].values[worst] - coarse[i].values[worst]);
@@ -192,7 +211,8 @@ static bool is_noise(const dg_reviewer *reviewer, integration task, dg_sweep_pla
     for (int i = 0; !failure.status && i < member_count(space->mesh, task.subject); i++)
         noise += members[i].noise;
     free(members);
-    return failure.status || dg_reduced(dg_ranks_of(space), DG_SUM, noise, reviewer->error) > 0.2 * magnitude;
+    return failure.status ||
+           dg_reduced(dg_ranks_of(space), DG_SUM, noise, reviewer->error) > least_noise * magnitude;
 }
 
 /* Only the ranks that use a function learn where it was written. */
