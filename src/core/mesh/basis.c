@@ -82,8 +82,12 @@ typedef struct sample {
     double value, by_x, by_s;
 } sample;
 
-/* s^n P(x / s), with P the Jacobi polynomial of degree n for the weight (1 - x)^alpha. It has no pole at s =
- * 0. */
+/* Q_n = s^n P_n(x / s), with P_n the Jacobi polynomial for the weight (1 - x)^alpha. The three-term
+ * recurrence of P_n becomes
+ *
+ *     Q_k = (a x + b s) Q_(k-1) - c s^2 Q_(k-2),
+ *
+ * which has no pole at s = 0. */
 static sample scaled_jacobi(int n, double alpha, double x, double s)
 {
     sample before = {1, 0, 0}, now = {((alpha + 2) * x + alpha * s) / 2, (alpha + 2) / 2, alpha / 2};
@@ -101,7 +105,13 @@ static sample scaled_jacobi(int n, double alpha, double x, double s)
     return n ? now : before;
 }
 
-/* result[0] is the value and the rest the gradient. */
+/* The function (n_0, n_1, n_2) is the normalised product over the axes k of
+ *
+ *     s^n_k P_n_k^(alpha, 0)(2 x_k / s - 1).
+ *
+ * Within the simplex x_k / s is the collapsed coordinate: s is 1 less the simplex's later coordinates, and
+ * alpha is k plus twice the earlier degrees. On an interval s = 1 and alpha = 0. result[0] is the value and
+ * the rest the gradient. */
 static void evaluate_mode(const dg_reference *cell, dg_mode mode, const double point[3], double result[4])
 {
     result[0] = 1;

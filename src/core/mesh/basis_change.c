@@ -31,11 +31,16 @@ double *dg_basis_from_lattice(dg_cell_type type, int degree, dg_error *error)
 /* What vanishes by symmetry or degree must be exactly 0, or far from the origin flat cells would bend. */
 static double *without_rounding(double *matrix, int size)
 {
+    const double rounding = 1e-13; /* The bases are orthonormal, so the entries are of order 1. */
     for (int i = 0; matrix && i < size; i++)
-        matrix[i] = fabs(matrix[i]) < 1e-13 ? 0 : i ? matrix[i] : 1;
+        if (fabs(matrix[i]) < rounding)
+            matrix[i] = 0;
+        else if (i == 0)
+            matrix[i] = 1; /* The first function of both bases is the constant 1. */
     return matrix;
 }
 
+/* The L2 projection: entry (i, j) is the mean on the child of its function i times the parent's j. */
 double *dg_basis_to_child(dg_cell_type type, int degree, int child, dg_error *error)
 {
     const int rational_surplus = 24; /* The poles are a child's height away, so this leaves only rounding. */

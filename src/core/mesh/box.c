@@ -63,7 +63,8 @@ typedef struct brick {
     int rank, rank_count;
 } brick;
 
-/* Halves the box across its longest side until one rank is left: that given, or with -1 the cube's. */
+/* Recursive coordinate bisection: halves the box across its longest side until one rank is left, that given
+ * or with -1 the cube's. */
 static brick find_brick(const int counts[3], int rank_count, int rank, const int cube[3])
 {
     brick b = {{0, 0, 0}, {counts[0], counts[1], counts[2]}, 0, rank_count};
@@ -75,9 +76,14 @@ static brick find_brick(const int counts[3], int rank_count, int rank, const int
         const int cut =
             b.lower[axis] + (int)lround((double)(b.upper[axis] - b.lower[axis]) * half / b.rank_count);
         const bool below = rank >= 0 ? rank < b.rank + half : cube[axis] < cut;
-        *(below ? &b.upper[axis] : &b.lower[axis]) = cut;
-        b.rank += below ? 0 : half;
-        b.rank_count = below ? half : b.rank_count - half;
+        if (below) {
+            b.upper[axis] = cut;
+            b.rank_count = half;
+        } else {
+            b.lower[axis] = cut;
+            b.rank += half;
+            b.rank_count -= half;
+        }
     }
     return b;
 }

@@ -28,7 +28,10 @@ void dg_cell_map(const dg_mesh *mesh, int cell, const double point[3], double x[
             double sum = 0;
             for (int i = size - 1; i >= 0; i--)
                 sum += mesh->geometry[own->geometry + (dg_index)k * size + i] * basis[a * size + i];
-            *(a ? &jacobian[k][a - 1] : &x[k]) = sum;
+            if (a == 0)
+                x[k] = sum;
+            else
+                jacobian[k][a - 1] = sum;
         }
 }
 

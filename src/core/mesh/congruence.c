@@ -31,8 +31,8 @@ static double rounding_at(const double a[3], const double b[3])
     return DG_ROUNDINGS * DBL_EPSILON * (sqrt(dg_dot3(a, a)) + sqrt(dg_dot3(b, b)));
 }
 
-/* Orthonormal, right-handed axes of one side: the first runs along the face's first edge. Returns the length
- * of the shortest step that they come from. */
+/* Orthonormal, right-handed axes of one side, by Gram-Schmidt: the first runs along the face's first edge.
+ * Returns the length of the shortest step that they come from. */
 static double axes_of(const comparison *c, const dg_mesh_face *face, int side, double origin[3],
                       double axes[3][3])
 {

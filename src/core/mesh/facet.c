@@ -100,8 +100,8 @@ static void nearest_on_edges(const dg_reference *shape, double metric[3][3], con
     }
 }
 
-/* Gauss-Newton, kept within the face. A step divides the error by the radius of curvature over the distance.
- */
+/* Gauss-Newton, kept within the face. With the tangents T at the point y, a step s solves
+ * (T^T T) s = T^T (x - y). It divides the error by the radius of curvature over the distance. */
 dg_wall_point dg_nearest_on_face(const dg_mesh *mesh, const dg_mesh_face *face, const double x[3],
                                  double point[3])
 {
@@ -111,15 +111,15 @@ dg_wall_point dg_nearest_on_face(const dg_mesh *mesh, const dg_mesh_face *face, 
     dg_reference_centre(placement->from, on_face);
     for (int step = 0; step < (mesh->cells[face->cells[0]].affine ? 1 : STEPS); step++) {
         const tangent_plane plane = plane_at(mesh, face, on_face);
-        double metric[3][3] = {{0}}, inverse[3][3], pull[3] = {0}, wanted[3] = {0};
+        double metric[3][3] = {{0}}, inverse[3][3], right_side[3] = {0}, wanted[3] = {0};
         for (int a = 0; a < 2; a++) {
-            pull[a] = dg_height(x, plane.at.x, plane.tangents[a]);
+            right_side[a] = dg_height(x, plane.at.x, plane.tangents[a]);
             for (int b = 0; b < 2; b++)
                 metric[a][b] = dg_dot3(plane.tangents[a], plane.tangents[b]);
         }
         dg_invert_small(mesh->dim - 1, metric, inverse);
         for (int a = 0; a < mesh->dim - 1; a++)
-            wanted[a] = on_face[a] + dg_dot3(inverse[a], pull);
+            wanted[a] = on_face[a] + dg_dot3(inverse[a], right_side);
         if (dg_reference_excess(placement->from, wanted) > 0)
             nearest_on_edges(&dg_references[placement->from], metric, wanted, on_face);
         else

@@ -103,7 +103,10 @@ static bool is_near_wall(const dg_mesh *mesh, const dg_mesh_face *face, const do
     const double *coefficients = mesh->geometry + cell->geometry;
     double distance = 0, reach = 0;
     for (int i = 0; i < mesh->dim * size; i++)
-        *(i % size ? &reach : &distance) += fabs(coefficients[i] - (i % size ? 0 : x[i / size]));
+        if (i % size == 0) /* The first coefficient of each coordinate is its mean. */
+            distance += fabs(coefficients[i] - x[i / size]);
+        else
+            reach += fabs(coefficients[i]);
     return size && distance <= ldexp(widths, cell->level - cell->shaped_level) * reach;
 }
 

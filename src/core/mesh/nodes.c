@@ -8,20 +8,26 @@
 #include <limits.h>
 #include <math.h>
 
+/* In reference coordinates: far above rounding, and far below the spacing of a lattice. */
+static const double same_point = 1e-9;
+
+/* A Lagrange function that vanishes at a hanging point is below this there, with its rounding. */
+static const double least_weight = 1e-10;
+
 /* A point that takes its value from a face of a coarser cell. */
-typedef struct hook {
+typedef struct hanging_point {
     int face, side, point; /* the coarse side, and the point of the face's lattice */
-} hook;
+} hanging_point;
 
 typedef struct builder {
     const dg_mesh *mesh;
     dg_nodes *nodes;
     dg_rule *lattices[DG_CELL_TYPES];
     double *from_lattice[DG_CELL_TYPES];
-    int *matches; /* [placements][stride]: the cell's point at each point of the face, or -1 */
-    int *parents; /* by point: a forest, in which the roots are nodes */
-    int *hook_of; /* by root: a hook plus one */
-    DG_LIST(hook) hooks;
+    int *matches;    /* [placements][stride]: the cell's point at each point of the face, or -1 */
+    int *parents;    /* by point: a union-find forest, in which the roots are nodes */
+    int *hanging_of; /* by root: the index of a hanging point plus one */
+    DG_LIST(hanging_point) hanging;
     DG_LIST(dg_contact) contacts;
     dg_error *error;
 } builder;
@@ -38,20 +44,23 @@ static void match_points(builder *b, int number)
         for (int j = 0; j < cell->count; j++)
             if (fabs(x[0] - cell->points[j].at[0]) + fabs(x[1] - cell->points[j].at[1]) +
                     fabs(x[2] - cell->points[j].at[2]) <
-                1e-9)
+                same_point)
                 *match = j;
     }
 }
 
+/* With path halving. */
 static int root_of(builder *b, int point)
 {
-    while (b->parents[point] != point)
-        point = b->parents[point] = b->parents[b->parents[point]];
+    while (b->parents[point] != point) {
+        b->parents[point] = b->parents[b->parents[point]];
+        point = b->parents[point];
+    }
     return point;
 }
 
-/* Joins the points that meet; or once that is done everywhere, hooks those that do not. */
-static void visit_face(builder *b, int number, bool hooking)
+/* Joins the points that meet; or once that is done everywhere, lists those that hang. */
+static void visit_face(builder *b, int number, bool lists_hanging)
 {
     const dg_mesh_face *face = &b->mesh->faces.items[number];
     const int stride = b->nodes->stride;
@@ -63,19 +72,20 @@ static void visit_face(builder *b, int number, bool hooking)
         }
         const int low = dg_smaller(roots[0], roots[1]), high = dg_larger(roots[0], roots[1]);
         if (dg_larger(face->cells[0], face->cells[1]) >= b->mesh->cell_count) {
-            if (hooking && low >= 0)
+            if (lists_hanging && low >= 0)
                 DG_PUSH(b->contacts, ((dg_contact){low, high}), b->error);
             continue;
         }
-        if (!hooking && low >= 0)
+        if (!lists_hanging && low >= 0)
             b->parents[high] = low;
-        if (hooking && low < 0 && high >= 0 && DG_PUSH(b->hooks, ((hook){number, roots[1] < 0, i}), b->error))
-            b->hook_of[high] = b->hooks.count;
+        if (lists_hanging && low < 0 && high >= 0 &&
+            DG_PUSH(b->hanging, ((hanging_point){number, roots[1] < 0, i}), b->error))
+            b->hanging_of[high] = b->hanging.count;
     }
 }
 
-/* The values at a hook of the Lagrange functions of its coarse cell. */
-static void weigh(const builder *b, hook h, double *weights)
+/* The values at a hanging point of the Lagrange functions of its coarse cell. */
+static void weigh(const builder *b, hanging_point h, double *weights)
 {
     const dg_placement *placement =
         dg_mesh_placement(b->mesh, b->mesh->faces.items[h.face].placements[h.side]);
@@ -104,27 +114,27 @@ static void add_share(builder *b, int first, dg_share share)
 static struct dg_run_of_shares resolve(builder *b, int point)
 {
     dg_nodes *nodes = b->nodes;
-    const int root = root_of(b, point), hooked = b->hook_of[root];
+    const int root = root_of(b, point), hanging = b->hanging_of[root];
     if (nodes->points[root].count)
         return nodes->points[root];
-    if (!hooked) {
+    if (!hanging) {
         DG_PUSH(nodes->shares, ((dg_share){nodes->places.count, 1}), b->error);
         DG_PUSH(nodes->places, root, b->error);
         return nodes->points[root] = (struct dg_run_of_shares){nodes->shares.count - 1, !b->error->status};
     }
-    const hook h = b->hooks.items[hooked - 1];
+    const hanging_point h = b->hanging.items[hanging - 1];
     const int cell = b->mesh->faces.items[h.face].cells[h.side],
               size = b->lattices[b->mesh->cells[cell].type]->count;
     double weights[DG_MAX_BASIS];
     weigh(b, h, weights);
-    b->hook_of[root] = 0;
+    b->hanging_of[root] = 0;
     for (int j = 0; j < size; j++)
-        if (fabs(weights[j]) > 1e-10)
+        if (fabs(weights[j]) > least_weight)
             resolve(b, cell * nodes->stride + j);
     const int first = nodes->shares.count;
     for (int j = 0; j < size; j++) {
         const struct dg_run_of_shares master = nodes->points[root_of(b, cell * nodes->stride + j)];
-        for (int i = master.first; fabs(weights[j]) > 1e-10 && i < master.first + master.count; i++)
+        for (int i = master.first; fabs(weights[j]) > least_weight && i < master.first + master.count; i++)
             add_share(b, first,
                       (dg_share){nodes->shares.items[i].node, weights[j] * nodes->shares.items[i].weight});
     }
@@ -140,11 +150,11 @@ static void build(builder *b)
             match_points(b, i);
     for (int i = 0; i < dg_cells_and_ghosts(mesh) * stride; i++)
         b->parents[i] = i;
-    for (int hooking = 0; hooking < 2; hooking++)
+    for (int lists_hanging = 0; lists_hanging < 2; lists_hanging++)
         for (int i = 0; i < mesh->faces.count; i++)
             if (!dg_on_boundary(&mesh->faces.items[i]) &&
                 !dg_face_rotation(mesh, &mesh->faces.items[i], (double[3][3]){{0}}))
-                visit_face(b, i, hooking);
+                visit_face(b, i, lists_hanging);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int i = 0; !b->error->status && i < b->lattices[mesh->cells[cell].type]->count; i++)
             b->nodes->points[cell * stride + i] = resolve(b, cell * stride + i);
@@ -168,7 +178,7 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
         dg_fail(error, DG_OUT_OF_MEMORY, "the mesh has too many nodes for one process");
     b.matches = dg_allocate((dg_index)mesh->placements.members.count * nodes.stride, sizeof(int), error);
     b.parents = dg_allocate(count, sizeof(int), error);
-    b.hook_of = dg_allocate(count, sizeof(int), error);
+    b.hanging_of = dg_allocate(count, sizeof(int), error);
     nodes.points = dg_allocate(count, sizeof *nodes.points, error);
     if (nodes.points)
         build(&b);
@@ -178,8 +188,8 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
     }
     free(b.matches);
     free(b.parents);
-    free(b.hook_of);
-    free(b.hooks.items);
+    free(b.hanging_of);
+    free(b.hanging.items);
     if (mesh->communicator)
         dg_join_nodes(mesh, &nodes, b.contacts.count, b.contacts.items, error);
     free(b.contacts.items);

@@ -8,20 +8,21 @@
 #include <string.h>
 
 typedef struct candidate {
-    double rank; /* the centre along a skew direction, so that few faces have nearly the same */
+    double key; /* the centre along a skew direction, so that few faces have nearly the same */
     double centre[3], normal[3], tolerance;
     int face;
     bool joined;
 } candidate;
 
-static double rank_of(const double x[3])
+/* The weights sum to 1, so points within a tolerance along each axis have keys within it too. */
+static double key_of(const double x[3])
 {
     return 0.5698402910 * x[0] + 0.3247179572 * x[1] + 0.1054417518 * x[2];
 }
 
-static int compare_ranks(const void *left, const void *right)
+static int compare_keys(const void *left, const void *right)
 {
-    const double a = ((const candidate *)left)->rank, b = ((const candidate *)right)->rank;
+    const double a = ((const candidate *)left)->key, b = ((const candidate *)right)->key;
     return (a > b) - (a < b);
 }
 
@@ -94,17 +95,17 @@ static void join_all(dg_mesh *mesh, candidate *list, int count, const motion *m,
         candidate *near = &list[i];
         double moved[3];
         move(m, near->centre, moved);
-        const double target = rank_of(moved);
+        const double target = key_of(moved);
         int first = 0;
         for (int last = count; first < last;) {
             const int middle = first + (last - first) / 2;
-            if (list[middle].rank < target - near->tolerance)
+            if (list[middle].key < target - near->tolerance)
                 first = middle + 1;
             else
                 last = middle;
         }
         for (candidate *far = list + first;
-             !near->joined && far < list + count && far->rank <= target + near->tolerance; far++)
+             !near->joined && far < list + count && far->key <= target + near->tolerance; far++)
             if (far != near && !far->joined && carried_onto(near->centre, m, far->centre, near->tolerance) &&
                 face_each_other(near, m, far))
                 near->joined = far->joined = join(mesh, near, far, m, error);
@@ -177,11 +178,11 @@ static dg_mesh *join_whole(const dg_mesh *mesh, const motion *m, dg_error *error
         memcpy(next.centre, centre.x, sizeof next.centre);
         memcpy(next.normal, centre.normal, sizeof next.normal);
         next.tolerance = tolerance_at(mesh, face, next.centre, m->translation);
-        next.rank = rank_of(next.centre);
+        next.key = key_of(next.centre);
         DG_PUSH(list, next, error);
     }
     if (list.count)
-        qsort(list.items, (size_t)list.count, sizeof *list.items, compare_ranks);
+        qsort(list.items, (size_t)list.count, sizeof *list.items, compare_keys);
     join_all(joined, list.items, list.count, m, error);
     check_joined(joined, list.items, list.count, m, error);
     free(list.items);

@@ -17,7 +17,9 @@ typedef struct line_rule {
     double points[DG_MAX_AXIS_POINTS], weights[DG_MAX_AXIS_POINTS];
 } line_rule;
 
-/* Gauss's rule on [0, 1] for the weight (1 - x)^alpha, from the eigenvectors of the Jacobi matrix. */
+/* The Gauss-Jacobi rule on [0, 1] for the weight (1 - x)^alpha, by the Golub-Welsch algorithm. The points are
+ * the eigenvalues of the tridiagonal Jacobi matrix. A point's weight is the square of its eigenvector's first
+ * entry, times the integral 1 / (alpha + 1) of the weight function. */
 static line_rule gauss_jacobi(int count, double alpha)
 {
     line_rule rule;
@@ -56,6 +58,8 @@ static bool collapses(dg_cell_type type, int axis)
     return type == DG_PYRAMID ? axis == 2 : axis < dg_references[type].simplex_dim;
 }
 
+/* A conical product rule. The Duffy map from the cube has the Jacobian (1 - x_k)^k for each axis k that
+ * collapses, and that axis's rule takes it as its weight function. */
 dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error)
 {
     const dg_reference *cell = &dg_references[type];

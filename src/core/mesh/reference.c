@@ -69,7 +69,7 @@ void dg_reference_centre(dg_cell_type type, double centre[3])
     for (int k = 0; k < 3; k++)
         centre[k] = k < cell->simplex_dim ? 1.0 / (cell->simplex_dim + 1) : k < cell->dim ? 0.5 : 0;
     if (type == DG_PYRAMID)
-        centre[0] = centre[1] = 0.375;
+        centre[0] = centre[1] = 3.0 / 8; /* The centroid is at z = 1/4, and x = y = (1 - z) / 2. */
 }
 
 double dg_reference_excess(dg_cell_type type, const double point[3])

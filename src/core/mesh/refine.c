@@ -28,13 +28,14 @@ typedef struct refinement {
 static int hand_down(refinement *r, const dg_placement *in_parent, int excluded, int *placement,
                      dg_error *error)
 {
+    const double rounding = 1e-12; /* The centre is on the boundary of the child that holds it. */
     double centre[3], point[3];
     dg_reference_centre(in_parent->from, centre);
     dg_place(in_parent, centre, centre);
     const splitting *s = &r->splittings[in_parent->into];
     for (int child = 0; child < dg_child_count(in_parent->into); child++) {
         dg_place(&s->into_child[child], centre, point);
-        if (child != excluded && dg_reference_excess(s->into_child[child].into, point) < 1e-12) {
+        if (child != excluded && dg_reference_excess(s->into_child[child].into, point) < rounding) {
             *placement = dg_mesh_add_placement(
                 r->fine, dg_compose_placements(&s->into_child[child], in_parent), error);
             return child;

@@ -6,6 +6,12 @@
 #include <float.h>
 #include <math.h>
 
+/* The share of a cell's extent, or of the measure of a cube of that extent, that is only rounding. */
+static const double negligible = 1e-14;
+
+/* A determinant within this share of the cell's measure of zero has no sign. */
+static const double zero_determinant = 1e-9;
+
 /* The gradients of the geometry's basis at Gauss points, and then on the lattice, which has the corners. */
 typedef struct probe {
     int size;
@@ -40,9 +46,16 @@ static bool flatten(const probe *p, int dim, double *coefficients, double *exten
     double bend = 0, distance = 0;
     *extent = 0;
     for (int k = 0; k < dim; k++)
-        for (int i = 0; i < p->size; i++)
-            *(!i ? &distance : p->linear[i] ? extent : &bend) += fabs(coefficients[k * p->size + i]);
-    if (!(bend <= p->size * (1e-14 * *extent + DBL_EPSILON * distance)))
+        for (int i = 0; i < p->size; i++) {
+            const double magnitude = fabs(coefficients[k * p->size + i]);
+            if (i == 0)
+                distance += magnitude;
+            else if (p->linear[i])
+                *extent += magnitude;
+            else
+                bend += magnitude;
+        }
+    if (!(bend <= p->size * (negligible * *extent + DBL_EPSILON * distance)))
         return false;
     for (int i = 0; i < dim * p->size; i++)
         coefficients[i] = p->linear[i % p->size] ? coefficients[i] : 0;
@@ -83,9 +96,9 @@ static const char *measure_cell(const probe *p, dg_mesh *mesh, dg_cell *cell)
     double rounding = 0;
     for (int k = 0; k < mesh->dim; k++)
         rounding += DG_ROUNDINGS * DBL_EPSILON * fabs(coefficients[k * p->size]) / extent;
-    if (fmin(greatest, -least) > (1e-9 + rounding) * cell->measure)
+    if (fmin(greatest, -least) > (zero_determinant + rounding) * cell->measure)
         return "is tangled: the determinant of its map changes sign";
-    return cell->measure > 1e-14 * pow(extent, mesh->dim) ? NULL : "is flat: it has no measure";
+    return cell->measure > negligible * pow(extent, mesh->dim) ? NULL : "is flat: it has no measure";
 }
 
 static void refuse(const dg_mesh *mesh, int cell, const int64_t *labels, const char *fault, dg_error *error)
