@@ -9,7 +9,7 @@
 
 /* ---- The dual weighted residual ---- */
 
-/* Solves J^T z = gradient, with J the Jacobian at u. */
+/* Solves the adjoint problem N'(u)^T z = J'(u), where `gradient` is J'(u) for the goal J. */
 static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const double *gradient,
                           dg_linear_solver *given, double *z, dg_error *error)
 {
@@ -70,6 +70,12 @@ static double weigh_residual(const dg_space *space, const double *residual, cons
     return dg_reduced(dg_ranks_of(space), DG_SUM, estimate, error);
 }
 
+/* With u_h carried into the space of degree p + 1, and z the adjoint solution there,
+ *
+ *     J(u) - J(u_h) ~ -N(u_h; z),    and on a cell K the indicator is |N(u_h; (z - Pz)|K)|,
+ *
+ * for the projection P on degree p. N and J keep the penalty of degree p. The estimate also takes the
+ * difference between the values of J(u_h) in the two spaces, whose quadratures and liftings differ. */
 static double estimate_goal(const dg_functional *goal, dg_problem *problem, const dg_solution *solution,
                             dg_linear_solver *solver, double *indicators, dg_error *error)
 {

@@ -67,11 +67,14 @@ static double sum_of_leading(const ranking *r, dg_index count, dg_error *error)
     return dg_reduced(r->mesh->communicator, DG_SUM, sum, error);
 }
 
+/* A fixed fraction of the cells, or Doerfler's bulk criterion: the fewest cells whose indicators sum to that
+ * fraction of the total. */
 static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options, dg_error *error)
 {
+    const double rounding = 1e-9; /* must not add a cell to a product that is a whole number */
     dg_index enough = r->mesh->total_cells;
     if (options->marking == DG_FIXED_FRACTION || options->fraction == 1)
-        return (dg_index)fmax(ceil(options->fraction * (double)enough - 1e-9), 1);
+        return (dg_index)fmax(ceil(options->fraction * (double)enough - rounding), 1);
     const double goal = options->fraction * sum_of_leading(r, enough, error);
     for (dg_index too_few = 0; enough - too_few > 1;) {
         const dg_index middle = too_few + (enough - too_few) / 2;
@@ -106,6 +109,22 @@ static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bo
     return dg_total(mesh->communicator, unknowns, error);
 }
 
+/* The most leading cells, up to `wanted`, whose refinement stays within the limit: all of them, or else as
+ * many as bisection finds. `marked` is scratch. */
+static dg_index count_that_fits(const dg_space *space, const ranking *r, dg_index wanted,
+                                dg_index max_unknowns, bool *marked, dg_error *error)
+{
+    dg_index fitting = 0;
+    for (dg_index excess = wanted + 1; excess - fitting > 1;) {
+        const dg_index count = excess > wanted ? wanted : fitting + (excess - fitting) / 2;
+        if (mark(space, r, count, marked, error) <= max_unknowns)
+            fitting = count;
+        else
+            excess = count;
+    }
+    return fitting;
+}
+
 dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *options,
                                  const double *indicators, dg_error *error)
 {
@@ -118,11 +137,9 @@ dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *
             r.cells[cell] = (ranked){{key_of(indicators[cell]), mesh->cells[cell].id}, cell};
         qsort(r.cells, (size_t)mesh->cell_count, sizeof *r.cells, compare_ranked);
         const dg_index wanted = count_to_mark(&r, options, error);
-        dg_index fitting = options->max_unknowns ? 0 : wanted;
-        for (dg_index excess = wanted + 1; excess - fitting > 1;) {
-            const dg_index middle = excess > wanted ? wanted : fitting + (excess - fitting) / 2;
-            *(mark(space, &r, middle, marked, error) <= options->max_unknowns ? &fitting : &excess) = middle;
-        }
+        const dg_index fitting =
+            options->max_unknowns ? count_that_fits(space, &r, wanted, options->max_unknowns, marked, error)
+                                  : wanted;
         mark(space, &r, fitting, marked, error);
         if (fitting == wanted || (options->fraction < 1 && fitting > wanted / 5))
             fine = dg_mesh_refine(mesh, marked, error);
