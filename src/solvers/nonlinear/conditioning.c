@@ -71,8 +71,9 @@ static double refine(dg_newton *newton, dg_error *error)
     return last;
 }
 
-/* The answer of J to a load of one sign, as large as the terms in each row, is mostly the softest mode.
- * Returns its size, which is about the condition number. */
+/* One step of inverse iteration: J^-1 b, for a b of one sign and as large as the terms in each row, is mostly
+ * the softest mode. Returns its size relative to u, which estimates Skeel's condition number
+ * || |J^-1| |J| |u| || / ||u||. */
 static double find_softest_mode(dg_newton *newton, N_Vector mode, double tolerance, dg_error *error)
 {
     N_VInv(newton->weights, newton->trial_residual);

@@ -60,15 +60,20 @@ static double excess_of(const search *s, int body, int j)
     return change == 0 ? 0 : fabs(change) / dot(s->count, row, s->bounds + (ptrdiff_t)body * s->count, true);
 }
 
-/* Returns whether it ruled one out. */
+/* One step of Gaussian elimination. The combination that changed most is the pivot: a multiple of it cancels
+ * the change in each of the others, and it is ruled out. Returns whether there was one. */
 static bool eliminate(const search *s, int body)
 {
     const double *changes = s->changes + (ptrdiff_t)body * s->count;
     int pivot = -1;
     double worst = 1;
-    for (int j = 0; j < s->count; j++)
-        if (excess_of(s, body, j) > worst)
-            worst = excess_of(s, body, pivot = j);
+    for (int j = 0; j < s->count; j++) {
+        const double excess = excess_of(s, body, j);
+        if (excess > worst) {
+            worst = excess;
+            pivot = j;
+        }
+    }
     if (pivot < 0)
         return false;
     double *lost = row_of(s, body, pivot);
@@ -197,7 +202,9 @@ static bool measure_changes(const search *s, double *changes)
 
 /* Candidate k has changed by `changes` with a shift from zero. If that is a power n > 1 of the shift, as a
  * second shift of twice the size shows, the level that balances follows. It is taken unless a tiny share of
- * it shows a linear term, with which Newton's method can start from zero. */
+ * it shows a linear term, with which Newton's method can start from zero. With c(s) the change at shift s,
+ *
+ *     n = log2(c(2s) / c(s)),    and imbalance + c(level) = 0 at |level| = s |imbalance / c(s)|^(1/n). */
 static void start_at_balance(const search *s, int k, double shift, double *u)
 {
     static const double tiny_share = 1e-6;

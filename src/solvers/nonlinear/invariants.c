@@ -5,6 +5,9 @@
 /* The error of a null vector enters a step only as that of an inexact linear solve does. */
 static const double null_tolerance = 1e-8;
 
+/* A product J l below this share of |J| |l| is rounding. */
+static const double null_share = 1e-11;
+
 void dg_invariants_free(dg_invariants *self)
 {
     dg_span_free(&self->span);
@@ -116,7 +119,8 @@ static dg_index place_of(const dg_invariants *self, const dg_invariant *invarian
 }
 
 /* The size that diagonal entry i of a block has once the others are eliminated. That of a pressure is zero
- * before. */
+ * before. It is the sum over j of |a_ij a_ji / a_jj|, the terms of a Schur complement in which the others
+ * keep only their diagonal, with the sign of a_ii unless that is rounding. */
 static double pivot_size(const double *block, ptrdiff_t size, ptrdiff_t i)
 {
     double sum = 0, row = 0;
@@ -126,7 +130,9 @@ static double pivot_size(const double *block, ptrdiff_t size, ptrdiff_t i)
                    ? fabs(block[j * size + i] * block[i * size + j] / block[j * size + j])
                    : 0;
     }
-    return copysign(sum > 0 ? sum : row > 0 ? row : 1, block[i * size + i] < -1e-10 * sum ? -1 : 1);
+    const double magnitude = sum > 0 ? sum : row > 0 ? row : 1;
+    const bool is_negative = block[i * size + i] < -1e-10 * sum;
+    return is_negative ? -magnitude : magnitude;
 }
 
 /* J l counts as zero if it is rounding beside the terms that make it up, of which the diagonal blocks stand
@@ -158,7 +164,7 @@ static void test_null_vectors(dg_invariants *self, const dg_matrix *jacobian, co
     }
     dg_reduce(dg_ranks_of(space), DG_SUM, (int)(2 * total), sums, error);
     for (int i = 0; i < total; i++)
-        self->list[i].is_null_vector = self->list[i].exists && sums[i] <= 1e-11 * sums[total + i];
+        self->list[i].is_null_vector = self->list[i].exists && sums[i] <= null_share * sums[total + i];
     free(sums);
 }
 

@@ -163,6 +163,8 @@ void dg_scales_spread(const dg_scales *scales, double *out)
                 *out++ = sizes[c];
 }
 
+/* The maximum over the equations r of (C d)_r / (C s)_r, for the couplings C, and the sizes d of the change
+ * and s of the state by component. */
 double dg_scales_relative(const dg_scales *scales, const double *change)
 {
     const int count = scales->space->component_count;
@@ -175,7 +177,8 @@ double dg_scales_relative(const dg_scales *scales, const double *change)
             moved += scales->couplings[r * count + c] * scales->scratch[c];
             whole += scales->couplings[r * count + c] * sizes[c];
         }
-        worst = moved == 0 ? worst : !isfinite(moved) ? HUGE_VAL : fmax(worst, moved / whole);
+        if (moved != 0)
+            worst = isfinite(moved) ? fmax(worst, moved / whole) : HUGE_VAL;
     }
     return worst;
 }
