@@ -24,7 +24,11 @@ typedef struct trial {
     double *base, *state, *residual, *rates; /* the last by component */
 } trial;
 
-/* Changes the means of one component by signs without a pattern, and sets its column. */
+/* Changes the means of one component d by signs without a pattern, and sets its column. By a finite
+ * difference, with the maximum over the unknowns of component c,
+ *
+ *     rate[c] = max |M^-1 (N(u + du) - N(u))| / change,
+ *     influence[c][d] = rate[c] / max(rate[d], 1 / duration). */
 static void measure_column(const trial *task, int driver, double change, double *influences, dg_error *error)
 {
     const dg_space *space = task->assembler->space;

@@ -7,6 +7,7 @@
 
 /* ---- What ARKODE calls ---- */
 
+/* du/dt = -M^-1 N(u), with the mass matrix M. */
 static int slope(dg_integrator *self, dg_part part, double t, N_Vector u, N_Vector out)
 {
     dg_error error = {0};
@@ -43,6 +44,7 @@ static int on_step(double t, N_Vector u, void *data)
     return dg_limit(self->limiter, t, dg_vector_data(u), true, &self->failure) ? -1 : 0;
 }
 
+/* The weights of ARKODE's error norm: 1 / (tolerance times the size of the component). */
 static int on_weights(N_Vector u, N_Vector weights, void *data)
 {
     dg_integrator *self = data;
@@ -120,7 +122,8 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
 
 /* ---- Life ---- */
 
-/* Heun's method and Shu and Osher's, each with the one of an order less inside it. */
+/* The Butcher tableaux (c, A, b) of SSPRK(2,2), which is Heun's method, and of Shu and Osher's SSPRK(3,3).
+ * The weights d are those of the embedded method, of one order less. */
 static bool set_ssp_table(void *arkode, int order)
 {
     double c2[] = {0, 1}, a2[] = {0, 0, 1, 0}, b2[] = {0.5, 0.5}, d2[] = {1, 0};
@@ -167,12 +170,13 @@ static void start_implicit(dg_integrator *self, dg_error *error)
      * the rate of convergence of earlier stages: once the step changed, it would accept one iteration with
      * the old matrix. */
     const int iterations = self->options.step > 0 || self->options.cfl > 0 ? 40 : 5;
+    const double gamma_change = 0.02; /* the relative change at which the matrix is made again */
     dg_sundials_require(error->status ||
                             (!ARKodeSetLinearSolver(self->arkode, self->bridge.solver, self->bridge.matrix) &&
                              !ARKodeSetLinSysFn(self->arkode, on_system) &&
                              !ARKodeSetMaxNonlinIters(self->arkode, iterations) &&
                              !ARKodeSetNonlinCRDown(self->arkode, 1) &&
-                             !ARKodeSetDeltaGammaMax(self->arkode, 0.02)),
+                             !ARKodeSetDeltaGammaMax(self->arkode, gamma_change)),
                         error);
 }
 

@@ -103,8 +103,12 @@ static dg_points at_means(const dg_limiter *limiter, dg_points at)
     return at;
 }
 
-/* Each quantity is concave where those before it are positive. So at a point the first that is too low
- * decides, and a straight line to the mean shows how far to go. */
+/* Finds each cell's factor theta in u <- mean + theta (u - mean). Each quantity q is concave where those
+ * before it are positive. So at a point the first that is too low decides, and by Jensen's inequality
+ *
+ *     theta = (1 - 2 floor_share) q(mean) / (q(mean) - q(u))
+ *
+ * lifts it to at least twice its floor. Where q(u) is not finite, theta is 1/2 and another pass follows. */
 static void limit_side(dg_limiter *limiter, const dg_points *at)
 {
     const dg_points middle = at_means(limiter, *at);
@@ -120,12 +124,12 @@ static void limit_side(dg_limiter *limiter, const dg_points *at)
     }
     for (int lane = 0; any_low && lane < at->count; lane++)
         for (int k = 0; k < own.count; k++) {
-            const double value = own.values[k][lane], centre = mean.values[k][lane];
-            if (value > floor_share * centre)
+            const double value = own.values[k][lane], at_mean = mean.values[k][lane];
+            if (value > floor_share * at_mean)
                 continue;
             double *factor = &limiter->factors[at->side->cells[lane % width]];
-            *factor =
-                fmin(*factor, isfinite(value) ? (1 - 2 * floor_share) * centre / (centre - value) : 0.5);
+            const double theta = isfinite(value) ? (1 - 2 * floor_share) * at_mean / (at_mean - value) : 0.5;
+            *factor = fmin(*factor, theta);
             break;
         }
 }
@@ -155,7 +159,7 @@ static void find_means(dg_limiter *limiter, const double *u)
         }
 }
 
-/* Returns whether any cell changed. */
+/* u <- theta u + (1 - theta) mean, where the first basis function is 1. Returns whether any cell changed. */
 static bool draw_to_means(const dg_limiter *limiter, double *u)
 {
     const dg_space *space = limiter->assembler->space;

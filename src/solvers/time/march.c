@@ -47,9 +47,11 @@ static dg_time_options with_defaults(dg_time_options options, bool has_shocks, d
 /* The next multiple of the interval, or the end. */
 static double next_stop(const dg_time_options *options, double t)
 {
-    const double next =
-        options->interval > 0 ? (floor(t / options->interval + 1e-9) + 1) * options->interval : options->end;
-    return next < options->end - 1e-9 * options->interval ? next : options->end;
+    const double rounding = 1e-9; /* Times within this share of an interval are the same. */
+    const double next = options->interval > 0
+                            ? (floor(t / options->interval + rounding) + 1) * options->interval
+                            : options->end;
+    return next < options->end - rounding * options->interval ? next : options->end;
 }
 
 /* The explicit limit of stability, which under IMEX leaves out the implicit part. */
@@ -78,12 +80,15 @@ static double given_length(dg_integrator *integrator, const dg_solution *solutio
 static double advance(dg_integrator *integrator, const dg_solution *solution, double stop, dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
+    enum { MOST_RETRIES = 12 };
+    /* A step grows by up to this share rather than leave a sliver before the stop. */
+    const double stretch = 1e-6;
     const double t = solution->time, span = stop - t, shortest = 1e3 * DBL_EPSILON * fmax(fabs(t), span);
     double length = given_length(integrator, solution, error),
            suggestion = integrator->progress.step > 0 ? integrator->progress.step : 1e-3 * span;
     for (int attempt = 0; !error->status; attempt++) {
         dg_error failure = {0};
-        const bool arrives = length * (1 + 1e-6) >= span;
+        const bool arrives = length * (1 + stretch) >= span;
         const double reached = dg_integrator_step(integrator, t, arrives ? span : length, stop, &failure);
         if (!failure.status && reached - t < shortest && !arrives && reached < stop)
             dg_fail(&failure, DG_NOT_CONVERGED,
@@ -93,7 +98,7 @@ static double advance(dg_integrator *integrator, const dg_solution *solution, do
             return arrives || reached > stop - shortest ? stop : reached;
         if (dg_sundials_result(failure.status) < 0) {
             *error = failure;
-        } else if (options->step > 0 || attempt == 12) {
+        } else if (options->step > 0 || attempt == MOST_RETRIES) {
             dg_fail(error, DG_NOT_CONVERGED, "the march failed at t = %.9g%s: %s", t,
                     options->step > 0 ? ", perhaps as the step is too long" : "", failure.message);
         } else {

@@ -26,8 +26,8 @@ static void survey_faces(dg_visit *visit, void *context)
             dg_formulation_speeds(task->assembler->formulation, at, true, speeds);
         for (int field = 0; speeds && field < at->field_count; field++) {
             const int p = at->fields[field].degree;
-            rate = dg_max(
-                rate, dg_mul(0.5 * (p + 1) * (p + 2), dg_add(speeds[field].wave, speeds[field].diffusion)));
+            const dg_dual speed = dg_add(speeds[field].wave, speeds[field].diffusion);
+            rate = dg_max(rate, dg_mul(0.5 * (p + 1) * (p + 2), speed));
         }
     }
     const double *values = dg_values(&face.sides[0], dg_div(rate, face.sides[0].h), 0);
