@@ -1,6 +1,6 @@
-/* A multilevel search. Pairs of nodes are merged along their strongest edges until the graph is small. A
- * separator of that is grown from a few seeds, and on the way back each level improves it by moving nodes one
- * at a time. */
+/* A multilevel vertex separator. Heavy-edge matching coarsens the graph until it is small. Breadth-first
+ * graph growing from a few seeds gives a separator of that, and on the way back each level refines it by
+ * one-sided Fiduccia-Mattheyses passes, which move one node at a time. */
 #include "solvers/linear/direct/separator.h"
 
 #include <string.h>
@@ -77,7 +77,8 @@ static candidate pop(search *s)
 static void move(const dg_weighted_graph *g, cut *c, int node, int side)
 {
     c->weights[c->sides[node]] -= g->weights[node];
-    c->weights[c->sides[node] = (unsigned char)side] += g->weights[node];
+    c->sides[node] = (unsigned char)side;
+    c->weights[side] += g->weights[node];
 }
 
 /* When a node leaves the separator for one side, its neighbours on the other must join it. Its gain is its
@@ -190,7 +191,8 @@ static cut best_of(int count, cut (*method)(search *, const dg_weighted_graph *)
 
 /* ---- The levels ---- */
 
-/* Sets each node's mate, which may be itself, and its pair's number. Returns how many pairs there are. */
+/* Heavy-edge matching, in a random order. Sets each node's mate, which may be itself, and its pair's number.
+ * Returns how many pairs there are. */
 static int match(search *s, const dg_weighted_graph *g, int *mates, int *pairs)
 {
     int *order = s->moves, count = 0;

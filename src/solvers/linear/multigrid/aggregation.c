@@ -14,7 +14,9 @@ typedef struct aggregation {
     int count;
 } aggregation;
 
-/* A coupling is strong if it is a fair share of the strongest in its row. */
+/* Strength of connection: j is a strong neighbour of i if |A_ij| > threshold max over k != i of |A_ik|. */
+static const double strength_threshold = 0.3;
+
 static void measure_strengths(aggregation *a)
 {
     const dg_graph *graph = &a->matrix->graph;
@@ -26,13 +28,14 @@ static void measure_strengths(aggregation *a)
         for (int b = graph->starts[row]; strongest > 0 && b < graph->starts[row + 1]; b++) {
             const double share =
                 graph->neighbours[b] == row ? 0 : dg_block_magnitude(a->matrix, b) / strongest;
-            a->strengths[b] = share > 0.3 ? (float)share : 0;
+            a->strengths[b] = share > strength_threshold ? (float)share : 0;
         }
     }
 }
 
 /* A node whose strong neighbours are all free starts an aggregate with them. The others then join the
- * aggregate of the first round that pulls hardest. */
+ * aggregate of the first round to which they are most strongly connected. Until the end, joining aggregate k
+ * is written -2 - k, so that no node joins through another that has only joined. */
 static void aggregate(aggregation *a)
 {
     const dg_graph *graph = &a->matrix->graph;
@@ -47,10 +50,10 @@ static void aggregate(aggregation *a)
         a->count += is_free;
     }
     for (int node = 0; node < graph->count; node++) {
-        float pull = 0;
+        float strongest = 0;
         for (int b = graph->starts[node]; a->owners[node] < 0 && b < graph->starts[node + 1]; b++)
-            if (a->strengths[b] > pull && a->owners[graph->neighbours[b]] >= 0) {
-                pull = a->strengths[b];
+            if (a->strengths[b] > strongest && a->owners[graph->neighbours[b]] >= 0) {
+                strongest = a->strengths[b];
                 a->owners[node] = -2 - a->owners[graph->neighbours[b]];
             }
     }
@@ -83,10 +86,11 @@ static double inner(const dg_modes *modes, const int *unknowns, int count, int i
     return sum;
 }
 
-/* Gram-Schmidt on one aggregate, in place. The first modes become its independent basis, and `factors` gets
- * the old modes in terms of that. Returns the size of the basis. */
+/* B = Q R by modified Gram-Schmidt, for the near-null-space modes B on one aggregate. Q replaces the first
+ * modes, and `factors` gets R. Returns the rank. */
 static int orthonormalise(dg_modes *modes, const int *unknowns, int count, double *factors)
 {
+    const double dependent = 1e-18; /* A mode left with this share of its squared norm is only rounding. */
     const ptrdiff_t width = modes->count;
     int rank = 0;
     for (int j = 0; j < width; j++) {
@@ -97,7 +101,7 @@ static int orthonormalise(dg_modes *modes, const int *unknowns, int count, doubl
                 modes->values[unknowns[k] * width + j] -= share * modes->values[unknowns[k] * width + i];
         }
         const double after = inner(modes, unknowns, count, j, j);
-        if (!(after > 1e-18 * before))
+        if (!(after > dependent * before))
             continue;
         factors[rank * width + j] = sqrt(after);
         for (int k = 0; k < count; k++)
@@ -121,6 +125,8 @@ static void add_link(dg_transfer *t, int node, int rows, const double *block, pt
     DG_PUSH(t->links, link, error);
 }
 
+/* The tentative prolongator T has each aggregate's Q as a block. The factors R become the modes of the coarse
+ * level, so that T B_coarse = B. */
 static dg_transfer tentative_transfer(const aggregation *a, dg_modes *modes, dg_error *error)
 {
     dg_transfer t = {0};
@@ -189,7 +195,8 @@ static double spectral_radius(const dg_matrix *matrix, const dg_matrix *inverse,
     return radius;
 }
 
-/* P = (I - omega D^-1 A) T */
+/* One damped Jacobi step on the tentative prolongator: P = (I - omega D^-1 A) T, with
+ * omega = 4 / (3 rho(D^-1 A)). */
 static dg_transfer smoothed_transfer(const dg_matrix *matrix, const dg_transfer *tentative, dg_error *error)
 {
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;

@@ -50,11 +50,12 @@ bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, 
             continue;
         enum { RARE = 20 }; /* Up to one node in this many may be carried, as at an outflow. */
         dg_index excess = 0;
-        for (int node = 0; node < nodes; node++)
-            excess +=
-                is_inner[node]
-                    ? RARE * is_carried(matrix, nodes, node, unknown * (dg_node_size(matrix, node) + 1)) - 1
-                    : 0;
+        for (int node = 0; node < nodes; node++) {
+            if (!is_inner[node])
+                continue;
+            const int diagonal_entry = unknown * (dg_node_size(matrix, node) + 1);
+            excess += RARE * is_carried(matrix, nodes, node, diagonal_entry) - 1;
+        }
         unknown++;
         any |= carried[c] = dg_total(mesh->communicator, excess, error) > 0;
     }

@@ -192,7 +192,8 @@ static void add_aggregated_levels(dg_multigrid *multigrid, dg_coarse_problem *pr
     for (dg_index before = INT64_MAX; !error->status && multigrid->count < MAX_LEVELS;) {
         const dg_matrix *coarse = last_level(multigrid)->matrix;
         const dg_index size = dg_matrix_size(coarse);
-        if (size <= dg_direct_limit(problem) || size > before - before / 5)
+        const bool has_stagnated = size > before - before / 5;
+        if (size <= dg_direct_limit(problem) || has_stagnated)
             break;
         before = size;
         coarsen(multigrid,
@@ -245,6 +246,11 @@ static void fill_ghosts(const dg_matrix *matrix, double *x)
            (size_t)(matrix->offsets[dg_cells_and_ghosts(matrix->space->mesh)] - own) * sizeof *x);
 }
 
+/* One V-cycle from x = 0, with the smoother M and the prolongation P:
+ *
+ *     x = M^-1 b,  r = b - A x           pre-smoothing; without it x = 0 and r = b
+ *     e = cycle(P^T r)                   coarse-grid correction
+ *     x += P e + M^-1 (r - A P e)        post-smoothing */
 static void cycle(const dg_multigrid *multigrid, int number, const double *b, double *x)
 {
     const level *l = &multigrid->levels[number], *coarse = l + 1;

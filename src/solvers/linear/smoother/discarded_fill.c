@@ -49,7 +49,8 @@ static entry pop(ordering *o)
     return first;
 }
 
-/* How strongly each component acts on itself through a block. Ratios of these have no units. */
+/* s_ij = the sum over the components of (a_ij / a_ii)^2, where the entries a couple a component's first mode
+ * to itself. These ratios have no units. */
 static double strength_of(const dg_overlap *overlap, int row, int block, int diagonal)
 {
     const dg_matrix *matrix = dg_holder_of(overlap, row);
@@ -75,6 +76,10 @@ static float *strengths_of(const ordering *o, int row)
            (dg_holder_of(o->rows, row) == o->rows->matrix ? 0 : dg_matrix_block_count(o->rows->matrix));
 }
 
+/* Eliminating node k would put fill between each two of its remaining neighbours, which ILU(0) discards. Its
+ * squared size is
+ *
+ *     sum over i != j of s_ik s_kj = (sum of s_ik) (sum of s_kj) - sum of s_ik s_ki. */
 static void update(ordering *o, int node, dg_error *error)
 {
     const dg_graph *graph = &dg_holder_of(o->rows, node)->graph;
@@ -84,16 +89,17 @@ static void update(ordering *o, int node, dg_error *error)
         const int other = graph->neighbours[b];
         if (other == node || o->fills[other] < 0)
             continue;
-        const double to = (double)strengths_of(o, node)[b],
-                     from = (double)strengths_of(
-                         o, other)[dg_matrix_find(dg_holder_of(o->rows, other), other, node)];
+        const int mirror = dg_matrix_find(dg_holder_of(o->rows, other), other, node);
+        const double to = (double)strengths_of(o, node)[b], from = (double)strengths_of(o, other)[mirror];
         outward += to;
         inward += from;
         kept += to * from;
     }
+    const double rounding = 1e-9; /* Terms that cancel must leave exactly zero. */
+    const double discarded = fmax(inward * outward * (1 - rounding) - kept, 0);
     /* Dropping the last digits lets equal cells tie, and so keep their order in memory. */
     int exponent = 0;
-    const double fraction = frexp(fmax(inward * outward * (1 - 1e-9) - kept, 0), &exponent);
+    const double fraction = frexp(discarded, &exponent);
     o->fills[node] = (float)ldexp(round(16 * fraction) / 16, exponent);
     push(o, (entry){o->fills[node], node, o->rows->cells ? o->rows->cells[node].id : node}, error);
 }
@@ -117,7 +123,8 @@ void dg_order_by_fill(const dg_overlap *rows, int *order, dg_error *error)
         const entry next = pop(&o);
         if (next.fill != o.fills[next.node])
             continue;
-        o.fills[order[count++] = next.node] = -1;
+        order[count++] = next.node;
+        o.fills[next.node] = -1;
         const dg_graph *graph = &dg_holder_of(rows, next.node)->graph;
         for (int b = graph->starts[next.node]; b < graph->starts[next.node + 1]; b++)
             if (o.fills[graph->neighbours[b]] >= 0)

@@ -143,6 +143,11 @@ static void multiply(const dg_ilu *ilu, int rows, int inner, int columns, const 
                                   out);
 }
 
+/* Row i of the diagonal ILU, with j over the neighbours that come earlier in the order:
+ *
+ *     D_i = A_ii - sum of A_ij D_j^-1 A_ji,
+ *
+ * or D_i = A_ii if it is not modified. Returns false if D_i is singular. */
 static bool factorise_row(dg_ilu *ilu, int k)
 {
     const dg_block_kernels *blocks = ilu->kernels->blocks;
@@ -200,6 +205,7 @@ static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node
                           ilu->rows.offsets, t->values + t->positions[k]};
 }
 
+/* Forward and back substitution: (D + L) y = b, and then (I + D^-1 U) x = y. */
 static void substitute(const dg_ilu *ilu, const double *b, double *x)
 {
     const dg_block_kernels *kernels = ilu->kernels->blocks;
