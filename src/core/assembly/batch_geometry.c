@@ -43,6 +43,7 @@ static const double *evaluate_map(const dg_batch *batch, const dg_side *side)
     return map;
 }
 
+/* h is measure^(1/dim) on a cell. On a face it is the smaller cell's measure over the face's. */
 static void set_sizes(dg_batch *batch)
 {
     const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
@@ -104,7 +105,7 @@ static void compute_side(dg_batch *batch, const dg_points *at, dg_side *side)
         return;
 
     dg_dual density = dg_abs(dg_det(jacobian));
-    if (batch->kind != DG_CELLS) { /* Nanson's formula */
+    if (batch->kind != DG_CELLS) { /* Nanson's formula: n ds = |det J| J^-T n_ref ds_ref */
         const dg_dual normal =
             dg_dot(dg_constant(at, dg_vector_shape(dim), batch->reference_normal), inverse);
         const dg_dual length = dg_norm(normal);

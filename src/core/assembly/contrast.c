@@ -44,9 +44,9 @@ static weighting weigh_sides(const dg_formulation *formulation, const dg_face *f
     }
     plus->workspace->lenient = was_lenient;
     for (int i = 0; i < count; i++) {
-        result.totals[i] = dg_add(speeds[i].diffusion, speeds[count + i].diffusion);
-        const dg_dual bias =
-            dg_div(dg_sub(speeds[count + i].diffusion, speeds[i].diffusion), result.totals[i]);
+        const dg_dual k_plus = speeds[i].diffusion, k_minus = speeds[count + i].diffusion;
+        result.totals[i] = dg_add(k_plus, k_minus);
+        const dg_dual bias = dg_div(dg_sub(k_minus, k_plus), result.totals[i]); /* 2 w+ - 1 */
         result.biases[i] = dg_vanishes(result.totals[i])
                                ? dg_number(0)
                                : dg_select(dg_less(least_bias, dg_abs(dg_value(bias))), bias, 0.0);

@@ -9,7 +9,9 @@ static const double copy_margin = 1e-2;
 static bool is_projector(const dg_points *at, dg_dual given)
 {
     const dg_dual P = dg_value(given), sizes = dg_add(dg_abs(P), dg_identity(at, dg_dual_shape(P).rows));
-    const dg_dual excess = dg_fma(-1e-13, dg_dot(sizes, sizes), dg_abs(dg_sub(dg_dot(P, P), P)));
+    const double rounding = 1e-13;
+    const dg_dual defect = dg_abs(dg_sub(dg_dot(P, P), P));
+    const dg_dual excess = dg_fma(-rounding, dg_dot(sizes, sizes), defect);
     for (int entry = 0; entry < dg_dual_size(excess); entry++) {
         const double *values = dg_values(at, excess, entry);
         for (int lane = 0; values && lane < at->count; lane++)
@@ -19,8 +21,9 @@ static bool is_projector(const dg_points *at, dg_dual given)
     return true;
 }
 
-/* Z = (I + (I - P)^2 / margin^2)^-1 has eigenvalues near 1 and near 0. Each step Z <- 3 Z^2 - 2 Z^3 squares
- * their distance from those. */
+/* Z = (I + (I - P)^2 / margin^2)^-1 has eigenvalues near 1 and near 0. Each step of McWeeny's purification,
+ * Z <- 3 Z^2 - 2 Z^3, squares their distance from those. The trace of a projector is its rank, so below 1/2 Z
+ * is zero. */
 static dg_dual spectral_projector(dg_dual P, dg_dual identity)
 {
     enum { STEPS = 4 };
@@ -31,6 +34,7 @@ static dg_dual spectral_projector(dg_dual P, dg_dual identity)
     return dg_select(dg_less(0.5, dg_trace(Z)), Z, 0.0);
 }
 
+/* P = dB/du */
 static dg_dual slope_of_state(dg_points at, int field, const dg_bc *condition)
 {
     dg_state *fields = dg_copy_fields(&at);

@@ -20,6 +20,8 @@ static bool is_force(const dg_functional *functional)
     return functional->kind >= DG_FORCE;
 }
 
+/* The scheme's numerical flux through the wall, penalty included. Its inviscid part is what is left with no
+ * gradient and no jump. */
 static dg_dual wall_flux(const integration *task, const dg_visit *visit, dg_face face, bool inviscid)
 {
     for (int side = 0; inviscid && side < 2; side++) {
@@ -53,8 +55,13 @@ static dg_dual integrand(const integration *task, const dg_visit *visit, const d
     return dg_inner(flux, dg_expect(at, value, dg_dual_shape(flux), "the direction of the force"));
 }
 
-/* The derivative of an integral has the form of a residual, with the tangents of the integrand as f0
- * and f1. */
+static dg_jet partial_derivative(const dg_visit *visit, dg_jet value, int direction)
+{
+    return dg_jet_pick(visit->workspace, DG_PLAN_PARTIAL, value, DG_SEED_LEVEL, direction);
+}
+
+/* The derivative of the integral of j(u, grad u) has the form of a residual, with f0 = dj/du and
+ * f1 = dj/d(grad u). */
 static void add_pointwise_gradient(const integration *task, const dg_visit *visit, dg_jet value)
 {
     const dg_space *space = task->space;
@@ -64,11 +71,13 @@ static void add_pointwise_gradient(const integration *task, const dg_visit *visi
         const int size = space->fields[field].size;
         dg_tensor *f0 = dg_tensor_create(visit->workspace, dg_field_shape(size));
         dg_tensor *f1 = dg_tensor_create(visit->workspace, dg_gradient_shape(size, dim));
-        for (int i = 0; f0 && f1 && i < size; i++)
-            for (int part = 0; part <= dim; part++)
-                *(part ? &f1->entries[i * dim + part - 1] : &f0->entries[i]) =
-                    dg_jet_pick(visit->workspace, DG_PLAN_PARTIAL, value, DG_SEED_LEVEL,
-                                dg_seed_direction(space, 0, space->first_components[field] + i, part));
+        for (int i = 0; f0 && f1 && i < size; i++) {
+            const int component = space->first_components[field] + i;
+            f0->entries[i] = partial_derivative(visit, value, dg_seed_direction(space, 0, component, 0));
+            for (int k = 0; k < dim; k++)
+                f1->entries[i * dim + k] =
+                    partial_derivative(visit, value, dg_seed_direction(space, 0, component, 1 + k));
+        }
         terms[field] = (dg_terms){dg_dual_of(f0), dg_dual_of(f1)};
     }
     if (terms)
@@ -90,8 +99,7 @@ static void add_lifted_gradient(const integration *task, dg_visit *visit)
         const dg_jet value =
             visit->workspace->error.status ? dg_jet_constant(0) : dg_jet_of(integrand(task, visit, &face), 0);
         for (int j = 0; value.pattern && j < component->sizes[side->type]; j++) {
-            const double *slope = dg_jet_values(
-                visit->workspace, dg_jet_pick(visit->workspace, DG_PLAN_PARTIAL, value, DG_SEED_LEVEL, j));
+            const double *slope = dg_jet_values(visit->workspace, partial_derivative(visit, value, j));
             for (int lane = 0; lane < dg_batch_lanes(batch); lane++)
                 if (lane % batch->layout.width < batch->count)
                     task->gradient[task->space->offsets[side->cells[lane % batch->layout.width]] +

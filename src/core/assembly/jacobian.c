@@ -1,5 +1,7 @@
 /* The Jacobian. The operators run once on duals seeded with u and grad u at the points. Each trial function
- * then causes a change in (f0, f1), which is integrated as a residual is, to give a column of a block. */
+ * then causes a change in (f0, f1), which is integrated as a residual is, to give a column of a block:
+ *
+ *     J_ij = integral of phi_i df0 + grad phi_i . df1,    df = (df/du) phi_j + (df/d grad u) . grad phi_j. */
 #include "core/assembly/assembler.h"
 #include "core/traps.h"
 
@@ -32,6 +34,7 @@ typedef struct target {
     unsigned fresh;
 } target;
 
+/* f0 += shift u, which adds shift times the mass matrix to the Jacobian: the M / dt of an implicit step. */
 static void add_shift(const dg_assembler *assembler, const dg_visit *visit, const dg_points *at,
                       dg_terms *terms)
 {
@@ -138,7 +141,8 @@ static const dg_coupling *couple(const former *f, int test, int trial)
         for (int a = 0; a < parts; a++, tangents += f->directions)
             for (int b = 0; b < parts; b++) {
                 coupling->tangents[a][b] = tangents[b] ? tangents[b] : f->visit->workspace->zeros;
-                *(a ? &coupling->has_f1 : &coupling->has_f0) |= tangents[b] != NULL;
+                coupling->has_f0 |= !a && tangents[b];
+                coupling->has_f1 |= a && tangents[b];
                 coupling->has_gradient |= b && tangents[b];
             }
     }

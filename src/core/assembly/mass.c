@@ -16,6 +16,7 @@ static double **inverse_of(const dg_mass *mass, int cell, int field)
     return &mass->inverses[(ptrdiff_t)cell * mass->space->field_count + field];
 }
 
+/* M_ij = the integral of phi_i phi_j over one cell, and its inverse. */
 static void invert_member(const dg_visit *visit, int member, const dg_table *table, double *inverse)
 {
     const int size = table->size;
@@ -99,18 +100,20 @@ void dg_mass_destroy(dg_mass *mass)
     free(mass);
 }
 
-/* `matrix` is 0 for the inverse and 1 for the mass matrix itself. */
-static void apply_to_component(const dg_mass *mass, int matrix, int cell, int field, int size, double scale,
-                               double *values, ptrdiff_t stride)
+/* In the order in which they are stored. */
+typedef enum which_matrix { INVERSE, MASS } which_matrix;
+
+static void apply_to_component(const dg_mass *mass, which_matrix matrix, int cell, int field, int size,
+                               double scale, double *values, ptrdiff_t stride)
 {
     const double *dense = *inverse_of(mass, cell, field), measure = mass->space->mesh->cells[cell].measure;
     double in[DG_MAX_BASIS];
     for (int i = 0; i < size; i++)
         in[i] = values[i * stride] * scale;
     for (int i = 0; i < size; i++) {
-        double sum = dense ? 0 : matrix ? in[i] * measure : in[i] / measure;
+        double sum = dense ? 0 : matrix == MASS ? in[i] * measure : in[i] / measure;
         for (int j = 0; dense && j < size; j++)
-            sum += dense[(matrix * size + i) * size + j] * in[j];
+            sum += dense[((int)matrix * size + i) * size + j] * in[j];
         values[i * stride] = sum;
     }
 }
@@ -118,17 +121,17 @@ static void apply_to_component(const dg_mass *mass, int matrix, int cell, int fi
 void dg_mass_solve_component(const dg_mass *mass, int cell, int field, int size, double scale, double *values,
                              ptrdiff_t stride)
 {
-    apply_to_component(mass, 0, cell, field, size, scale, values, stride);
+    apply_to_component(mass, INVERSE, cell, field, size, scale, values, stride);
 }
 
-static void apply(const dg_mass *mass, int matrix, double scale, double *vector)
+static void apply(const dg_mass *mass, which_matrix matrix, double scale, double *vector)
 {
     const dg_space *space = mass->space;
 #pragma omp parallel for if (dg_space_size(space) > 20000)
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         const dg_cell *own = &space->mesh->cells[cell];
         double *values = vector + space->offsets[cell];
-        const double factor = matrix ? scale * own->measure : scale / own->measure;
+        const double factor = matrix == MASS ? scale * own->measure : scale / own->measure;
         const int size = own->affine ? dg_space_cell_size(space, cell) : 0;
 #pragma omp simd
         for (int i = 0; i < size; i++)
@@ -143,10 +146,10 @@ static void apply(const dg_mass *mass, int matrix, double scale, double *vector)
 
 void dg_mass_solve(const dg_mass *mass, double scale, double *vector)
 {
-    apply(mass, 0, scale, vector);
+    apply(mass, INVERSE, scale, vector);
 }
 
 void dg_mass_multiply(const dg_mass *mass, double scale, double *vector)
 {
-    apply(mass, 1, scale, vector);
+    apply(mass, MASS, scale, vector);
 }

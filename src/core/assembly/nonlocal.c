@@ -70,6 +70,8 @@ static dg_dual apply(const filter *f, dg_dual a)
     return dg_dual_of(result);
 }
 
+/* The coefficients of the lifting are M^-1 b, with the cell's mass matrix M and b_i the integral of a phi_i
+ * over the face. */
 dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
 {
     const dg_batch *batch = at->side ? at->side->batch : NULL;
@@ -81,6 +83,8 @@ dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
     return apply(&(filter){at, field, dg_batch_weights(batch), -1}, a);
 }
 
+/* The L2 projection on the reference cell. The basis is orthonormal in the mean there, so coefficient i is
+ * the mean of a phi_i, and the modes above the degree are dropped. */
 dg_dual dg_projection(const dg_points *at, int field, int degree, dg_dual a)
 {
     const dg_batch *batch = at->side ? at->side->batch : NULL;

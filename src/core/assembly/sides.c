@@ -102,7 +102,10 @@ void dg_place_side(dg_side *side)
         return;
     if (batch->kind == DG_BOUNDARY_FACES)
         round_to_decimals(side);
-    (batch->kind == DG_CELLS ? step_to_centre : step_along_normal)(side, inner);
+    if (batch->kind == DG_CELLS)
+        step_to_centre(side, inner);
+    else
+        step_along_normal(side, inner);
     side->inner_x = inner;
 }
 

@@ -65,6 +65,8 @@ static bool solve_component(int n, double *matrix, double *defects, int *pivots)
     return dg_dense_solve(n, 1, matrix, defects, pivots);
 }
 
+/* An oblique projection on each component: x += R (L^T R)^-1 (goals - L^T x), with the columns L of `left`
+ * and R of `right`. */
 dg_status dg_span_correct(const dg_span *span, const double *left, const double *right, const double *goals,
                           double *x, dg_error *error)
 {

@@ -126,6 +126,11 @@ static double *partial(const dg_table *table, double *scratch, int stage, int pa
     return scratch + (ptrdiff_t)(stage % 2 * 4 + part) * table->stage_size * width;
 }
 
+/* Sum factorisation. With a product basis, in 2D
+ *
+ *     u(x_p, y_q) = sum over j of phi_j(y_q) (sum over i of phi_i(x_p) c_ij),
+ *
+ * so each stage contracts one axis. A derivative branches off from the values at the stage of its axis. */
 static void interpolate_by_factors(const dg_table *table, bool gradient, int width,
                                    const double *coefficients, double *out, double *scratch)
 {
@@ -150,6 +155,7 @@ static void interpolate_by_factors(const dg_table *table, bool gradient, int wid
     }
 }
 
+/* The transpose: the stages run backwards, and a derivative joins the values at the stage of its axis. */
 static void integrate_by_factors(const dg_table *table, const double *parts[4], int width, double *out,
                                  double *scratch)
 {
