@@ -19,7 +19,7 @@ TEST(couette_flow_between_walls)
         {"1 + heating * y * (2 - y)", "<boundary on='ymax' type='adiabatic-wall' velocity='[U, "
                                       "0]'/><boundary type='isothermal-wall' temperature='1'/>"}};
     for (int i = 0; i < DG_COUNT(cases); i++)
-        assert_below(take_errors(solved_case(COUETTE, cases[i][0], cases[i][1])).l2, 1e-6);
+        assert_below(take_errors(solved_case(COUETTE, cases[i][0], cases[i][1])).l2, 1e-7);
 }
 
 TEST(nothing_but_momentum_crosses_a_wall)

@@ -41,7 +41,7 @@ TEST(error_control_meets_its_tolerance_in_any_units_and_from_zero)
             "<boundary on='xmin' type='dirichlet' value='s'/><boundary type='neumann' value='0.1 * grad(s)'/>"
             "<time end='1' method='%s' tolerance='1e-7'/>",
             unit, methods[i % 3]));
-        assert_below(errors.l2 / unit, 2e-6);
+        assert_below(errors.l2 / unit, 1e-7);
     }
 }
 
@@ -123,7 +123,7 @@ TEST(a_march_that_blows_up_stops_at_its_last_good_step)
         "<initial value='1'/><time end='2'/>");
     march(c, &error);
     assert_fails(&error, DG_NOT_CONVERGED, "the march failed at t = ");
-    assert_near(c->solution->time, 1, 1e-4);
+    assert_near(c->solution->time, 1, 1e-6);
     assert_true(isfinite(c->solution->values[0]));
     dg_case_destroy(c);
 }
@@ -153,7 +153,7 @@ TEST(data_that_start_late_are_followed_in_any_units)
                                unit, sources[i / 4], i & 2 ? "implicit" : "explicit");
         assert_true(march(c, &error).steps < 700);
         assert_ok(&error);
-        assert_near(c->solution->values[0] / unit, 1, 1e-4);
+        assert_near(c->solution->values[0] / unit, 1, 1e-5);
         dg_case_destroy(c);
     }
 }
