@@ -24,7 +24,8 @@ typedef struct dg_terms {
  * boundary state uB in each field whose condition gives one. */
 typedef struct dg_face {
     dg_points sides[2];
-    const dg_bc *const *conditions; /* on the boundary, by field; NULL for a multiplier without one */
+    const dg_bc *const *conditions; /* on the boundary, by field; NULL for a multiplier without one, and for a
+                                       field that does not end here */
     /* On the boundary, by field: the projector Z on the part of u that a boundary state leaves free, or 0. A
      * flux f that holds u to that state enters as f - Z f. */
     const dg_dual *free_parts;
@@ -51,7 +52,8 @@ typedef struct dg_speeds {
  * has a `state`.
  *
  * `cell` and `boundary_face` run only in the operator's region. `interior_face` runs if either side is in it:
- * ask dg_formulation_acts. */
+ * ask dg_formulation_acts. None runs where the operator's field is absent. Where an interior face is a
+ * boundary for that field, `boundary_face` runs for each side in place of `interior_face`. */
 typedef struct dg_formulation_vtable {
     void (*cell)(const dg_formulation *self, const dg_points *at, dg_terms *terms);
     void (*interior_face)(const dg_formulation *self, const dg_face *face, dg_terms *plus, dg_terms *minus);
@@ -90,6 +92,7 @@ enum {
 struct dg_formulation {
     const dg_formulation_vtable *lineage[6]; /* private */
     bool has_field;                          /* private: dg_on_field was called */
+    bool spans_fields;                       /* private: it acts even where its own field does not */
     int field;                               /* the one whose equation it adds to */
     char *region;                            /* where it acts; NULL for everywhere */
     unsigned needs;

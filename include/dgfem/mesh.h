@@ -93,6 +93,12 @@ dg_mesh *dg_mesh_periodic(const dg_mesh *mesh, const double *translation, dg_err
 dg_mesh *dg_mesh_periodic_rotated(const dg_mesh *mesh, const double *rotation, const double *translation,
                                   dg_error *error);
 
+/* The mesh as the section of a body of revolution about the x axis (0) or the y axis (1). The other
+ * coordinate is the radius r, which must not be negative; a mesh of lines can turn about y only. Integrals
+ * are then over the whole body, with the weight 2 pi r, and faces on the axis need no condition. Vectors have
+ * no swirl. dg_mesh_measure stays that of the section. */
+dg_mesh *dg_mesh_revolve(const dg_mesh *mesh, int axis, dg_error *error);
+
 /* Accepts NULL. Spaces keep their mesh alive, so the order of destruction is free. */
 void dg_mesh_destroy(dg_mesh *mesh);
 

@@ -37,6 +37,10 @@ struct dg_points {
 
     struct dg_workspace *workspace; /* private */
     struct dg_side *side;           /* private */
+
+    /* For an interface's law, and a functional over interior faces: the same points from the other side. The
+     * normal of both leaves this side. Else NULL. */
+    const struct dg_points *across;
 };
 
 /* Coordinate `axis` of the points. */

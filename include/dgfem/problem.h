@@ -8,10 +8,13 @@ DG_BEGIN_DECLS
 
 typedef struct dg_problem dg_problem;
 
-/* Some of the boundary faces, or of the cells: those that meet both conditions. Zeroed, it takes them all. */
+/* Some of the faces, or of the cells: those that meet all the conditions. Zeroed, it takes all cells, or the
+ * whole boundary, with the border of the field's region. Other interior faces must be named by `on` or
+ * `between`. */
 typedef struct dg_selection {
-    const char *on;    /* names or tags, with commas between */
-    dg_function where; /* of position: not 0 at the centre */
+    const char *on;      /* names or tags, with commas between */
+    dg_function where;   /* of position: not 0 at the centre */
+    const char *between; /* two regions, as in "a, b": the faces between them, as seen from the first */
 } dg_selection;
 
 /* Takes ownership of the operator. */
@@ -20,9 +23,18 @@ void dg_problem_destroy(dg_problem *problem); /* accepts NULL */
 
 /* Takes ownership of the condition, which may be added again for other faces. It copies the selection, which
  * may be NULL for all faces. For each face and field the first match wins, but a condition on all faces comes
- * last. A face with none is an error when the problem meets a mesh. */
+ * last. A face with none is an error when the problem meets a mesh.
+ *
+ * An interior face that is selected becomes a wall for this field, and each of its two sides needs a
+ * condition. */
 dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *faces, dg_bc *condition,
                             dg_error *error);
+
+/* A law in place of the scheme's flux on interior faces, such as a contact resistance or a membrane. `flux`
+ * is what leaves the selected side through a unit area, and may read at->across. The other side gains as
+ * much, unless it is selected too. The selection is copied, and needs `between` or `on`. */
+dg_status dg_problem_add_interface(dg_problem *problem, int field, const dg_selection *faces,
+                                   dg_function flux, dg_error *error);
 
 /* The degree that quadrature integrates exactly, from 1 to 47. The default, 0, is 2p + 1, and more on curved
  * cells. */

@@ -29,12 +29,19 @@ typedef struct dg_field {
      * NULL means what the field's operator says, or else a vector if the size is 2 in 2D or 3 in 3D, and else
      * scalars. */
     const char *parts;
+
+    /* Names or tags, with commas between; NULL for the whole mesh. Elsewhere the field has no unknowns and
+     * reads as 0, and its operators do not act. The border of the region is a boundary for it. */
+    const char *region;
 } dg_field;
 
 enum { DG_MAX_COMPONENTS = 1000 }; /* of all fields together */
 
 /* Copies the fields. Elsewhere a field is named by its position here. */
 dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error);
+
+/* The same fields with a degree for each cell, as [cells][fields], from 0 to that of the field. */
+dg_space *dg_space_with_degrees(const dg_space *space, const int *degrees, dg_error *error);
 
 /* Accepts NULL. Solutions and assemblers keep their space alive. */
 void dg_space_destroy(dg_space *space);
@@ -48,6 +55,10 @@ int dg_space_field_count(const dg_space *space);
 /* The number of unknowns on this rank, which is the length of every vector; and on all ranks. */
 dg_index dg_space_size(const dg_space *space);
 dg_index dg_space_total_size(const dg_space *space);
+
+/* The degree of a field on a cell, or DG_ABSENT outside its region. */
+enum { DG_ABSENT = -1 };
+int dg_space_degree(const dg_space *space, int cell, int field);
 
 /* A run of unknowns. */
 typedef struct dg_range {

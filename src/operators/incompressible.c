@@ -3,6 +3,7 @@
 
 #include "core/assembly/free_part.h"
 #include "core/dual/tensor.h"
+#include "core/space/space.h"
 #include "dgfem/elliptic.h"
 #include "dgfem/hyperbolic.h"
 #include "dgfem/sum.h"
@@ -102,6 +103,22 @@ static bool is_multiplier(const dg_formulation *self, int field)
     return field == pressure_of(self);
 }
 
+/* Whether the operator's region holds both fields, and they the same cells. */
+static bool has_one_region(const dg_space *space, int velocity, int pressure, const char *region)
+{
+    const dg_mesh *mesh = space->mesh;
+    const char *regions[] = {space->fields[velocity].region, space->fields[pressure].region, region};
+    for (int i = 0; i < mesh->tags.members.count; i++) {
+        const dg_used_tag *used = mesh->tags.members.items[i].key;
+        bool is_in[DG_COUNT(regions)];
+        for (int k = 0; k < DG_COUNT(regions); k++)
+            is_in[k] = !regions[k] || dg_mesh_tag_in(mesh, false, used->tag, regions[k]);
+        if (used->kind == DG_REGION_TAG && (is_in[0] != is_in[1] || (is_in[0] && !is_in[2])))
+            return false;
+    }
+    return true;
+}
+
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     const int dim = dg_mesh_dim(dg_space_mesh(space));
@@ -110,8 +127,10 @@ static void prepare(dg_formulation *self, const dg_space *space, dg_error *error
         dg_fail(error, DG_BAD_INPUT,
                 "incompressible flow needs 2D or 3D, a velocity of that size, and a scalar field for the "
                 "pressure");
-    if (self->region)
-        dg_fail(error, DG_BAD_INPUT, "incompressible flow cannot be restricted to a region");
+    else if (!has_one_region(space, self->field, pressure_of(self), self->region))
+        dg_fail(error, DG_BAD_INPUT,
+                "incompressible flow fills the region of its fields: give the velocity and the pressure the "
+                "same one");
     constraint *own = (constraint *)self;
     own->has_uniform_viscosity = dg_is_uniform(&own->viscosity, space, self->field, error);
 }
@@ -170,6 +189,7 @@ dg_formulation *dg_incompressible_create(const dg_incompressible_options *option
     if (self) {
         self->viscosity = options->viscosity;
         self->pressure_field = options->pressure_field;
+        self->base.part = DG_IMPLICIT_PART;
     }
     dg_formulation *parts[3] = {(dg_formulation *)self, create_friction(options, error)};
     if (options->stokes) {

@@ -1,6 +1,7 @@
 /* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its
  * cell terms. */
 #include "operators/manufactured.h"
+#include "core/assembly/sweep.h"
 #include "dgfem/source.h"
 #include "dgfem/sum.h"
 
@@ -36,7 +37,8 @@ dg_dual dg_manufactured_source(const dg_points *given, void *data)
     at.load = 1;
     at.part = DG_BOTH_PARTS;
     for (int i = 0; i < at.field_count; i++)
-        fields[i] = exact_state(&self->exact[i], at, at.fields[i]);
+        fields[i] =
+            !at.side || at.side->tables[i] ? exact_state(&self->exact[i], at, at.fields[i]) : at.fields[i];
     at.fields = fields;
     dg_formulation_cell(self->formulation, &at, terms);
 
@@ -79,6 +81,7 @@ dg_formulation *dg_manufactured_create(dg_formulation *formulation, int field_co
         dg_formulation_subclass(sizeof *self + (size_t)field_count * sizeof *exact, &vtable, error);
     if (self) {
         self->base.needs = 0;
+        self->base.spans_fields = true;
         self->formulation = formulation;
         self->transient = transient;
         self->field_count = field_count;

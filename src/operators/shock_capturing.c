@@ -268,6 +268,7 @@ dg_formulation *dg_shock_capturing_create(dg_formulation *formulation, double sc
     viscosity *self = dg_formulation_subclass(sizeof *self, &vtable, error);
     if (self) {
         self->base.needs |= DG_NEEDS_PROJECTION | DG_NEEDS_LIMITER;
+        self->base.spans_fields = true;
         self->formulation = formulation;
         self->scale = scale;
     }

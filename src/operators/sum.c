@@ -155,6 +155,7 @@ dg_formulation *dg_sum_create(int count, dg_formulation *const *parts, dg_error 
         dg_formulation_subclass(sizeof *self + (size_t)count * sizeof(dg_formulation *), &vtable, error);
     if (self) {
         self->base.needs = 0;
+        self->base.spans_fields = true;
         self->base.part = DG_BOTH_PARTS;
     }
     for (int i = 0; i < count; i++)

@@ -1,41 +1,10 @@
 /* Boundary conditions that do less than they say, and boundaries that may not be meant as such. */
+#include "core/assembly/binding.h"
 #include "core/assembly/notes.h"
+#include "core/assembly/selection.h"
 #include "core/mesh/surface.h"
 #include "core/text.h"
 #include "review/review.h"
-
-/* Periodic faces keep their tags, but whoever joined them knows that. */
-void dg_review_group(const dg_reviewer *reviewer, const char *on, const char *place)
-{
-    const dg_mesh *mesh = reviewer->solution->space->mesh;
-    dg_extreme found = {0};
-    if (reviewer->error->status || !on)
-        return;
-    for (const dg_mesh_face *face = mesh->faces.items;
-         found.value == 0 && face < mesh->faces.items + mesh->faces.count; face++)
-        if (face->tag && !dg_on_boundary(face) && !face->periodic &&
-            dg_mesh_tag_in(mesh, true, face->tag, on)) {
-            found.value = 1;
-            dg_face_centre(mesh, face, found.x);
-        }
-    found = dg_greatest(mesh->communicator, 1, &found, reviewer->error);
-    dg_point_text point;
-    if (found.value > 0)
-        dg_give_notice(reviewer, place,
-                       "'%s' has interior faces too, as at %s, and they are left out: take them out of the "
-                       "group, or cut the mesh open along them",
-                       on, dg_format_point(&point, mesh->dim, found.x));
-}
-
-static const dg_bc *const *conditions_at(const dg_conditions *conditions, int face)
-{
-    return conditions->lists.members.items[conditions->groups[face]].key;
-}
-
-static bool takes_the_rest(const dg_boundary *boundary)
-{
-    return !boundary->on && !dg_function_is_set(&boundary->where);
-}
 
 /* A crack or a thin wall that is meant has a condition that selects it. */
 static void look_for_contact(const dg_reviewer *reviewer, const dg_conditions *conditions)
@@ -47,8 +16,8 @@ static void look_for_contact(const dg_reviewer *reviewer, const dg_conditions *c
         is_unnamed[face] = dg_on_boundary(&mesh->faces.items[face]);
         for (const dg_boundary *own = problem->boundaries.items;
              is_unnamed[face] && own < problem->boundaries.items + problem->boundaries.count; own++)
-            is_unnamed[face] =
-                takes_the_rest(own) || conditions_at(conditions, face)[own->field] != own->condition;
+            is_unnamed[face] = dg_selects_all(&own->faces) ||
+                               dg_condition_on(conditions, face, own->field) != own->condition;
     }
     double x[3];
     dg_point_text point;
@@ -66,7 +35,6 @@ enum { HAS_FACES = 1, IS_READ = 2 };
 
 typedef struct usage {
     const dg_problem *problem;
-    const dg_conditions *conditions;
     dg_trace_request request;
     unsigned char *marks; /* [workers][boundaries] */
 } usage;
@@ -94,7 +62,7 @@ static bool is_state_read(const usage *task, const dg_visit *visit, dg_face face
 static void try_conditions(dg_visit *visit, void *context)
 {
     const usage *task = context;
-    const dg_bc *const *conditions = dg_conditions_of(task->conditions, visit->batch);
+    const dg_bc *const *conditions = dg_conditions_of(visit->batch);
     const int count = task->problem->boundaries.count;
     unsigned char *marks = task->marks + (ptrdiff_t)visit->batch->worker->number * count;
     visit->workspace->lenient = true;
@@ -119,7 +87,10 @@ static void report_idle(const dg_reviewer *reviewer, int number, int marks)
     char name[32] = "this condition";
     if (!own->place)
         dg_format(name, sizeof name, "boundary condition %d", number);
-    if (!marks && !takes_the_rest(own))
+    /* A plane of symmetry on the axis of a body of revolution says what holds there anyway. */
+    const bool may_be_axis = reviewer->solution->space->mesh->is_revolved &&
+                             (!own->condition->vtable->state || own->condition->vtable->exterior_state);
+    if (!marks && !dg_selects_all(&own->faces) && !own->is_interface && !may_be_axis)
         dg_give_notice(reviewer, own->place,
                        "%s has no effect: it selects no face that an earlier one for %s has not taken", name,
                        field);
@@ -135,12 +106,13 @@ static void look_for_idle_conditions(const dg_reviewer *reviewer, const dg_condi
     const dg_space *space = reviewer->solution->space;
     const int count = reviewer->problem->boundaries.count;
     dg_error failure = *reviewer->error;
-    dg_sweep *sweep = dg_sweep_create(
-        space, &(dg_sweep_plan){.boundary_faces = true, .face_groups = conditions->groups}, &failure);
+    dg_sweep_plan plan = {.boundary_faces = true};
+    dg_plan_conditions(&plan, conditions);
+    dg_sweep *sweep = dg_sweep_create(space, &plan, &failure);
     dg_mass *mass =
         reviewer->problem->formulation->needs & DG_NEEDS_LIFTING ? dg_mass_create(space, &failure) : NULL;
     const int workers = sweep ? sweep->worker_count : 0;
-    usage task = {reviewer->problem, conditions, dg_request_for(reviewer->solution),
+    usage task = {reviewer->problem, dg_request_for(reviewer->solution),
                   dg_allocate((dg_index)workers * count, 1, &failure)};
     if (sweep)
         sweep->mass = mass;
@@ -159,10 +131,7 @@ static void look_for_idle_conditions(const dg_reviewer *reviewer, const dg_condi
 
 void dg_review_conditions(const dg_reviewer *reviewer)
 {
-    const dg_problem *problem = reviewer->problem;
     dg_conditions conditions = dg_problem_bind(reviewer->problem, reviewer->solution->space, reviewer->error);
-    for (int i = 0; i < problem->boundaries.count; i++)
-        dg_review_group(reviewer, problem->boundaries.items[i].on, problem->boundaries.items[i].place);
     look_for_contact(reviewer, &conditions);
     look_for_idle_conditions(reviewer, &conditions);
     dg_conditions_free(&conditions);

@@ -30,7 +30,7 @@ void dg_data_free(dg_data *data)
 
 static uint32_t conditions_of(const lister *l, const dg_batch *batch)
 {
-    const dg_bc *const *conditions = dg_conditions_of(&l->assembler->conditions, batch);
+    const dg_bc *const *conditions = dg_conditions_of(batch);
     uint32_t hash = 0;
     for (int i = 0; conditions && i < l->problem->boundaries.count; i++) {
         const dg_boundary *own = &l->problem->boundaries.items[i];
@@ -47,15 +47,15 @@ static dg_datum *find_datum(lister *l, const dg_memo *memo, int *number)
                              (uintptr_t)from->is_on_face};
     *number = dg_set_add(&l->keys, key, sizeof key, l->error);
     if (*number == l->own.count) {
-        const dg_datum datum = {
-            {.of_position = from->of_position,
-             .plain = from->plain,
-             .data = from->data,
-             .size = dg_shape_size(memo->shape),
-             .steady = memo->is_steady},
-            from->is_on_face,
-            .is_used =
-                dg_allocate(from->is_on_face ? mesh->faces.count : mesh->cell_count, sizeof(bool), l->error)};
+        const dg_datum datum = {{.of_position = from->of_position,
+                                 .plain = from->plain,
+                                 .data = from->data,
+                                 .size = dg_shape_size(memo->shape),
+                                 .steady = memo->is_steady},
+                                from->is_on_face,
+                                .is_used =
+                                    dg_allocate(from->is_on_face ? dg_half_count(mesh) : mesh->cell_count,
+                                                sizeof(bool), l->error)};
         if (!DG_PUSH(l->own, datum, l->error))
             free(datum.is_used);
     }

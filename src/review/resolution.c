@@ -109,7 +109,7 @@ static void integrate_batch(dg_visit *visit, void *context)
 
 static int member_count(const dg_mesh *mesh, const dg_datum *subject)
 {
-    return subject->is_on_boundary ? mesh->faces.count : mesh->cell_count;
+    return subject->is_on_boundary ? dg_half_count(mesh) : mesh->cell_count;
 }
 
 /* Returns the integrals by member, for the caller to free. */
@@ -191,7 +191,7 @@ static verdict compare(const dg_mesh *mesh, const dg_datum *subject, const integ
     for (int i = 0; result.error > tolerable_error && i < member_count(mesh, subject); i++) {
         const double change = fabs(fine[i].values[worst] - coarse[i].values[worst]);
         if (change > extreme.value && subject->is_on_boundary)
-            dg_face_centre(mesh, &mesh->faces.items[i], extreme.x);
+            dg_face_centre(mesh, dg_face_of_half(mesh, i), extreme.x);
         else if (change > extreme.value)
             dg_mesh_cell_centre(mesh, i, extreme.x);
         extreme.value = fmax(extreme.value, change);

@@ -16,9 +16,8 @@ typedef struct dg_reviewer {
 /* `place` is where the subject was written, as a line of a case, and may be NULL. */
 void dg_give_notice(const dg_reviewer *reviewer, const char *place, const char *format, ...) DG_PRINTF(3, 4);
 
-/* These need no solved state. The second is for a selection of faces that is not a condition's. */
+/* This needs no solved state. */
 void dg_review_conditions(const dg_reviewer *reviewer);
-void dg_review_group(const dg_reviewer *reviewer, const char *on, const char *place);
 
 void dg_review_data(const dg_reviewer *reviewer);
 void dg_review_mach_number(const dg_reviewer *reviewer);

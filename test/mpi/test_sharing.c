@@ -112,7 +112,9 @@ static void assert_same_vector(const dg_space *part, const double *own, const dg
 static double *linearise(dg_case *c, dg_space **space, dg_error *error)
 {
     dg_mesh *mesh = refined(c->solution->space->mesh, 0, error);
-    *space = dg_space_like(c->solution->space, mesh, 1, error);
+    dg_space *finer = dg_space_refined(c->solution->space, mesh, error);
+    *space = dg_space_raised(finer, 1, error);
+    dg_space_destroy(finer);
     dg_solution *u = dg_solution_create(*space, error);
     dg_solution_transfer(u, c->solution, error);
     const dg_index size = dg_space_size(*space);
@@ -240,7 +242,7 @@ TEST(components_are_numbered_by_their_least_cell)
                                                          .communicator = shared ? world() : NULL},
                                        &error);
         dg_mesh *mesh = dg_mesh_periodic(rods, (const double[]){590}, &error);
-        int count = 0, *components = dg_mesh_components(mesh, &count, &error);
+        int count = 0, *components = dg_mesh_components(mesh, NULL, &count, &error);
         assert_ok(&error);
         assert_int_equal(count, 3);
         for (int cell = 0; cell < dg_cells_and_ghosts(mesh); cell++)
@@ -248,7 +250,7 @@ TEST(components_are_numbered_by_their_least_cell)
         free(components);
         if (dg_rank(mesh->communicator) == 0)
             dg_fail(&error, DG_BAD_INPUT, "earlier");
-        assert_null(dg_mesh_components(mesh, &count, &error));
+        assert_null(dg_mesh_components(mesh, NULL, &count, &error));
         assert_fails(&error, DG_BAD_INPUT, "earlier");
         dg_mesh_destroy(rods);
         dg_mesh_destroy(mesh);
@@ -320,14 +322,14 @@ static void survey(const dg_mesh *mesh, double results[24])
     assert_true(dg_mesh_find_contact(mesh, faces, results + 1, &error));
     for (int i = 4; i < 24; i++) {
         dg_location at;
-        dg_mesh_locate(mesh, 1, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &at, &error);
+        dg_mesh_locate(mesh, NULL, 1, (const double[]){2 * cos(i), 2 * sin(i), 0.4}, &at, &error);
         assert_int_equal(dg_total(mesh->communicator, at.cell >= 0, &(dg_error){0}), 1);
         results[i] =
             dg_reduced(mesh->communicator, DG_SUM,
                        at.cell < 0 ? 0 : (double)mesh->cells[at.cell].id + at.point[1], &(dg_error){0});
-        assert_int_equal(
-            dg_mesh_locate(mesh, 1, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &at, &(dg_error){0}),
-            DG_BAD_INPUT);
+        assert_int_equal(dg_mesh_locate(mesh, NULL, 1, (const double[]){2.3 * cos(i), 2.3 * sin(i), 0.4}, &at,
+                                        &(dg_error){0}),
+                         DG_BAD_INPUT);
     }
     assert_ok(&error);
     if (dg_rank(mesh->communicator) == 0)

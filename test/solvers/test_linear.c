@@ -24,7 +24,7 @@ static test_system linearised(const char *elements, int levels)
         for (int i = 0; i < old->space->mesh->cell_count; i++)
             marked[i] = random_between(&seed, 0, 1) < 0.15;
         dg_mesh *mesh = dg_mesh_refine(old->space->mesh, marked, &error);
-        dg_space *space = dg_space_like(old->space, mesh, 0, &error);
+        dg_space *space = dg_space_refined(old->space, mesh, &error);
         dg_solution_transfer(s.source->solution = dg_solution_create(space, &error), old, &error);
         free(marked);
         dg_mesh_destroy(mesh);

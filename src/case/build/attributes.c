@@ -1,5 +1,6 @@
 /* Reads attributes as the types that their users want. */
 #include "case/build/loader.h"
+#include "core/assembly/selection.h"
 
 #include <string.h>
 
@@ -233,18 +234,31 @@ dg_selection dg_attribute_faces(dg_attributes *a)
 {
     const dg_selection faces = {
         dg_attribute_text(a, "on"),
-        dg_attribute_bind(a, "where", dg_attribute_node(a, "where", false, DG_USES_FIELD | DG_USES_T))};
+        dg_attribute_bind(a, "where", dg_attribute_node(a, "where", false, DG_USES_FIELD | DG_USES_T)),
+        dg_attribute_text(a, "between")};
+    const dg_mesh *mesh = a->loader->mesh;
     dg_error *error = a->loader->error;
     if (faces.on)
-        dg_mesh_check_tags(a->loader->mesh, true, faces.on, error);
+        dg_mesh_check_tags(mesh, true, faces.on, error);
     dg_attribute_blame(a, "on");
-    if (error->status || !dg_function_is_set(&faces.where))
+    if (error->status || dg_selects_all(&faces))
         return faces;
-    bool *chosen = dg_select_members(a->loader->space, true, &faces, error);
+    if (faces.between)
+        free(dg_select_halves(a->loader->space, a->field, &(dg_selection){.between = faces.between}, NULL,
+                              error));
+    dg_attribute_blame(a, "between");
+    bool *chosen = dg_select_halves(a->loader->space, a->field, &faces, NULL, error);
     a->is_placed = error->status;
-    if (chosen && !dg_any(a->loader->mesh->communicator,
-                          memchr(chosen, true, (size_t)a->loader->mesh->faces.count), a->loader->error))
-        dg_attribute_fail(a, "where", "this holds at the centre of no boundary face");
+    if (chosen && !dg_any(mesh->communicator, memchr(chosen, true, (size_t)dg_half_count(mesh)), error)) {
+        if (dg_function_is_set(&faces.where))
+            dg_attribute_fail(a, "where", "this holds at the centre of no %sface",
+                              faces.between ? "such " : "boundary ");
+        else if (faces.between)
+            dg_attribute_fail(a, "between", "these regions share no %sface", faces.on ? "such " : "");
+        else
+            dg_attribute_fail(a, "on", "%s has no unknowns beside these faces",
+                              a->loader->space->fields[a->field].name);
+    }
     free(chosen);
     return faces;
 }

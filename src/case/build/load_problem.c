@@ -1,5 +1,7 @@
 /* <operator>, <source>, <exact> and <boundary> */
 #include "case/build/loader.h"
+#include "core/assembly/binding.h"
+#include "core/assembly/selection.h"
 #include "dgfem/shock_capturing.h"
 #include "dgfem/source.h"
 #include "operators/sum.h"
@@ -97,10 +99,9 @@ static void load_boundaries(dg_loader *loader)
         a.field = dg_attribute_field(&a, "field");
         a.entry = dg_attribute_class(&a, "type", DG_BC_CLASS, NULL);
         const dg_selection faces = dg_attribute_faces(&a);
-        for (int i = 0; !faces.on && !dg_function_is_set(&faces.where) && i < problem->boundaries.count;
-             i++) {
+        for (int i = 0; dg_selects_all(&faces) && i < problem->boundaries.count; i++) {
             const dg_boundary *other = &problem->boundaries.items[i];
-            if (other->field == a.field && !other->on && !dg_function_is_set(&other->where))
+            if (other->field == a.field && dg_selects_all(&other->faces))
                 dg_attribute_fail(&a, NULL,
                                   "an earlier condition takes the rest of the boundary already: give this "
                                   "one 'on' or 'where'");

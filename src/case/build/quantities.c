@@ -115,7 +115,7 @@ static void load_probe(dg_attributes *a)
         dg_attribute_fail(a, "at", "the point has %d coordinates, but the mesh is in %dD", count,
                           loader->mesh->dim);
     else if (!loader->error->status &&
-             dg_mesh_locate(loader->mesh, 1, probe.at, &(dg_location){0}, loader->error))
+             dg_mesh_locate(loader->mesh, NULL, 1, probe.at, &(dg_location){0}, loader->error))
         dg_attribute_blame(a, "at");
 
     double size = 1;

@@ -13,15 +13,6 @@ static dg_reviewer reviewer_of(dg_run *run)
     return (dg_reviewer){run->source->problem, run->source->solution, notify, run, run->error};
 }
 
-static void review_selections(const dg_case *source, const dg_reviewer *reviewer)
-{
-    for (const dg_quantity *own = source->quantities.items;
-         own < source->quantities.items + source->quantities.count; own++)
-        if (!own->is_probe &&
-            (own->functional.kind == DG_BOUNDARY_INTEGRAL || own->functional.kind == DG_FORCE))
-            dg_review_group(reviewer, own->functional.over.on, own->place);
-}
-
 static void review_derivatives(const dg_case *source, const dg_reviewer *reviewer)
 {
     for (int i = 0; i < source->differentiated.count; i++) {
@@ -50,7 +41,6 @@ void dg_advise_before(dg_run *run)
     if (source->uses_time && !source->is_transient)
         dg_run_notify(run, "the case has no <time>, so t is 0");
     dg_review_conditions(&reviewer);
-    review_selections(source, &reviewer);
     review_derivatives(source, &reviewer);
     const dg_sweep_plan projection = {.quadrature_degree = dg_larger(2 * source->solution->space->degree + 3,
                                                                      source->problem->quadrature_degree)};

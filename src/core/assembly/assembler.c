@@ -19,7 +19,7 @@ dg_assembler *dg_assembler_create(dg_problem *problem, const dg_space *space, dg
                                 dg_problem_bind(problem, space, error), .load = 1};
     dg_sweep_plan plan = dg_problem_plan(problem, space);
     plan.cells = plan.interior_faces = plan.boundary_faces = plan.lasting = true;
-    plan.face_groups = assembler->conditions.groups;
+    dg_plan_conditions(&plan, &assembler->conditions);
     assembler->sweep = dg_sweep_create(space, &plan, error);
     if (assembler->sweep)
         assembler->sweep->allows_projection = problem->formulation->needs & DG_NEEDS_PROJECTION;
@@ -68,9 +68,9 @@ void dg_assembler_observe(dg_assembler *assembler, const double *u, dg_error *er
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++) {
             double sum = 0;
-            for (int i = space->components[c].sizes[space->mesh->cells[cell].type]; i > 0; i--, u++)
+            for (int i = dg_component_range(space, cell, c).count; i > 0; i--, u++)
                 sum += *u * *u;
-            if (!space->fields[space->components[c].field].variables.physical)
+            if (!space->fields[space->field_of[c]].variables.physical)
                 squares[c] += sum * space->mesh->cells[cell].measure / space->mesh->measure;
         }
     dg_reduce(dg_ranks_of(space), DG_SUM, space->component_count, squares, error);
@@ -119,8 +119,7 @@ static void add_residual(dg_visit *visit, void *context)
 {
     const residual_task *task = context;
     const dg_assembler *assembler = task->assembler;
-    const dg_face face =
-        dg_load_traces(visit, &task->request, dg_conditions_of(&assembler->conditions, visit->batch));
+    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(visit->batch));
     dg_terms *terms = dg_problem_terms(assembler->formulation, visit, &face);
     for (int i = 0;
          task->of_magnitudes && terms && i < dg_batch_sides(visit->batch) * assembler->space->field_count;

@@ -1,9 +1,9 @@
 #ifndef DG_CORE_ASSEMBLY_ASSEMBLER_H
 #define DG_CORE_ASSEMBLY_ASSEMBLER_H
 
+#include "core/assembly/binding.h"
 #include "core/assembly/mass.h"
 #include "core/assembly/matrix.h"
-#include "core/assembly/problem.h"
 #include "dgfem/assembler.h"
 
 struct dg_assembler {

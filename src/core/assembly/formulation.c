@@ -1,5 +1,6 @@
 #include "dgfem/formulation.h"
 
+#include "core/assembly/sweep.h"
 #include "core/space/space.h"
 
 #include <string.h>
@@ -155,9 +156,18 @@ dg_formulation *dg_on_region(dg_formulation *self, const char *regions, dg_error
     return self;
 }
 
+/* Whether the operators of a field act on this side of a batch. */
+static bool is_active(const dg_side *side, int field)
+{
+    const dg_face_rules *rules = side->batch->rules;
+    return side->unknowns->degrees[field] != DG_ABSENT && !(rules && rules->fields[field].is_idle);
+}
+
 bool dg_formulation_acts(const dg_formulation *self, const dg_points *at)
 {
+    const bool holds_others = self->spans_fields || !self->part;
     return (!at->part || !self->part || at->part == self->part) &&
+           (holds_others || !at->side || is_active(at->side, self->field)) &&
            (!self->region || dg_in_region(at, self->region));
 }
 

@@ -1,7 +1,10 @@
 #include "core/assembly/functional.h"
 
+#include "core/assembly/binding.h"
 #include "core/assembly/mass.h"
 #include "core/assembly/problem.h"
+#include "core/assembly/selection.h"
+#include "core/mesh/halo.h"
 #include "core/traps.h"
 
 typedef struct integration {
@@ -10,10 +13,16 @@ typedef struct integration {
     const dg_formulation *formulation;
     int momentum; /* the first component of the field's only vector; -1 without one */
     dg_conditions conditions;
+    dg_face_rules *rules; /* of a force, by group of the sweep */
+    bool is_unoriented;   /* some interior face counts from both sides */
     dg_trace_request request;
     double *sums; /* by worker */
     double *gradient;
 } integration;
+
+/* The sweep's group of some faces is SIDE_SETS times their group among the conditions, plus a bit for each
+ * side that counts. */
+enum { SIDE_SETS = 4, BOTH_SIDES = 3 };
 
 static bool is_force(const dg_functional *functional)
 {
@@ -22,7 +31,8 @@ static bool is_force(const dg_functional *functional)
 
 /* The scheme's numerical flux through the wall, penalty included. Its inviscid part is what is left with no
  * gradient and no jump. */
-static dg_dual wall_flux(const integration *task, const dg_visit *visit, dg_face face, bool inviscid)
+static dg_dual wall_flux(const integration *task, const dg_visit *visit, dg_face face, int from,
+                         bool inviscid)
 {
     for (int side = 0; inviscid && side < 2; side++) {
         dg_points *at = &face.sides[side];
@@ -35,21 +45,21 @@ static dg_dual wall_flux(const integration *task, const dg_visit *visit, dg_face
         at->fields = fields;
     }
     const dg_terms *terms = dg_problem_terms(task->formulation, visit, &face);
-    return terms ? terms[task->functional->field].f0 : DG_FAILED;
+    return terms ? terms[from * task->space->field_count + task->functional->field].f0 : DG_FAILED;
 }
 
-static dg_dual integrand(const integration *task, const dg_visit *visit, const dg_face *face)
+static dg_dual integrand_at(const integration *task, const dg_visit *visit, const dg_face *face, int side,
+                            const dg_points *at)
 {
     const dg_functional *functional = task->functional;
-    const dg_points *at = &face->sides[0];
     const dg_state *state = &at->fields[functional->field];
     const dg_dual value = dg_evaluate(&functional->function, at, state->u, state->grad_u);
     if (!is_force(functional))
         return dg_expect(at, value, DG_SCALAR, "the integrand");
 
-    dg_dual flux = wall_flux(task, visit, *face, functional->kind == DG_PRESSURE_FORCE);
+    dg_dual flux = wall_flux(task, visit, *face, side, functional->kind == DG_PRESSURE_FORCE);
     if (functional->kind == DG_VISCOUS_FORCE)
-        flux = dg_sub(flux, wall_flux(task, visit, *face, true));
+        flux = dg_sub(flux, wall_flux(task, visit, *face, side, true));
     if (task->momentum >= 0 && dg_dual_size(value) != dg_dual_size(flux) && !dg_is_plain_zero(flux))
         flux = dg_slice(flux, task->momentum, at->dim);
     return dg_inner(flux, dg_expect(at, value, dg_dual_shape(flux), "the direction of the force"));
@@ -60,9 +70,28 @@ static dg_jet partial_derivative(const dg_visit *visit, dg_jet value, int direct
     return dg_jet_pick(visit->workspace, DG_PLAN_PARTIAL, value, DG_SEED_LEVEL, direction);
 }
 
+/* A face that counts from both sides gives their mean. Its normal has no direction then. */
+static dg_dual integrand(const integration *task, const dg_visit *visit, const dg_face *face)
+{
+    if (visit->batch->kind != DG_INTERIOR_FACES)
+        return integrand_at(task, visit, face, 0, &face->sides[0]);
+    const int sides = visit->batch->group % SIDE_SETS;
+    dg_dual sum = dg_number(0);
+    for (int side = 0; side < 2; side++) {
+        if (!(sides >> side & 1))
+            continue;
+        dg_points view[2];
+        dg_view_from(face, side, view);
+        if (sides == BOTH_SIDES)
+            view[0].normal = view[1].normal = dg_mul((double)NAN, view[0].normal);
+        sum = dg_fma(sides == BOTH_SIDES ? 0.5 : 1, integrand_at(task, visit, face, side, view), sum);
+    }
+    return sum;
+}
+
 /* The derivative of the integral of j(u, grad u) has the form of a residual, with f0 = dj/du and
  * f1 = dj/d(grad u). */
-static void add_pointwise_gradient(const integration *task, const dg_visit *visit, dg_jet value)
+static void add_pointwise_gradient(const integration *task, const dg_visit *visit, int side, dg_jet value)
 {
     const dg_space *space = task->space;
     const int dim = space->mesh->dim;
@@ -73,37 +102,38 @@ static void add_pointwise_gradient(const integration *task, const dg_visit *visi
         dg_tensor *f1 = dg_tensor_create(visit->workspace, dg_gradient_shape(size, dim));
         for (int i = 0; f0 && f1 && i < size; i++) {
             const int component = space->first_components[field] + i;
-            f0->entries[i] = partial_derivative(visit, value, dg_seed_direction(space, 0, component, 0));
+            f0->entries[i] = partial_derivative(visit, value, dg_seed_direction(space, side, component, 0));
             for (int k = 0; k < dim; k++)
                 f1->entries[i * dim + k] =
-                    partial_derivative(visit, value, dg_seed_direction(space, 0, component, 1 + k));
+                    partial_derivative(visit, value, dg_seed_direction(space, side, component, 1 + k));
         }
         terms[field] = (dg_terms){dg_dual_of(f0), dg_dual_of(f1)};
     }
     if (terms)
-        dg_add_integrals(visit, 0, terms, task->gradient);
+        dg_add_integrals(visit, side, terms, task->gradient);
 }
 
 /* With a lifting the tangents must be by the unknowns themselves. */
-static void add_lifted_gradient(const integration *task, dg_visit *visit)
+static void add_lifted_gradient(const integration *task, dg_visit *visit, int number)
 {
     dg_batch *batch = visit->batch;
-    const dg_side *side = &batch->sides[0];
+    const dg_side *side = &batch->sides[number];
     dg_trace_request request = task->request;
+    request.side = number;
     request.seeding = DG_SEED_BASIS;
     for (; request.component < task->space->component_count && !visit->workspace->error.status;
          request.component++) {
-        const dg_component *component = &task->space->components[request.component];
         *visit = dg_begin_visit(batch);
-        const dg_face face = dg_load_traces(visit, &request, dg_conditions_of(&task->conditions, batch));
+        const dg_face face = dg_load_traces(visit, &request, dg_conditions_of(batch));
         const dg_jet value =
             visit->workspace->error.status ? dg_jet_constant(0) : dg_jet_of(integrand(task, visit, &face), 0);
-        for (int j = 0; value.pattern && j < component->sizes[side->type]; j++) {
+        for (int j = 0; value.pattern && j < dg_component_size(side->unknowns, request.component); j++) {
             const double *slope = dg_jet_values(visit->workspace, partial_derivative(visit, value, j));
             for (int lane = 0; lane < dg_batch_lanes(batch); lane++)
                 if (lane % batch->layout.width < batch->count)
                     task->gradient[task->space->offsets[side->cells[lane % batch->layout.width]] +
-                                   component->offsets[side->type] + j] += visit->weights[lane] * slope[lane];
+                                   side->unknowns->offsets[request.component] + j] +=
+                        visit->weights[lane] * slope[lane];
         }
     }
 }
@@ -111,16 +141,19 @@ static void add_lifted_gradient(const integration *task, dg_visit *visit)
 static void integrate_batch(dg_visit *visit, void *context)
 {
     const integration *task = context;
-    const dg_face face =
-        dg_load_traces(visit, &task->request, dg_conditions_of(&task->conditions, visit->batch));
+    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(visit->batch));
     if (visit->workspace->error.status)
         return;
     const dg_dual value = integrand(task, visit, &face);
-    task->sums[visit->batch->worker->number] += dg_visit_integral(visit, value);
-    if (task->gradient && visit->batch->worker->sweep->mass)
-        add_lifted_gradient(task, visit);
-    else if (task->gradient)
-        add_pointwise_gradient(task, visit, dg_jet_of(value, 0));
+    dg_batch *batch = visit->batch;
+    if (batch->sides[0].owned) /* The owner of the other side visits the face too. */
+        task->sums[batch->worker->number] += dg_visit_integral(visit, value);
+    for (int side = 0; task->gradient && side < dg_batch_sides(batch); side++) {
+        if (batch->sides[side].owned && batch->worker->sweep->mass)
+            add_lifted_gradient(task, visit, side);
+        else if (batch->sides[side].owned)
+            add_pointwise_gradient(task, visit, side, dg_jet_of(value, 0));
+    }
 }
 
 static int find_momentum(const integration *task, dg_error *error)
@@ -140,31 +173,81 @@ static int find_momentum(const integration *task, dg_error *error)
     return count == 1 ? first : -1;
 }
 
+/* Sorts the selected halves into boundaries and interior faces. A force on a wall is that of its condition.
+ */
+static void group_faces(integration *task, const bool *chosen, int *groups, int *interior_groups,
+                        dg_error *error)
+{
+    const dg_mesh *mesh = task->space->mesh;
+    const dg_conditions *conditions = is_force(task->functional) ? &task->conditions : NULL;
+    for (int face = 0; !error->status && face < mesh->faces.count; face++) {
+        int sides = 0;
+        for (int side = 0; side < 2; side++) {
+            const int half = dg_half(mesh, face, side), group = conditions ? conditions->groups[half] : 0;
+            const bool is_wall = dg_on_boundary(&mesh->faces.items[face]) ||
+                                 (conditions && dg_condition_on(conditions, half, task->functional->field));
+            groups[half] = chosen[half] && is_wall && group >= 0 ? SIDE_SETS * group : -1;
+            sides |= (chosen[half] && !is_wall) << side;
+        }
+        interior_groups[face] =
+            sides ? SIDE_SETS * (conditions ? conditions->interior_groups[face] : 0) + sides : -1;
+        task->is_unoriented |= sides == BOTH_SIDES;
+    }
+    task->is_unoriented = dg_any(mesh->communicator, task->is_unoriented, error);
+    if (conditions && task->is_unoriented)
+        dg_fail(error, DG_BAD_INPUT,
+                "these interior faces are no wall, so a force or flux through them needs a direction: select "
+                "them by 'between'");
+    task->rules = conditions
+                      ? dg_allocate((dg_index)SIDE_SETS * conditions->rules.count, sizeof *task->rules, error)
+                      : NULL;
+    for (int i = 0; task->rules && i < SIDE_SETS * conditions->rules.count; i++)
+        task->rules[i] = conditions->rules.items[i / SIDE_SETS];
+}
+
 /* A force takes the quadrature of the scheme, to be the flux that the scheme uses. */
 static dg_sweep *create_sweep(integration *task, dg_problem *problem, dg_error *error)
 {
+    const dg_functional *functional = task->functional;
     const dg_mesh *mesh = task->space->mesh;
-    const bool on_faces = task->functional->kind != DG_CELL_INTEGRAL;
+    const bool on_faces = functional->kind != DG_CELL_INTEGRAL;
     dg_sweep_plan plan = {.quadrature_degree = 2 * task->space->degree + 3,
                           .curved_surplus = mesh->dim * (mesh->degree - 1)};
-    if (is_force(task->functional)) {
+    if (is_force(functional)) {
         task->formulation = problem->formulation;
         task->conditions = dg_problem_bind(problem, task->space, error);
         task->momentum = error->status ? -1 : find_momentum(task, error);
         plan = dg_problem_plan(problem, task->space);
     }
-    bool *chosen = dg_select_members(task->space, on_faces, &task->functional->over, error);
-    int *groups = dg_allocate(on_faces ? mesh->faces.count : 0, sizeof *groups, error);
-    for (int i = 0; groups && on_faces && i < mesh->faces.count; i++)
-        groups[i] = !chosen[i] ? -1 : task->conditions.groups ? task->conditions.groups[i] : 0;
+    bool *chosen = on_faces ? dg_select_halves(task->space, functional->field, &functional->over, NULL, error)
+                            : dg_select_cells(task->space, &functional->over, error);
+    int *groups = dg_allocate(on_faces ? dg_half_count(mesh) : 0, sizeof *groups, error);
+    int *interior_groups = dg_allocate(on_faces ? mesh->faces.count : 0, sizeof *interior_groups, error);
+    if (on_faces)
+        group_faces(task, chosen, groups, interior_groups, error);
     plan.cells = !on_faces;
     plan.boundary_faces = on_faces;
+    plan.interior_faces = on_faces && (dg_selects_by_name(&functional->over) || task->space->has_regions);
     plan.cell_mask = chosen;
     plan.face_groups = groups;
+    plan.interior_groups = interior_groups;
+    plan.rules = task->rules;
     dg_sweep *sweep = dg_sweep_create(task->space, &plan, error);
     free(chosen);
     free(groups);
+    free(interior_groups);
     return sweep;
+}
+
+/* The unknowns of the ghosts, for interior faces. The caller destroys the result. */
+static dg_halo *fetch_ghosts(integration *task, dg_error *error)
+{
+    if (task->functional->kind == DG_CELL_INTEGRAL || !dg_ranks_of(task->space))
+        return NULL;
+    dg_halo *halo = dg_halo_create(task->space->mesh, task->space->offsets, error);
+    if (!dg_halo_update(halo, task->request.u, error))
+        task->request.ghosts = dg_halo_values(halo);
+    return halo;
 }
 
 double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *problem,
@@ -186,6 +269,7 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
     dg_mass *mass = task.formulation && task.formulation->needs & DG_NEEDS_LIFTING
                         ? dg_mass_create(task.space, error)
                         : NULL;
+    dg_halo *halo = fetch_ghosts(&task, error);
     double sum = 0;
     if (sweep) {
         sweep->mass = mass;
@@ -196,7 +280,12 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
     }
     sum = dg_reduced(dg_ranks_of(task.space), DG_SUM, sum, error);
     if (!error->status && !isfinite(sum))
-        dg_fail(error, DG_BAD_STATE, "the integral is not finite");
+        dg_fail(error, DG_BAD_STATE, "the integral is not finite%s",
+                task.is_unoriented
+                    ? ". The normal has no direction on interior faces, unless 'between' selects them"
+                    : "");
+    dg_halo_destroy(halo);
+    free(task.rules);
     free(task.sums);
     dg_sweep_destroy(sweep);
     dg_mass_destroy(mass);

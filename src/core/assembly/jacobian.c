@@ -62,8 +62,7 @@ static bool differentiate(former *f, const dg_trace_request *request)
     const dg_assembler *assembler = f->task->assembler;
     const dg_space *space = f->space;
     const int sides = dg_batch_sides(f->visit->batch), dim = space->mesh->dim;
-    const dg_face face =
-        dg_load_traces(f->visit, request, dg_conditions_of(&assembler->conditions, f->visit->batch));
+    const dg_face face = dg_load_traces(f->visit, request, dg_conditions_of(f->visit->batch));
     dg_terms *terms = dg_problem_terms(assembler->formulation, f->visit, &face);
     if (terms && assembler->shifts && f->visit->batch->kind == DG_CELLS)
         add_shift(assembler, f->visit, &face.sides[0], terms);
@@ -71,7 +70,7 @@ static bool differentiate(former *f, const dg_trace_request *request)
                              sizeof *f->tangents);
     for (int side = 0; terms && f->tangents && side < sides; side++, terms += space->field_count)
         for (int c = 0; c < space->component_count; c++) {
-            const int field = space->components[c].field, i = c - space->first_components[field];
+            const int field = space->field_of[c], i = c - space->first_components[field];
             note_tangents(f, dg_seed_direction(space, side, c, 0), dg_jet_of(terms[field].f0, i));
             for (int k = 0; k < dim; k++)
                 note_tangents(f, dg_seed_direction(space, side, c, 1 + k),
@@ -156,8 +155,9 @@ static void form_columns(const former *f, const target *t, const dg_trial_task *
     const dg_side *side = &f->visit->batch->sides[t->test];
     const dg_batch_kernels *kernels = f->visit->batch->worker->kernels;
     for (int c = 0; c < f->space->component_count; c++) {
-        const dg_component *component = &f->space->components[c];
-        const dg_table *table = side->tables[component->field];
+        const dg_table *table = side->tables[f->space->field_of[c]];
+        if (!table)
+            continue;
         const dg_coupling *coupling = &couplings[c];
         const bool coupled = coupling->has_f0 || coupling->has_f1;
         if (coupled) {
@@ -166,7 +166,7 @@ static void form_columns(const former *f, const target *t, const dg_trial_task *
                                b->change, b->integrals, b->scratch);
         }
         kernels->transpose_slices(table->size, trial->columns, coupled ? b->integrals : NULL,
-                                  b->columns + (ptrdiff_t)component->offsets[side->type] * DG_SLICE, t->rows);
+                                  b->columns + (ptrdiff_t)side->unknowns->offsets[c] * DG_SLICE, t->rows);
     }
 }
 
@@ -177,14 +177,15 @@ static void form_blocks(const former *f, const target *t, const dg_coupling *cou
     dg_trial_task trial = {batch->layout, t->first_member, batch->sides[t->test].frames, side->frames,
                            .weights = f->visit->weights};
     for (int c = 0; c < f->space->component_count; c++, couplings += f->space->component_count) {
-        const dg_component *component = &f->space->components[c];
-        const dg_table *table = side->tables[component->field];
+        const dg_table *table = side->tables[f->space->field_of[c]];
+        if (!table)
+            continue;
         trial.basis_size = table->size;
         for (int first = 0; first < table->size; first += MAX_COLUMNS) {
             trial.table = table->dense + first;
             trial.columns = dg_smaller(MAX_COLUMNS, table->size - first);
             form_columns(f, t, &trial, couplings, b);
-            write_columns(f, t, component->offsets[side->type] + first, trial.columns, b->columns, DG_SLICE);
+            write_columns(f, t, side->unknowns->offsets[c] + first, trial.columns, b->columns, DG_SLICE);
         }
     }
 }
@@ -237,12 +238,12 @@ static void add_nonlocal_columns(const former *f, const dg_trace_request *reques
             const double *terms[4] = {0};
             for (int part = 0; part <= batch->layout.dim; part++)
                 terms[part] = f->tangents[dg_seed_direction(space, test, c, part) * f->directions + j];
-            dg_integrate_component(
-                visit, test, space->components[c].field, terms,
-                column + (ptrdiff_t)space->components[c].offsets[batch->sides[test].type] * width, scratch);
+            if (batch->sides[test].tables[space->field_of[c]])
+                dg_integrate_component(visit, test, space->field_of[c], terms,
+                                       column + (ptrdiff_t)batch->sides[test].unknowns->offsets[c] * width,
+                                       scratch);
         }
-        const int number =
-            space->components[request->component].offsets[batch->sides[request->side].type] + j;
+        const int number = batch->sides[request->side].unknowns->offsets[request->component] + j;
         for (int first = 0; first < width; first += DG_SLICE)
             write_columns(f, &targets[first / DG_SLICE], number, 1, column + first, width);
     }
@@ -266,8 +267,7 @@ static void add_blocks(dg_visit *visit, void *context)
         request.component = pass % space->component_count;
         *visit = dg_begin_visit(batch);
         former f = {task, visit, space,
-                    .directions =
-                        space->components[request.component].sizes[batch->sides[request.side].type]};
+                    .directions = dg_component_size(batch->sides[request.side].unknowns, request.component)};
         if (!differentiate(&f, &request))
             return;
         for (int test = 0; test < dg_batch_sides(batch); test++)
@@ -284,12 +284,12 @@ static dg_status check_diagonal(const dg_matrix *matrix, dg_error *error)
     double *sample = dg_allocate(dg_space_size(space), sizeof *sample, error);
     for (int cell = 0; sample && cell < space->mesh->cell_count; cell++) {
         const double *block = dg_block_values(matrix, dg_matrix_find(matrix, cell, cell));
-        const dg_cell_type type = space->mesh->cells[cell].type;
+        const dg_cell_layout *layout = dg_layout_of(space, cell);
         const ptrdiff_t rows = dg_space_cell_size(space, cell);
-        for (int pair = 0; pair < space->component_count * space->component_count; pair++)
-            sample[space->offsets[cell]] +=
-                0 * block[space->components[pair / space->component_count].offsets[type] * rows +
-                          space->components[pair % space->component_count].offsets[type]];
+        for (int c = 0; c < space->component_count; c++)
+            for (int r = 0; r < space->component_count; r++)
+                if (dg_component_size(layout, c) && dg_component_size(layout, r))
+                    sample[space->offsets[cell]] += 0 * block[layout->offsets[c] * rows + layout->offsets[r]];
     }
     dg_check_finite(space, sample, "the Jacobian", error);
     free(sample);

@@ -42,8 +42,9 @@ static void invert_batch(dg_visit *visit, void *context)
     const dg_mass *mass = context;
     for (int i = 0; i < visit->batch->count; i++)
         for (int field = 0; field < mass->space->field_count; field++)
-            invert_member(visit, i, visit->batch->sides[0].tables[field],
-                          *inverse_of(mass, visit->batch->members[i], field));
+            if (visit->batch->sides[0].tables[field])
+                invert_member(visit, i, visit->batch->sides[0].tables[field],
+                              *inverse_of(mass, visit->batch->members[i], field));
 }
 
 /* Shares out `values`, if there are any yet, and returns how many are needed. */
@@ -54,7 +55,8 @@ static dg_index lay_out(dg_mass *mass, bool *curved)
     for (int cell = 0; cell < dg_cells_and_ghosts(space->mesh); cell++) {
         curved[cell] = !space->mesh->cells[cell].affine;
         for (int field = 0; curved[cell] && field < space->field_count; field++) {
-            const dg_index size = dg_basis_size(space->mesh->cells[cell].type, space->fields[field].degree);
+            const dg_index size =
+                dg_unknowns_for(space->mesh->cells[cell].type, dg_space_degree(space, cell, field));
             if (mass->values)
                 *inverse_of(mass, cell, field) = mass->values + count;
             count += 2 * size * size;
@@ -137,9 +139,9 @@ static void apply(const dg_mass *mass, which_matrix matrix, double scale, double
         for (int i = 0; i < size; i++)
             values[i] *= factor;
         for (int c = 0; !own->affine && c < space->component_count; c++) {
-            const dg_component *component = &space->components[c];
-            apply_to_component(mass, matrix, cell, component->field, component->sizes[own->type], scale,
-                               values + component->offsets[own->type], 1);
+            const dg_range range = dg_component_range(space, cell, c);
+            apply_to_component(mass, matrix, cell, space->field_of[c], range.count, scale,
+                               vector + range.first, 1);
         }
     }
 }

@@ -23,7 +23,7 @@ static void change_coefficients(const filter *f, const dg_table *table, double *
                                 width);
     dg_mode mode = {{0}};
     for (int i = 0; f->degree >= 0 && i < table->size;
-         i++, dg_next_mode(side->type, sweep->space->fields[f->field].degree, &mode))
+         i++, dg_next_mode(side->type, side->unknowns->degrees[f->field], &mode))
         if (dg_mode_degree(side->type, mode) > f->degree)
             memset(coefficients + i * width, 0, (size_t)width * sizeof *coefficients);
 }
@@ -50,6 +50,8 @@ static dg_dual apply(const filter *f, dg_dual a)
 {
     dg_workspace *workspace = f->at->workspace;
     const dg_table *table = f->at->side->tables[f->field];
+    if (!table)
+        return dg_mul(0.0, a);
     double *work = dg_workspace_doubles(workspace, (table->size + dg_table_scratch(table)) *
                                                        f->at->side->batch->layout.width);
     dg_tensor *result = work && f->weights ? dg_tensor_create(workspace, dg_dual_shape(a)) : NULL;
@@ -78,7 +80,7 @@ dg_dual dg_lifting(const dg_points *at, int field, dg_dual a)
     if (!batch || batch->kind == DG_CELLS || !batch->worker->sweep->mass || field < 0 ||
         field >= at->field_count)
         return dg_reject(at, "dg_lifting needs a face, a field, and an operator with DG_NEEDS_LIFTING");
-    if (at->fields[field].degree == 0 && batch->worker->sweep->space->fields[field].degree > 0)
+    if (at->fields[field].degree == 0 && at->side->unknowns->degrees[field] > 0)
         return dg_div(a, at->h); /* for contrast.c, which must not see the shapes of the cells */
     return apply(&(filter){at, field, dg_batch_weights(batch), -1}, a);
 }

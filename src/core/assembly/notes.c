@@ -17,7 +17,10 @@ static const void *find_note(const dg_points *at, uintptr_t scope, dg_trial *tri
 {
     dg_error *error = &at->workspace->error;
     dg_worker *worker = at->side ? at->side->batch->worker : NULL;
-    const uintptr_t key[] = {(uintptr_t)trial, (uintptr_t)subject, scope, at->part};
+    const dg_face_rules *rules =
+        worker ? at->side->batch->rules : NULL; /* which may keep operators from acting */
+    const uintptr_t key[] = {(uintptr_t)trial, (uintptr_t)subject, scope, at->part,
+                             rules && rules->any_idle ? (uintptr_t)rules : 0};
     const int found = worker ? dg_set_find(&worker->note_keys, key, sizeof key) : -1;
     if (found >= 0)
         return worker->notes.items[found];

@@ -38,17 +38,33 @@ dg_problem *dg_problem_create(dg_formulation *formulation, dg_error *error)
     return problem;
 }
 
+static void free_boundary(const dg_boundary *boundary)
+{
+    free((char *)boundary->faces.on);
+    free((char *)boundary->faces.between);
+    dg_bc_destroy(boundary->condition);
+}
+
 void dg_problem_destroy(dg_problem *problem)
 {
     if (!problem)
         return;
     for (int i = 0; i < problem->boundaries.count; i++) {
-        free(problem->boundaries.items[i].on);
-        dg_bc_destroy(problem->boundaries.items[i].condition);
+        free_boundary(&problem->boundaries.items[i]);
     }
     free(problem->boundaries.items);
     dg_formulation_destroy(problem->formulation);
     free(problem);
+}
+
+static dg_status add_boundary(dg_problem *problem, dg_boundary boundary, dg_error *error)
+{
+    DG_ADOPT(boundary.condition);
+    boundary.faces.on = dg_duplicate_text(boundary.faces.on, error);
+    boundary.faces.between = dg_duplicate_text(boundary.faces.between, error);
+    if (error->status || !DG_PUSH(problem->boundaries, boundary, error))
+        free_boundary(&boundary);
+    return error->status;
 }
 
 dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *faces, dg_bc *condition,
@@ -56,15 +72,32 @@ dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *
 {
     if (!problem || !condition)
         dg_fail(error, DG_BAD_INPUT, "the problem or the boundary condition is NULL");
-    DG_ADOPT(condition);
-    const dg_selection selection = faces ? *faces : (dg_selection){0};
-    const dg_boundary boundary = {field, dg_duplicate_text(selection.on, error), selection.where,
-                                  .condition = condition};
-    if (error->status || !DG_PUSH(problem->boundaries, boundary, error)) {
-        free(boundary.on);
-        dg_bc_destroy(condition);
-    }
-    return error->status;
+    return add_boundary(
+        problem, (dg_boundary){field, faces ? *faces : (dg_selection){0}, .condition = condition}, error);
+}
+
+typedef struct law {
+    dg_bc base;
+    dg_function flux;
+} law;
+
+/* A flux that depends on the state is a part of the equation, and not a load. */
+static dg_dual flux_of_law(const dg_bc *base, const dg_points *at, const dg_state *inner)
+{
+    const dg_function *flux = &((const law *)base)->flux;
+    return dg_mul(flux->of_state ? 1 : at->load, dg_evaluate(flux, at, inner->u, inner->grad_u));
+}
+
+dg_status dg_problem_add_interface(dg_problem *problem, int field, const dg_selection *faces,
+                                   dg_function flux, dg_error *error)
+{
+    static const dg_bc_vtable vtable = {.flux = flux_of_law};
+    if (DG_NEED(problem && faces && (faces->between || faces->on), error))
+        return error->status;
+    law *self = dg_bc_subclass(sizeof *self, &vtable, error);
+    if (self)
+        self->flux = flux;
+    return add_boundary(problem, (dg_boundary){field, *faces, (dg_bc *)self, .is_interface = true}, error);
 }
 
 dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error)
@@ -88,82 +121,6 @@ dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space)
                            .curved_surplus = (space->mesh->dim - 1) * (space->mesh->degree - 1)};
 }
 
-static void refuse_bare_face(const dg_space *space, const dg_mesh_face *face, int field, dg_error *error)
-{
-    double x[3];
-    dg_point_text place;
-    char tag[128] = "";
-    dg_face_centre(space->mesh, face, x);
-    const char *name = dg_mesh_tag_name(space->mesh, true, face->tag);
-    if (name)
-        dg_format(tag, sizeof tag, ", on '%s',", name);
-    else if (face->tag)
-        dg_format(tag, sizeof tag, ", with tag %d,", face->tag);
-    dg_fail(error, DG_BAD_INPUT, "the boundary face at %s%s has no condition for %s",
-            dg_format_point(&place, space->mesh->dim, x), tag, space->fields[field].name);
-}
-
-/* `chosen` holds the faces of each of the problem's boundaries, or NULL for one that takes the rest. */
-static const dg_bc *condition_at(const dg_problem *problem, bool *const *chosen, int face, int field)
-{
-    const dg_bc *rest = NULL;
-    for (int i = 0; i < problem->boundaries.count; i++) {
-        const dg_boundary *boundary = &problem->boundaries.items[i];
-        if (boundary->field == field && chosen[i] && chosen[i][face])
-            return boundary->condition;
-        if (boundary->field == field && !chosen[i] && !rest)
-            rest = boundary->condition;
-    }
-    return rest;
-}
-
-dg_conditions dg_problem_bind(dg_problem *problem, const dg_space *space, dg_error *error)
-{
-    const dg_mesh *mesh = space->mesh;
-    dg_formulation_prepare(problem->formulation, space, error);
-    dg_conditions conditions = {.groups = dg_allocate(mesh->faces.count, sizeof(int), error)};
-    bool **chosen = dg_allocate(problem->boundaries.count, sizeof *chosen, error);
-    const dg_bc **list = dg_allocate(space->field_count, sizeof(dg_bc *), error);
-    for (int i = 0; list && i < problem->boundaries.count; i++) {
-        const dg_boundary *boundary = &problem->boundaries.items[i];
-        if (!dg_space_check_field(space, boundary->field, error) && boundary->condition->vtable->prepare)
-            boundary->condition->vtable->prepare(boundary->condition, problem->formulation, space,
-                                                 boundary->field, error);
-        if (!error->status && (boundary->on || dg_function_is_set(&boundary->where)))
-            chosen[i] = dg_select_members(space, true, &(dg_selection){boundary->on, boundary->where}, error);
-    }
-    for (int face = 0; list && !error->status && face < mesh->faces.count; face++) {
-        if (!dg_on_boundary(&mesh->faces.items[face]))
-            continue;
-        for (int field = 0; field < space->field_count; field++) {
-            list[field] = condition_at(problem, chosen, face, field);
-            if (!list[field] && !dg_formulation_is_multiplier(problem->formulation, field))
-                refuse_bare_face(space, &mesh->faces.items[face], field, error);
-        }
-        conditions.groups[face] =
-            dg_set_add(&conditions.lists, list, (size_t)space->field_count * sizeof(dg_bc *), error);
-    }
-    for (int i = 0; chosen && i < problem->boundaries.count; i++)
-        free(chosen[i]);
-    free(chosen);
-    free(list);
-    DG_AGREE(mesh->communicator, error);
-    return conditions;
-}
-
-void dg_conditions_free(dg_conditions *conditions)
-{
-    free(conditions->groups);
-    dg_set_free(&conditions->lists);
-}
-
-const dg_bc *const *dg_conditions_of(const dg_conditions *conditions, const dg_batch *batch)
-{
-    return batch->kind == DG_BOUNDARY_FACES && conditions->groups
-               ? conditions->lists.members.items[batch->group].key
-               : NULL;
-}
-
 static void close_free_parts(const dg_formulation *formulation, const dg_face *face, dg_terms *terms)
 {
     for (int field = 0; field < face->sides[0].field_count; field++)
@@ -185,6 +142,27 @@ static void add_given_fluxes(const dg_face *face, dg_terms *terms)
     }
 }
 
+/* The flux H that a law takes from one side is added to that side's f0, and taken from the other's unless
+ * that has a law too. */
+static void add_laws(const dg_face *face, const dg_face_rules *rules, dg_terms *terms)
+{
+    const int count = face->sides[0].field_count;
+    for (int i = 0; i < 2 * count; i++) {
+        const int side = i / count, field = i % count;
+        const dg_bc *const *laws = rules->fields[field].laws;
+        if (!laws[side])
+            continue;
+        dg_points view[2];
+        dg_view_from(face, side, view);
+        const dg_state *own = &view->fields[field];
+        const dg_dual flux = dg_expect(view, laws[side]->vtable->flux(laws[side], view, own),
+                                       dg_dual_shape(own->u), "the flux of the interface");
+        dg_terms *other = &terms[(1 - side) * count + field];
+        terms[i].f0 = dg_add(terms[i].f0, flux);
+        other->f0 = laws[1 - side] ? other->f0 : dg_sub(other->f0, flux);
+    }
+}
+
 dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *visit, const dg_face *face)
 {
     const dg_points *at = &face->sides[0];
@@ -196,6 +174,8 @@ dg_terms *dg_problem_terms(const dg_formulation *formulation, const dg_visit *vi
         dg_formulation_cell(formulation, at, terms);
     } else if (visit->batch->kind == DG_INTERIOR_FACES) {
         dg_weighted_interior_face(formulation, face, terms, terms + count);
+        if (visit->batch->rules && visit->batch->rules->any_idle && at->part != DG_EXPLICIT_PART)
+            add_laws(face, visit->batch->rules, terms);
     } else {
         dg_formulation_boundary_face(formulation, face, terms);
         close_free_parts(formulation, face, terms);

@@ -46,6 +46,8 @@ static void project_batch(dg_visit *visit, void *context)
     const sampling *task = context;
     const dg_space *space = task->solution->space;
     const dg_field *field = &space->fields[task->field];
+    if (!visit->batch->sides[0].tables[task->field])
+        return;
     dg_points at = visit->at[0];
     at.t = dg_number(task->solution->time);
     if (task->function->of_state && !load(task, visit, &at))
@@ -125,7 +127,8 @@ dg_status dg_solution_probe_points(const dg_solution *solution, int field, dg_fu
     dg_location *locations = dg_allocate(dg_smaller(point_count, POINTS_AT_ONCE), sizeof *locations, error);
     for (ptrdiff_t first = 0; first < point_count; first += POINTS_AT_ONCE) {
         const int taken = dg_smaller(point_count - (int)first, POINTS_AT_ONCE);
-        if (dg_mesh_locate(mesh, taken, x + first * mesh->dim, locations, error))
+        if (dg_mesh_locate(mesh, solution->space->fields[field].region, taken, x + first * mesh->dim,
+                           locations, error))
             break;
         double *out = memset(values + first * count, 0, (size_t)taken * (size_t)count * sizeof *values);
         run(&(sampling){solution, field, &function, count, out},
@@ -147,7 +150,7 @@ static void measure_batch(dg_visit *visit, void *context)
 {
     const sampling *task = context;
     dg_points at;
-    if (!load(task, visit, &at))
+    if (!visit->batch->sides[0].tables[task->field] || !load(task, visit, &at))
         return;
     const dg_state *state = &at.fields[task->field];
     double *sums = task->out + (ptrdiff_t)3 * visit->batch->worker->number;

@@ -116,8 +116,9 @@ static void find_deep_points(const dg_side *side, double *deep)
     /* The first of n Gauss points is about 2.9 / (n + 1/2)^2 of the way from a face to the centre. */
     const double share = fmin(2 / pow(batch->worker->sweep->space->degree + 1.5, 2), 0.5);
     const int lanes = dg_batch_lanes(batch), width = batch->layout.width;
+    const int half = dg_half(mesh, batch->members[0], (int)(side - batch->sides));
     const dg_placement *placement =
-        dg_mesh_placement(mesh, mesh->faces.items[batch->members[0]].placements[side - batch->sides]);
+        dg_mesh_placement(mesh, dg_face_of_half(mesh, half)->placements[half / mesh->faces.count]);
     double centre[3];
     dg_reference_centre(side->type, centre);
     for (int lane = 0; lane < lanes; lane++) {

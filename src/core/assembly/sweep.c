@@ -19,7 +19,7 @@ static int lanes_for(const dg_space *space)
 typedef struct batch_key {
     int kind, group, affine, periodic, rotated;
     struct {
-        int type, placement, region, owned;
+        int layout, placement, region, owned;
     } sides[2];
 } batch_key;
 
@@ -55,9 +55,10 @@ static const dg_rule *rule_for(scheduler *s, dg_cell_type type, bool affine)
     return NULL;
 }
 
-static const dg_table *const *tables_for(scheduler *s, const dg_placement *placement, int number, bool affine)
+static const dg_table *const *tables_for(scheduler *s, const dg_placement *placement, int number, int layout,
+                                         bool affine)
 {
-    const int key[3] = {(int)placement->into, number, affine};
+    const int key[3] = {layout, number, affine};
     const int found = dg_set_add(&s->table_keys, key, sizeof key, s->error);
     if (found < s->tables.count)
         return found < 0 ? NULL : s->tables.items[found];
@@ -68,7 +69,9 @@ static const dg_table *const *tables_for(scheduler *s, const dg_placement *place
         dg_arena_allocate(&s->sweep->memory, space->field_count + 1, sizeof(dg_table *), s->error);
     const dg_table *by_degree[DG_MAX_DEGREE + 1] = {0};
     for (int i = 0; tables && i <= space->field_count; i++) {
-        const int degree = i < space->field_count ? space->fields[i].degree : s->mesh->degree;
+        const int degree = i < space->field_count ? space->layouts.items[layout].degrees[i] : s->mesh->degree;
+        if (degree == DG_ABSENT)
+            continue;
         if (!by_degree[degree])
             by_degree[degree] = dg_table_create(placement, rule, degree, &s->sweep->memory, s->error);
         tables[i] = by_degree[degree];
@@ -82,19 +85,24 @@ static dg_batch pattern_for(scheduler *s, const batch_key *key)
     dg_batch batch = {.worker = s->worker,
                       .kind = (dg_batch_kind)key->kind,
                       .group = key->group,
+                      .rules = key->kind != DG_CELLS && s->plan->rules ? &s->plan->rules[key->group] : NULL,
                       .affine = key->affine,
                       .periodic = key->periodic,
                       .rotated = key->rotated};
     for (int side = dg_batch_sides(&batch) - 1; side >= 0; side--) {
         const int number = key->sides[side].placement;
-        const dg_cell_type type = (dg_cell_type)key->sides[side].type;
+        const dg_cell_layout *unknowns = &s->sweep->space->layouts.items[key->sides[side].layout];
+        const dg_cell_type type = unknowns->type;
         const dg_placement placement =
             number < 0 ? dg_identity_placement(type) : *dg_mesh_placement(s->mesh, number);
         batch.sides[side] =
             (dg_side){.type = type,
+                      .unknowns = unknowns,
                       .region = key->sides[side].region,
                       .owned = key->sides[side].owned,
-                      .tables = s->plan->locations ? NULL : tables_for(s, &placement, number, key->affine)};
+                      .tables = s->plan->locations ? NULL
+                                                   : tables_for(s, &placement, number,
+                                                                key->sides[side].layout, key->affine)};
         batch.rule = rule_for(s, placement.from, key->affine);
         if (number >= 0)
             dg_placement_normal(&placement, batch.reference_normal);
@@ -111,10 +119,13 @@ static const dg_table *const *scattered_tables(scheduler *s, const dg_batch *bat
     const dg_space *space = s->sweep->space;
     const dg_table **tables =
         dg_arena_allocate(&s->sweep->memory, space->field_count + 1, sizeof(dg_table *), s->error);
-    for (int i = 0; tables && i <= space->field_count; i++)
-        tables[i] = dg_scattered_table_create(
-            batch->sides[0].type, i < space->field_count ? space->fields[i].degree : s->mesh->degree,
-            batch->layout.width, batch->members, s->plan->locations, &s->sweep->memory, s->error);
+    for (int i = 0; tables && i <= space->field_count; i++) {
+        const int degree = i < space->field_count ? batch->sides[0].unknowns->degrees[i] : s->mesh->degree;
+        if (degree != DG_ABSENT)
+            tables[i] =
+                dg_scattered_table_create(batch->sides[0].type, degree, batch->layout.width, batch->members,
+                                          s->plan->locations, &s->sweep->memory, s->error);
+    }
     return tables;
 }
 
@@ -122,7 +133,7 @@ static int cell_of(const scheduler *s, const dg_batch *batch, int side, int memb
 {
     if (s->plan->locations)
         return s->plan->locations[member].cell;
-    return batch->kind == DG_CELLS ? member : s->mesh->faces.items[member].cells[side];
+    return batch->kind == DG_CELLS ? member : dg_cell_of_half(s->mesh, dg_half(s->mesh, member, side));
 }
 
 /* Hands the batch to the worker, no wider than it needs to be, and leaves it empty. */
@@ -166,27 +177,47 @@ static void add_member(scheduler *s, const batch_key *key, int member)
 static void describe_side(const scheduler *s, batch_key *key, int side, int cell, int placement)
 {
     const dg_cell *own = &s->mesh->cells[cell];
-    key->sides[side].type = (int)own->type;
+    key->sides[side].layout = s->sweep->space->layout_numbers[cell];
     key->sides[side].placement = placement;
     key->sides[side].region = own->tag;
     key->sides[side].owned = !s->owners || s->owners[cell] == s->worker->number;
     key->affine = own->affine && (!side || key->affine);
 }
 
-static void add_face(scheduler *s, int number)
+static void add_interior_face(scheduler *s, int number)
 {
     const dg_mesh_face *face = &s->mesh->faces.items[number];
-    const bool outer = dg_on_boundary(face);
-    batch_key key = {.kind = outer ? DG_BOUNDARY_FACES : DG_INTERIOR_FACES, .periodic = face->periodic};
-    if (outer && s->plan->face_groups)
-        key.group = s->plan->face_groups[number];
-    if (!(outer ? s->plan->boundary_faces : s->plan->interior_faces) || key.group < 0)
+    batch_key key = {DG_INTERIOR_FACES, s->plan->interior_groups ? s->plan->interior_groups[number] : 0,
+                     .periodic = face->periodic};
+    if (key.group < 0)
         return;
     key.rotated = dg_face_rotation(s->mesh, face, (double[3][3]){{0}});
-    for (int side = 0; side < (outer ? 1 : 2); side++)
+    for (int side = 0; side < 2; side++)
         describe_side(s, &key, side, face->cells[side], face->placements[side]);
     if (key.sides[0].owned || key.sides[1].owned)
         add_member(s, &key, number);
+}
+
+static void add_half(scheduler *s, int number, int side)
+{
+    const dg_mesh_face *face = &s->mesh->faces.items[number];
+    const int half = dg_half(s->mesh, number, side);
+    batch_key key = {DG_BOUNDARY_FACES,
+                     .group = s->plan->face_groups ? s->plan->face_groups[half] : dg_on_boundary(face) - 1};
+    if (key.group < 0)
+        return;
+    describe_side(s, &key, 0, face->cells[side], face->placements[side]);
+    if (key.sides[0].owned)
+        add_member(s, &key, half);
+}
+
+static void add_face(scheduler *s, int number)
+{
+    const bool is_interior = !dg_on_boundary(&s->mesh->faces.items[number]);
+    if (is_interior && s->plan->interior_faces)
+        add_interior_face(s, number);
+    for (int side = 0; s->plan->boundary_faces && side <= is_interior; side++)
+        add_half(s, number, side);
 }
 
 static void close_all(scheduler *s)

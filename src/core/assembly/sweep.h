@@ -9,6 +9,7 @@
 #include "core/dual/tensor.h"
 #include "core/space/space.h"
 #include "core/space/table.h"
+#include "dgfem/bc.h"
 
 enum { DG_MAX_WIDTH = 128 };
 
@@ -19,10 +20,11 @@ typedef struct dg_batch dg_batch;
 typedef struct dg_side {
     dg_batch *batch;
     dg_cell_type type;
+    const dg_cell_layout *unknowns;
     int region;
     bool owned;
     int *cells;                     /* [width], filled up with the last */
-    const dg_table *const *tables;  /* by field, and then the geometry's */
+    const dg_table *const *tables;  /* by field, NULL for an absent one, and then the geometry's */
     const double *x;                /* [dim][lanes] */
     const double *inner_x, *deep_x; /* the same; see sides.h */
     dg_frames frames;
@@ -30,14 +32,30 @@ typedef struct dg_side {
     const struct dg_tensor *x_dual, *face_x_dual; /* during a visit: at->x, and that of dg_on_face */
 } dg_side;
 
+/* What a face is to one field. */
+typedef struct dg_field_rule {
+    const dg_bc *laws[2]; /* on an interior face, by side: the law by which that side loses a flux, or NULL */
+    bool is_idle; /* Its operators do not act, as it ends at this interior face, or goes on through this
+                     boundary. */
+} dg_field_rule;
+
+/* What a group of faces is to all fields. */
+typedef struct dg_face_rules {
+    const dg_bc *const *conditions; /* by field; NULL on interior faces */
+    const dg_field_rule *fields;
+    bool any_idle;
+} dg_face_rules;
+
+/* An interior face may be visited three times: as such, and as the boundary of each of its halves. */
 typedef enum dg_batch_kind { DG_CELLS, DG_INTERIOR_FACES, DG_BOUNDARY_FACES } dg_batch_kind;
 
 struct dg_batch {
     struct dg_worker *worker;
     dg_batch_kind kind;
-    int count;    /* of the `width` places, those in use */
-    int *members; /* [width]: the cells or the faces */
-    int group;    /* of boundary faces */
+    int count;                  /* of the `width` places, those in use */
+    int *members;               /* [width]: the cells, the interior faces, or the halves on a boundary */
+    int group;                  /* of faces */
+    const dg_face_rules *rules; /* of that group, or NULL */
     dg_layout layout;
     const dg_rule *rule;
     double reference_normal[3];
@@ -68,9 +86,13 @@ typedef struct dg_worker {
 
 typedef struct dg_sweep_plan {
     bool cells, interior_faces, boundary_faces;
-    bool ghosts;            /* are visited as cells */
-    const bool *cell_mask;  /* the cells to visit, or NULL for all */
-    const int *face_groups; /* by face: boundary groups share no batch, and -1 is left out */
+    bool ghosts;           /* are visited as cells */
+    const bool *cell_mask; /* the cells to visit, or NULL for all */
+
+    /* Groups share no batch, and -1 is left out. Without these two, the faces of each kind are one group. */
+    const int *face_groups;     /* by half, as a boundary */
+    const int *interior_groups; /* by face */
+    const dg_face_rules *rules; /* by group; it may be NULL, and is borrowed */
 
     /* The points: a lattice of this degree, or these locations, or else Gauss's of this degree. Locations are
      * the members of their batches, in place of cells. */
@@ -129,6 +151,12 @@ static inline int dg_batch_lanes(const dg_batch *batch)
 static inline int dg_batch_sides(const dg_batch *batch)
 {
     return batch->kind == DG_INTERIOR_FACES ? 2 : 1;
+}
+
+/* The array by field for a batch of boundary faces that has rules; else NULL. */
+static inline const dg_bc *const *dg_conditions_of(const dg_batch *batch)
+{
+    return batch->kind == DG_BOUNDARY_FACES && batch->rules ? batch->rules->conditions : NULL;
 }
 
 /* Lanes that repeat `row`, of one value for each member, at every point; NULL on failure. */

@@ -63,13 +63,31 @@ static void seed_basis(const dg_visit *visit, const dg_side *side, int field, in
     }
 }
 
-/* The fields as the space holds them. */
+/* The value and the gradient of one component, with the seeds that the request asks for. */
+static void load_component(const dg_visit *visit, int number, const dg_trace_request *request, int component,
+                           const double *coefficients, double *scratch, dg_jet jets[4])
+{
+    const dg_space *space = space_of(visit);
+    const dg_side *side = &visit->batch->sides[number];
+    const int field = space->field_of[component], parts = request->gradients ? 1 + space->mesh->dim : 1;
+    const ptrdiff_t first = side->unknowns->offsets[component];
+    interpolate(visit, side, field, parts, coefficients + first * visit->batch->layout.width, scratch, jets);
+    for (int part = 0; request->seeding == DG_SEED_POINTS && part < parts; part++) {
+        const dg_jet seed =
+            dg_jet_seed(visit->workspace, DG_SEED_LEVEL, dg_seed_direction(space, number, component, part));
+        jets[part] = dg_jet_add(visit->workspace, jets[part], seed);
+    }
+    if (request->seeding == DG_SEED_BASIS && request->side == number && request->component == component)
+        seed_basis(visit, side, field, parts, scratch, jets);
+}
+
+/* The fields as the space holds them. An absent one is zero. */
 static dg_state *load_side(const dg_visit *visit, int number, const dg_trace_request *request)
 {
     dg_workspace *workspace = visit->workspace;
     const dg_space *space = space_of(visit);
     const dg_side *side = &visit->batch->sides[number];
-    const int dim = space->mesh->dim, parts = request->gradients ? 1 + dim : 1;
+    const int dim = space->mesh->dim;
     const double *coefficients = gather(visit, side, request);
     dg_state *states = dg_workspace_take(workspace, space->field_count, sizeof *states);
     for (int field = 0; coefficients && states && field < space->field_count; field++) {
@@ -82,23 +100,15 @@ static dg_state *load_side(const dg_visit *visit, int number, const dg_trace_req
             return NULL;
         for (int i = 0, c = space->first_components[field]; i < size; i++, c++) {
             dg_jet jets[4] = {{0}};
-            interpolate(visit, side, field, parts,
-                        coefficients +
-                            (ptrdiff_t)space->components[c].offsets[side->type] * visit->batch->layout.width,
-                        scratch, jets);
-            for (int part = 0; request->seeding == DG_SEED_POINTS && part < parts; part++)
-                jets[part] = dg_jet_add(
-                    workspace, jets[part],
-                    dg_jet_seed(workspace, DG_SEED_LEVEL, dg_seed_direction(space, number, c, part)));
-            if (request->seeding == DG_SEED_BASIS && request->side == number && request->component == c)
-                seed_basis(visit, side, field, parts, scratch, jets);
+            if (side->tables[field])
+                load_component(visit, number, request, c, coefficients, scratch, jets);
             u->entries[i] = jets[0];
             for (int k = 0; k < dim; k++) /* A gradient that was not asked for must not pass for zero. */
                 gradient->entries[i * dim + k] =
                     request->gradients ? jets[1 + k] : dg_jet_constant((double)NAN);
         }
-        states[field] = (dg_state){dg_dual_of(u), dg_dual_of(gradient),
-                                   .degree = space->fields[field].degree + request->degree_shift};
+        const int degree = side->tables[field] ? side->unknowns->degrees[field] + request->degree_shift : 0;
+        states[field] = (dg_state){dg_dual_of(u), dg_dual_of(gradient), .degree = degree};
     }
     return coefficients ? states : NULL;
 }
@@ -161,9 +171,10 @@ static dg_dual apply_condition(const dg_points *at, int field, const dg_bc *cond
 dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, const dg_bc *const *conditions)
 {
     const bool is_viscous = request->gradients;
-    dg_trace_request on_boundary = *request; /* Any condition may use the gradient, and its faces are few. */
+    dg_trace_request on_boundary =
+        *request; /* Any condition or law may use the gradient, and its faces are few. */
     on_boundary.gradients = true;
-    request = conditions ? &on_boundary : request;
+    request = conditions || (visit->batch->rules && visit->batch->rules->any_idle) ? &on_boundary : request;
     const dg_space *space = space_of(visit);
     const int sides = dg_batch_sides(visit->batch), count = space->field_count;
     visit->workspace->levels = DG_SEED_LEVEL;
@@ -188,13 +199,17 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
     }
 
     for (int field = 0; field < count; field++) {
-        const dg_dual jump = sides == 2 && request->gradients
+        const bool goes_on = !(visit->batch->rules && visit->batch->rules->fields[field].is_idle);
+        const dg_dual jump = sides == 2 && goes_on && request->gradients
                                  ? dg_sub(unknown[0][field].u, unknown[1][field].u)
                                  : dg_number(0);
         for (int side = 0; side < sides; side++) {
             dg_dual slope;
-            physical[side][field] = to_physical(&face.sides[side], &space->fields[field].variables,
-                                                request->gradients, unknown[side][field], &slope);
+            const dg_variables *variables = visit->batch->sides[side].tables[field]
+                                                ? &space->fields[field].variables
+                                                : &(dg_variables){0};
+            physical[side][field] =
+                to_physical(&face.sides[side], variables, request->gradients, unknown[side][field], &slope);
             physical[side][field].jump = carry(slope, jump);
         }
     }
@@ -210,6 +225,15 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
         }
     face.free_parts = free_parts;
     return face;
+}
+
+void dg_view_from(const dg_face *face, int side, dg_points view[2])
+{
+    for (int k = 0; k < 2; k++) {
+        view[k] = face->sides[k ? 1 - side : side];
+        view[k].normal = side ? dg_neg(view[k].normal) : view[k].normal;
+        view[k].across = &view[1 - k];
+    }
 }
 
 double *dg_integration_scratch(const dg_visit *visit, int side)
@@ -265,14 +289,15 @@ void dg_add_integrals(const dg_visit *visit, int side, const dg_terms *terms, do
         return;
 
     for (int c = 0; c < space->component_count; c++) {
-        const dg_component *component = &space->components[c];
-        const int field = component->field, i = c - space->first_components[field];
+        const int field = space->field_of[c], i = c - space->first_components[field];
+        if (!own->tables[field])
+            continue;
         const double *lanes[4] = {values_unless_zero(visit->workspace, terms[field].f0, i)};
         for (int k = 0; k < dim; k++)
             lanes[1 + k] = values_unless_zero(visit->workspace, terms[field].f1, i * dim + k);
-        double *out = integrals + (ptrdiff_t)component->offsets[own->type] * width;
+        double *out = integrals + (ptrdiff_t)own->unknowns->offsets[c] * width;
         if (!dg_integrate_component(visit, side, field, lanes, out, scratch))
-            memset(out, 0, (size_t)component->sizes[own->type] * (size_t)width * sizeof *out);
+            memset(out, 0, (size_t)own->tables[field]->size * (size_t)width * sizeof *out);
     }
     for (int first = 0; first < width; first += DG_SLICE) {
         double *cells[DG_SLICE];

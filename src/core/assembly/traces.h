@@ -41,6 +41,10 @@ static inline dg_trace_request dg_request_for(const dg_solution *solution)
 dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request,
                        const dg_bc *const *conditions);
 
+/* An interior face from one side: view[0] is that side and view[1] the other, each across from its fellow,
+ * and the normal leaves view[0]. */
+void dg_view_from(const dg_face *face, int side, dg_points view[2]);
+
 /* Adds the integrals of f0 . v + f1 : grad v to `vector`, for every basis function v on one side. */
 void dg_add_integrals(const dg_visit *visit, int side, const dg_terms *terms, double *vector);
 

@@ -17,7 +17,11 @@ void dg_mesh_collect_tags(dg_mesh *mesh, dg_error *error)
             note_tag(&own, DG_REGION_TAG, mesh->cells[i].tag, error);
     for (const dg_mesh_face *face = mesh->faces.items; face < mesh->faces.items + mesh->faces.count; face++)
         if (dg_on_boundary(face) || face->tag)
-            note_tag(&own, dg_on_boundary(face) ? DG_BOUNDARY_TAG : DG_INTERIOR_TAG, face->tag, error);
+            note_tag(&own,
+                     dg_on_boundary(face) ? DG_BOUNDARY_TAG
+                     : face->periodic     ? DG_PERIODIC_TAG
+                                          : DG_INTERIOR_TAG,
+                     face->tag, error);
     dg_post post = {mesh->communicator, .error = error};
     for (int i = 0; i < own.members.count; i++)
         dg_post_put(&post, DG_EVERY_RANK, own.members.items[i].key, sizeof(dg_used_tag));

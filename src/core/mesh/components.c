@@ -123,11 +123,11 @@ static int join_fragments(const dg_mesh *mesh, int *fragments, int count, dg_err
     return count;
 }
 
-int *dg_mesh_components(const dg_mesh *mesh, int *count, dg_error *error)
+int *dg_mesh_components(const dg_mesh *mesh, const bool *is_cut, int *count, dg_error *error)
 {
     int *components = create_sets(dg_cells_and_ghosts(mesh), error);
     for (int i = 0; components && i < mesh->faces.count; i++)
-        if (!dg_on_boundary(&mesh->faces.items[i]))
+        if (!dg_on_boundary(&mesh->faces.items[i]) && !(is_cut && is_cut[i]))
             unite(components, mesh->faces.items[i].cells[0], mesh->faces.items[i].cells[1]);
     *count = components ? number_sets(components, dg_cells_and_ghosts(mesh)) : 0;
     if (mesh->communicator)

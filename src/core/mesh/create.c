@@ -197,8 +197,8 @@ static int joint_tag(builder *b, int old, int added, dg_error *error)
     while (dg_set_find(&b->given_tags, &tag, sizeof tag) >= 0)
         tag--;
     DG_PUSH(b->joint_tags, tag, error);
-    dg_mesh_inherit_groups(b->mesh, tag, old, error);
-    dg_mesh_inherit_groups(b->mesh, tag, added, error);
+    dg_mesh_inherit_groups(b->mesh, true, tag, old, error);
+    dg_mesh_inherit_groups(b->mesh, true, tag, added, error);
     return tag;
 }
 

@@ -50,3 +50,20 @@ dg_mesh *dg_mesh_curve(const dg_mesh *mesh, int degree, dg_mapping *mapping, voi
             curved->cells[cell].shaped_level = curved->cells[cell].level;
     return curved;
 }
+
+dg_mesh *dg_mesh_revolve(const dg_mesh *mesh, int axis, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (DG_NEED(mesh, error))
+        return NULL;
+    if (mesh->dim == 3 || axis < 2 - mesh->dim || axis > 1)
+        dg_fail(error, DG_BAD_INPUT,
+                "a body of revolution needs a mesh in 2D that turns about x or y, or one in 1D that turns "
+                "about y");
+    dg_mesh *body = dg_mesh_copy(mesh, mesh->degree, error);
+    if (body) {
+        body->is_revolved = true;
+        body->radial = 1 - axis;
+    }
+    return dg_mesh_finish(body, NULL, error);
+}

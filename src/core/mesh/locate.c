@@ -64,26 +64,38 @@ static double invert_map(const dg_mesh *mesh, int cell, const double x[3], bool 
 
 typedef struct search {
     const dg_mesh *mesh;
+    const char *preferred;
     double x[3];
     bool is_damped;
     find best;
 } search;
 
-/* Of cells that hold the point, the first wins. */
+/* Of cells that hold a point, that of the least rank wins. */
+static double rank_of(const dg_mesh *mesh, const char *preferred, int cell)
+{
+    if (cell < 0)
+        return -1;
+    const bool is_last = preferred && !dg_mesh_tag_in(mesh, false, mesh->cells[cell].tag, preferred);
+    return (double)(mesh->cells[cell].id + (is_last ? mesh->total_cells : 0));
+}
+
 static void try_cell(int cell, void *context)
 {
     search *s = context;
-    if ((s->best.miss <= inside && cell > s->best.cell) || (!s->is_damped && s->mesh->cells[cell].affine))
+    const bool is_earlier =
+        rank_of(s->mesh, s->preferred, cell) < rank_of(s->mesh, s->preferred, s->best.cell);
+    if ((s->best.miss <= inside && !is_earlier) || (!s->is_damped && s->mesh->cells[cell].affine))
         return;
     find next = {.cell = cell};
     next.miss = fmax(inside, invert_map(s->mesh, cell, s->x, s->is_damped, next.point));
-    if (next.miss < s->best.miss || (next.miss == s->best.miss && cell < s->best.cell))
+    if (next.miss < s->best.miss || (next.miss == s->best.miss && is_earlier))
         s->best = next;
 }
 
-static find search_cells(const dg_mesh *mesh, const dg_cell_tree *tree, const double *x)
+static find search_cells(const dg_mesh *mesh, const char *preferred, const dg_cell_tree *tree,
+                         const double *x)
 {
-    search s = {mesh, .is_damped = true, .best = {.cell = -1, .miss = nearly_inside}};
+    search s = {mesh, preferred, .is_damped = true, .best = {.cell = -1, .miss = nearly_inside}};
     memcpy(s.x, x, (size_t)mesh->dim * sizeof *x);
     dg_visit_cells_near(tree, s.x, try_cell, &s);
     s.is_damped = false;
@@ -213,24 +225,24 @@ static void settle(const dg_mesh *mesh, const double *x, find *best, dg_error *e
                 dg_format_point(&place, mesh->dim, x));
 }
 
-dg_status dg_mesh_locate(const dg_mesh *mesh, int count, const double *x, dg_location *locations,
-                         dg_error *error)
+dg_status dg_mesh_locate(const dg_mesh *mesh, const char *preferred, int count, const double *x,
+                         dg_location *locations, dg_error *error)
 {
     const dg_cell_tree *tree = dg_mesh_tree(mesh, error);
     double *holders =
-        dg_allocate(count, sizeof *holders, error); /* the least id of a cell that holds the point */
+        dg_allocate(count, sizeof *holders, error); /* the least rank of a cell that holds the point */
     for (ptrdiff_t i = 0; holders && i < count; i++) {
-        const find best = search_cells(mesh, tree, x + i * mesh->dim);
+        const find best = search_cells(mesh, preferred, tree, x + i * mesh->dim);
         locations[i] = (dg_location){best.cell, {best.point[0], best.point[1], best.point[2]}};
-        holders[i] = best.miss <= inside ? (double)mesh->cells[best.cell].id : HUGE_VAL;
+        holders[i] = best.miss <= inside ? rank_of(mesh, preferred, best.cell) : HUGE_VAL;
     }
     dg_reduce(mesh->communicator, DG_MIN, count, holders, error);
     for (ptrdiff_t i = 0; !error->status && i < count; i++)
         if (isinf(holders[i])) {
-            find best = search_cells(mesh, tree, x + i * mesh->dim);
+            find best = search_cells(mesh, preferred, tree, x + i * mesh->dim);
             settle(mesh, x + i * mesh->dim, &best, error);
             locations[i] = (dg_location){best.cell, {best.point[0], best.point[1], best.point[2]}};
-        } else if (locations[i].cell >= 0 && (double)mesh->cells[locations[i].cell].id != holders[i]) {
+        } else if (locations[i].cell >= 0 && rank_of(mesh, preferred, locations[i].cell) != holders[i]) {
             locations[i].cell = -1;
         }
     free(holders);

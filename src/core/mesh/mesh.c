@@ -17,6 +17,8 @@ dg_mesh *dg_mesh_allocate(int dim, int degree, dg_index cell_count, const dg_mes
     atomic_init(&mesh->references, 1);
     mesh->dim = dim;
     mesh->degree = degree;
+    mesh->is_revolved = like && like->is_revolved;
+    mesh->radial = like ? like->radial : 0;
     mesh->cell_count = (int)cell_count;
     mesh->cells = dg_allocate(cell_count, sizeof *mesh->cells, error);
     for (int i = 0; like && i < like->names.count; i++)

@@ -41,7 +41,7 @@ typedef struct dg_mesh_face {
     bool periodic;
 } dg_mesh_face;
 
-typedef enum dg_tag_kind { DG_REGION_TAG, DG_BOUNDARY_TAG, DG_INTERIOR_TAG } dg_tag_kind;
+typedef enum dg_tag_kind { DG_REGION_TAG, DG_BOUNDARY_TAG, DG_INTERIOR_TAG, DG_PERIODIC_TAG } dg_tag_kind;
 
 typedef struct dg_used_tag {
     int kind, tag;
@@ -52,6 +52,8 @@ struct dg_mesh {
     dg_communicator *communicator; /* NULL unless there are several ranks */
     int dim;
     int degree; /* of the geometry */
+    bool is_revolved;
+    int radial; /* the coordinate that is then the radius */
     int cell_count, ghost_count;
     dg_cell *cells;
     dg_index geometry_size;
@@ -125,8 +127,31 @@ static inline bool dg_on_boundary(const dg_mesh_face *face)
     return face->cells[1] < 0;
 }
 
-/* Puts the faces of `tag`, which must be negative, in all the groups that those of `from` are in. */
-void dg_mesh_inherit_groups(dg_mesh *mesh, int tag, int from, dg_error *error);
+/* A *half* is a face as one of its cells sees it. The first sides have the numbers of their faces, and the
+ * second sides follow. */
+static inline int dg_half_count(const dg_mesh *mesh)
+{
+    return 2 * mesh->faces.count;
+}
+
+static inline int dg_half(const dg_mesh *mesh, int face, int side)
+{
+    return face + side * mesh->faces.count;
+}
+
+static inline const dg_mesh_face *dg_face_of_half(const dg_mesh *mesh, int half)
+{
+    return &mesh->faces.items[half % mesh->faces.count];
+}
+
+/* The cell of a half; -1 outside the mesh. */
+static inline int dg_cell_of_half(const dg_mesh *mesh, int half)
+{
+    return dg_face_of_half(mesh, half)->cells[half / mesh->faces.count];
+}
+
+/* Puts the faces or cells of `tag`, which must be negative, in all the groups that those of `from` are in. */
+void dg_mesh_inherit_groups(dg_mesh *mesh, bool of_faces, int tag, int from, dg_error *error);
 
 /* Whether the tag is this number, or stands for several groups of which one has it. */
 bool dg_mesh_tag_has_number(const dg_mesh *mesh, int tag, long number);
@@ -134,7 +159,7 @@ bool dg_mesh_tag_has_number(const dg_mesh *mesh, int tag, long number);
 /* Whether the tag is in a list of names and numbers with commas between. A name wins over a number. */
 bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *list);
 
-/* Fails unless every item of the list names some boundary faces, or some cells. */
+/* Fails unless every item of the list names some faces that are not periodic, or some cells. */
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error);
 
 /* Marks coarser neighbours too, until no two would be more than a level apart. The array has room
@@ -160,6 +185,12 @@ bool dg_find_unlike_sides(const dg_mesh *mesh, int degree, dg_mapping *mapping, 
  */
 bool dg_face_rotation(const dg_mesh *mesh, const dg_mesh_face *face, double rotation[3][3]);
 
+/* From revolution.c. Fails if the mesh is revolved and some radius on this rank is negative. */
+void dg_check_radii(const dg_mesh *mesh, dg_error *error);
+
+/* Whether the mesh is revolved, and the face has no area in the body. */
+bool dg_lies_on_axis(const dg_mesh *mesh, const dg_mesh_face *face);
+
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3], dg_error *error);
 
@@ -171,9 +202,10 @@ typedef struct dg_location {
 
 /* Finds the points x, [count][dim]. For each, one rank gets a cell and the others -1. A point in the gap
  * between a face and the curved wall that it stands for is moved to the nearest point of the face. One
- * outside the mesh is an error. It is collective. */
-dg_status dg_mesh_locate(const dg_mesh *mesh, int count, const double *x, dg_location *locations,
-                         dg_error *error);
+ * outside the mesh is an error. Of cells that share a point, one in the `preferred` regions wins, unless that
+ * is NULL. It is collective. */
+dg_status dg_mesh_locate(const dg_mesh *mesh, const char *preferred, int count, const double *x,
+                         dg_location *locations, dg_error *error);
 
 /* Sets a cell's geometry from its nodes [dim][basis], which it overwrites. `from_lattice` is from
  * dg_basis_from_lattice. */

@@ -176,16 +176,20 @@ static dg_mesh *empty_like_first(const dg_mesh *whole, dg_communicator *communic
 {
     dg_post post = {communicator, .error = error};
     if (whole)
-        dg_post_put(&post, DG_EVERY_RANK, (const int[]){whole->dim, whole->degree}, 2 * sizeof(int));
+        dg_post_put(&post, DG_EVERY_RANK,
+                    (const int[]){whole->dim, whole->degree, whole->is_revolved, whole->radial},
+                    4 * sizeof(int));
     for (int i = 0; whole && i < whole->names.count; i++) {
         const dg_tag_name *name = &whole->names.items[i];
         dg_post_put(&post, DG_EVERY_RANK, (const int[]){name->tag, name->of_faces}, 2 * sizeof(int));
         dg_post_put_text(&post, DG_EVERY_RANK, name->name);
     }
     dg_post_deliver(&post);
-    const int *pair = dg_post_take(&post, 0, 2 * sizeof(int));
-    dg_mesh *empty = pair ? dg_mesh_allocate(pair[0], pair[1], 0, NULL, error) : NULL;
-    while ((pair = dg_post_take(&post, 0, 2 * sizeof(int))))
+    const int *head = dg_post_take(&post, 0, 4 * sizeof(int));
+    dg_mesh *empty = head ? dg_mesh_allocate(head[0], head[1], 0,
+                                             &(dg_mesh){.is_revolved = head[2], .radial = head[3]}, error)
+                          : NULL;
+    for (const int *pair; (pair = dg_post_take(&post, 0, 2 * sizeof(int)));)
         dg_mesh_add_name(empty, (dg_tag_name){dg_post_take_text(&post, 0), pair[0], pair[1]}, error);
     dg_post_free(&post);
     return empty;

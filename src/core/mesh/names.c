@@ -50,19 +50,19 @@ static void add_alias(dg_mesh *mesh, int tag, long number, dg_error *error)
         dg_mesh_add_name(mesh, (dg_tag_name){text, tag, of_faces}, error);
 }
 
-void dg_mesh_inherit_groups(dg_mesh *mesh, int tag, int from, dg_error *error)
+void dg_mesh_inherit_groups(dg_mesh *mesh, bool of_faces, int tag, int from, dg_error *error)
 {
     bool has_aliases = false;
     for (int i = 0, count = mesh->names.count; i < count; i++) {
         const dg_tag_name name = mesh->names.items[i];
         long number = 0;
-        if (name.tag != from || !name.of_faces)
+        if (name.tag != from || name.of_faces != of_faces)
             continue;
         if (is_alias(mesh, i, &number)) {
             add_alias(mesh, tag, number, error);
             has_aliases = true;
         } else {
-            dg_mesh_add_name(mesh, (dg_tag_name){name.name, tag, true}, error);
+            dg_mesh_add_name(mesh, (dg_tag_name){name.name, tag, of_faces}, error);
         }
     }
     if (!has_aliases)
@@ -109,11 +109,11 @@ static void check_word(const dg_mesh *mesh, bool of_faces, dg_word word, dg_erro
     char typed[128], number[16];
     dg_format(typed, sizeof typed, "%.*s", word.length, word.start);
     dg_suggestion suggestion = {.unknown = typed};
-    bool is_interior = false;
+    bool is_periodic = false;
     for (int i = 0; i < mesh->tags.members.count; i++) {
         const dg_used_tag *used = mesh->tags.members.items[i].key;
-        is_interior |= of_faces && used->kind == DG_INTERIOR_TAG && word_means(mesh, true, used->tag, word);
-        if (used->kind != (of_faces ? DG_BOUNDARY_TAG : DG_REGION_TAG))
+        is_periodic |= of_faces && used->kind == DG_PERIODIC_TAG && word_means(mesh, true, used->tag, word);
+        if (used->kind == DG_PERIODIC_TAG || of_faces == (used->kind == DG_REGION_TAG))
             continue;
         if (word_means(mesh, of_faces, used->tag, word))
             return;
@@ -121,9 +121,8 @@ static void check_word(const dg_mesh *mesh, bool of_faces, dg_word word, dg_erro
         dg_format(number, sizeof number, "%d", used->tag);
         dg_suggestion_offer(&suggestion, name ? name : number);
     }
-    if (is_interior)
-        dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are interior or periodic, not on the boundary",
-                typed);
+    if (is_periodic)
+        dg_fail(error, DG_BAD_INPUT, "the faces of '%s' are periodic, not on the boundary", typed);
     dg_fail(error, DG_BAD_INPUT, "the mesh has no %s '%s'%s", of_faces ? "boundary" : "region", typed,
             dg_suggestion_text(&suggestion));
 }

@@ -147,6 +147,8 @@ dg_mesh *dg_mesh_finish(dg_mesh *mesh, const int64_t *labels, dg_error *error)
     }
     if (!error->status)
         check_sides(mesh, labels, error);
+    if (!error->status)
+        dg_check_radii(mesh, error);
     if (mesh && !DG_AGREE(mesh->communicator, error))
         dg_mesh_take_census(mesh, error);
     if (!error->status)

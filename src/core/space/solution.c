@@ -29,6 +29,7 @@ void dg_solution_destroy(dg_solution *solution)
     dg_solution_forget_free_modes(solution);
     dg_space_destroy(solution->space);
     free(solution->values);
+    free(solution->momenta);
     free(solution);
 }
 

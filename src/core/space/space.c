@@ -14,6 +14,9 @@ static void add_field(dg_space *space, int number, dg_field field, dg_error *err
     field.size = field.size ? field.size : 1;
     if (field.parts && !dg_read_parts(&field, field.parts, space->mesh->dim, NULL, error))
         field.parts = dg_arena_text(&space->memory, field.parts, strlen(field.parts), error);
+    if (field.region && !dg_mesh_check_tags(space->mesh, false, field.region, error))
+        field.region = dg_arena_text(&space->memory, field.region, strlen(field.region), error);
+    space->has_regions |= field.region != NULL;
     if (field.degree < 0 || field.degree > DG_MAX_DEGREE)
         dg_fail(error, DG_BAD_INPUT, "the degree of %s is %d, but must be from 0 to %d", name, field.degree,
                 DG_MAX_DEGREE);
@@ -31,32 +34,8 @@ static void add_field(dg_space *space, int number, dg_field field, dg_error *err
     space->degree = dg_larger(space->degree, field.degree);
 }
 
-static void number_unknowns(dg_space *space, dg_error *error)
-{
-    const dg_mesh *mesh = space->mesh;
-    space->components =
-        dg_arena_allocate(&space->memory, space->component_count, sizeof *space->components, error);
-    space->offsets =
-        dg_arena_allocate(&space->memory, dg_cells_and_ghosts(mesh) + 1, sizeof *space->offsets, error);
-    if (!space->offsets)
-        return;
-    int cell_sizes[DG_CELL_TYPES] = {0};
-    for (int field = 0; field < space->field_count; field++)
-        for (int c = space->first_components[field]; c < space->first_components[field + 1]; c++) {
-            dg_component *component = &space->components[c];
-            component->field = field;
-            for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
-                component->offsets[type] = cell_sizes[type];
-                cell_sizes[type] += component->sizes[type] = dg_basis_size(type, space->fields[field].degree);
-            }
-        }
-    for (int cell = 0; cell < dg_cells_and_ghosts(mesh); cell++)
-        space->offsets[cell + 1] = space->offsets[cell] + cell_sizes[mesh->cells[cell].type];
-    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
-        space->total_size += mesh->type_counts[type] * cell_sizes[type];
-}
-
-dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error)
+dg_space *dg_space_build(const dg_mesh *mesh, int field_count, const dg_field *fields, const int *degrees,
+                         dg_error *error)
 {
     if (!mesh || !fields || field_count < 1)
         dg_fail(error, DG_BAD_INPUT, "a space needs a mesh and at least one field");
@@ -72,19 +51,46 @@ dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *
     space->first_components = dg_arena_allocate(&space->memory, field_count + 1, sizeof(int), error);
     for (int i = 0; !error->status && i < field_count; i++)
         add_field(space, i, fields[i], error);
-    number_unknowns(space, error);
-    if (!DG_AGREE(mesh->communicator, error))
+    dg_number_unknowns(space, degrees, error);
+    if (!error->status)
         return space;
     dg_space_destroy(space);
     return NULL;
 }
 
-dg_space *dg_space_like(const dg_space *space, const dg_mesh *mesh, int raise, dg_error *error)
+dg_space *dg_space_create(const dg_mesh *mesh, int field_count, const dg_field *fields, dg_error *error)
+{
+    return dg_space_build(mesh, field_count, fields, NULL, error);
+}
+
+dg_space *dg_space_with_degrees(const dg_space *space, const int *degrees, dg_error *error)
+{
+    if (DG_NEED(space && (degrees || !space->mesh->cell_count), error))
+        return NULL;
+    return dg_space_build(space->mesh, space->field_count, space->fields, degrees ? degrees : &(int){0},
+                          error);
+}
+
+dg_space *dg_space_with_fields(const dg_space *space, const dg_field *fields, int raise, dg_error *error)
+{
+    const ptrdiff_t count = space->field_count;
+    int *degrees =
+        space->has_own_degrees ? dg_allocate(space->mesh->cell_count * count, sizeof *degrees, error) : NULL;
+    for (int cell = 0; degrees && cell < space->mesh->cell_count; cell++)
+        for (int field = 0; field < count; field++)
+            degrees[cell * count + field] =
+                dg_smaller(dg_larger(dg_space_degree(space, cell, field), 0) + raise, fields[field].degree);
+    dg_space *result = dg_space_build(space->mesh, space->field_count, fields, degrees, error);
+    free(degrees);
+    return result;
+}
+
+dg_space *dg_space_raised(const dg_space *space, int raise, dg_error *error)
 {
     dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
     for (int i = 0; fields && i < space->field_count; i++)
         fields[i].degree += raise;
-    dg_space *result = dg_space_create(mesh, space->field_count, fields, error);
+    dg_space *result = dg_space_with_fields(space, fields, raise, error);
     free(fields);
     return result;
 }
@@ -101,6 +107,7 @@ void dg_space_destroy(dg_space *space)
     if (!space || atomic_fetch_sub(&space->references, 1) > 1)
         return;
     dg_mesh_destroy(space->mesh);
+    free(space->layouts.items);
     dg_arena_free(&space->memory);
     free(space);
 }
@@ -130,12 +137,15 @@ dg_index dg_space_total_size(const dg_space *space)
     return space->total_size;
 }
 
+int dg_space_degree(const dg_space *space, int cell, int field)
+{
+    return dg_layout_of(space, cell)->degrees[field];
+}
+
 dg_range dg_space_unknowns(const dg_space *space, int cell, int field)
 {
-    const dg_component *first = &space->components[space->first_components[field]];
-    const dg_cell_type type = space->mesh->cells[cell].type;
-    return (dg_range){space->offsets[cell] + first->offsets[type],
-                      space->fields[field].size * first->sizes[type]};
+    const dg_range first = dg_component_range(space, cell, space->first_components[field]);
+    return (dg_range){first.first, space->fields[field].size * first.count};
 }
 
 dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error)
@@ -148,7 +158,8 @@ dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error
 
 bool dg_spaces_match(const dg_space *a, const dg_space *b)
 {
-    if (a->mesh->fingerprint != b->mesh->fingerprint || a->field_count != b->field_count)
+    if (a->mesh->fingerprint != b->mesh->fingerprint || a->fingerprint != b->fingerprint ||
+        a->field_count != b->field_count)
         return false;
     for (int i = 0; i < a->field_count; i++)
         if (a->fields[i].size != b->fields[i].size || a->fields[i].degree != b->fields[i].degree)

@@ -36,10 +36,10 @@ const dg_table *dg_table_create(const dg_placement *placement, const dg_rule *ru
 const dg_table *dg_scattered_table_create(dg_cell_type type, int degree, int width, const int *members,
                                           const dg_location *locations, dg_arena *memory, dg_error *error);
 
-/* The rows of [width] that both products need as scratch. */
+/* The rows of [width] that both products need as scratch. Accepts NULL. */
 static inline dg_index dg_table_scratch(const dg_table *table)
 {
-    return table->factored ? (dg_index)8 * table->stage_size : 0;
+    return table && table->factored ? (dg_index)8 * table->stage_size : 0;
 }
 
 /* From coefficients [size] to values [points], or with `gradient` to [1 + dim][points]. */

@@ -4,39 +4,104 @@
 
 #include <string.h>
 
-/* For each cell of `mesh`, one after another, the values of that cell in `from`, or of its parent. Either may
- * be NULL on a rank that has no cells of it. The caller frees the result. */
-static double *fetch(dg_communicator *communicator, const dg_solution *from, const dg_mesh *mesh,
-                     bool of_parents, dg_error *error)
+/* For each cell of `mesh`, one after another, the run of numbers of that cell in `from`, or of its parent.
+ * Either mesh may be NULL on a rank that has no cells of it. The caller frees the result. */
+static double *fetch(dg_communicator *communicator, const dg_mesh *from, const double *values,
+                     const dg_index *offsets, const dg_mesh *mesh, bool of_parents, dg_error *error)
 {
-    const int offered = from ? from->space->mesh->cell_count : 0, wanted = mesh ? mesh->cell_count : 0;
+    const int offered = from ? from->cell_count : 0, wanted = mesh ? mesh->cell_count : 0;
     dg_index *ids = dg_allocate((dg_index)offered + wanted, sizeof *ids, error);
     for (int cell = 0; ids && cell < offered; cell++)
-        ids[cell] = from->space->mesh->cells[cell].id;
+        ids[cell] = from->cells[cell].id;
     for (int cell = 0; ids && cell < wanted; cell++)
         ids[offered + cell] = of_parents ? mesh->cells[cell].parent : mesh->cells[cell].id;
-    const dg_entries entries = {offered, ids, from ? from->values : NULL, from ? from->space->offsets : NULL};
-    double *values = dg_look_up(communicator, &entries, wanted, ids ? ids + offered : NULL, error);
+    double *fetched = dg_look_up(communicator, &(dg_entries){offered, ids, values, offsets}, wanted,
+                                 ids ? ids + offered : NULL, error);
     free(ids);
-    return values;
+    return fetched;
 }
+
+/* The same for a vector in a space, which may be NULL. */
+static double *fetch_vector(dg_communicator *communicator, const dg_space *from, const double *vector,
+                            const dg_mesh *mesh, bool of_parents, dg_error *error)
+{
+    return fetch(communicator, from ? from->mesh : NULL, vector, from ? from->offsets : NULL, mesh,
+                 of_parents, error);
+}
+
+/* And for the degrees, as [cells][fields]. */
+static int *fetch_degrees(dg_communicator *communicator, const dg_space *from, ptrdiff_t fields,
+                          const dg_mesh *mesh, bool of_parents, dg_error *error)
+{
+    const int offered = from ? from->mesh->cell_count : 0, wanted = mesh ? mesh->cell_count : 0;
+    double *own = dg_allocate(offered * fields, sizeof *own, error);
+    dg_index *offsets = dg_allocate(offered + 1, sizeof *offsets, error);
+    for (int cell = 0; offsets && cell < offered; cell++) {
+        for (int field = 0; field < fields; field++)
+            own[cell * fields + field] = dg_space_degree(from, cell, field);
+        offsets[cell + 1] = (cell + 1) * fields;
+    }
+    double *fetched = fetch(communicator, from ? from->mesh : NULL, own, offsets, mesh, of_parents, error);
+    int *degrees = dg_allocate(wanted * fields, sizeof *degrees, error);
+    for (ptrdiff_t i = 0; degrees && i < wanted * fields; i++)
+        degrees[i] = (int)fetched[i];
+    free(own);
+    free(offsets);
+    free(fetched);
+    return degrees;
+}
+
+/* ---- Spaces ---- */
+
+/* A space on `mesh` with the degrees of `from`. Either may be NULL on some ranks. */
+static dg_space *carry_space(dg_communicator *communicator, const dg_space *from, const dg_mesh *mesh,
+                             bool of_parents, int field_count, const dg_field *fields, dg_error *error)
+{
+    int *degrees = dg_any(communicator, from && from->has_own_degrees, error)
+                       ? fetch_degrees(communicator, from, field_count, mesh, of_parents, error)
+                       : NULL;
+    dg_space *space = mesh ? dg_space_build(mesh, field_count, fields, degrees, error) : NULL;
+    free(degrees);
+    return space;
+}
+
+dg_space *dg_space_refined(const dg_space *space, const dg_mesh *mesh, dg_error *error)
+{
+    return carry_space(dg_ranks_of(space), space, mesh, true, space->field_count, space->fields, error);
+}
+
+dg_space *dg_space_share_out(const dg_space *whole, const dg_mesh *mesh, int field_count,
+                             const dg_field *fields, dg_error *error)
+{
+    return carry_space(mesh ? mesh->communicator : NULL, whole, mesh, false, field_count, fields, error);
+}
+
+/* ---- Solutions between ranks ---- */
 
 /* Both have the same space, and either may be NULL. */
 static dg_status pass(dg_communicator *communicator, dg_solution *to, const dg_solution *from,
                       dg_error *error)
 {
-    double *values = fetch(communicator, from, to ? to->space->mesh : NULL, false, error);
+    const dg_space *space = from ? from->space : NULL;
+    const dg_mesh *mesh = to ? to->space->mesh : NULL;
+    double *values = fetch_vector(communicator, space, from ? from->values : NULL, mesh, false, error),
+           *momenta = NULL;
+    if (dg_any(communicator, from && from->momenta, error))
+        momenta = fetch_vector(communicator, space, from ? from->momenta : NULL, mesh, false, error);
     const double time =
         dg_reduced(communicator, DG_SUM, from && dg_rank(communicator) == 0 ? from->time : 0, error);
-    if (values && to) {
-        free(to->values);
-        to->values = values;
-        to->time = time;
-        dg_solution_forget_free_modes(to);
-    } else {
+    if (error->status || !to) {
         free(values);
+        free(momenta);
+        return error->status;
     }
-    return DG_AGREE(communicator, error);
+    free(to->values);
+    free(to->momenta);
+    to->values = values;
+    to->momenta = momenta;
+    to->time = time;
+    dg_solution_forget_free_modes(to);
+    return DG_OK;
 }
 
 dg_status dg_solution_share_out(dg_solution *solution, const dg_solution *whole, dg_error *error)
@@ -47,7 +112,8 @@ dg_status dg_solution_share_out(dg_solution *solution, const dg_solution *whole,
 dg_solution *dg_solution_collect(const dg_solution *solution, dg_error *error)
 {
     dg_mesh *mesh = dg_mesh_collect(solution->space->mesh, error);
-    dg_space *space = mesh ? dg_space_like(solution->space, mesh, 0, error) : NULL;
+    const dg_space *own = solution->space;
+    dg_space *space = carry_space(dg_ranks_of(own), own, mesh, false, own->field_count, own->fields, error);
     dg_solution *whole = space ? dg_solution_create(space, error) : NULL;
     dg_space_destroy(space);
     dg_mesh_destroy(mesh);
@@ -57,53 +123,84 @@ dg_solution *dg_solution_collect(const dg_solution *solution, dg_error *error)
     return NULL;
 }
 
-typedef struct source {
-    const dg_solution *solution;
-    bool is_coarser;
-    double *fetched; /* or NULL if the solution has all that is needed, and ids are positions */
-} source;
+/* ---- Solutions between spaces ---- */
 
-/* Transfers one field to the cells of one type. */
-static void transfer_cells(dg_solution *to, const source *from, int field, dg_cell_type type, dg_error *error)
+/* Carries the coefficients of one component from a cell to itself or to a child. */
+typedef struct carrier {
+    int key[5]; /* the old type and degree, the new ones, and the child; the members below are for these */
+    int old_size, middle_size, new_size, common_size;
+    const double *to_child;                         /* at the old degree; NULL for the same cell */
+    int in_old[DG_MAX_BASIS], in_new[DG_MAX_BASIS]; /* the positions of the modes that both degrees have */
+    double *matrices[DG_CELL_TYPES][DG_MAX_DEGREE + 1][DG_MAX_CHILDREN];
+} carrier;
+
+static void aim(carrier *self, dg_cell_type old_type, int old_degree, dg_cell_type type, int degree,
+                int child, dg_error *error)
 {
-    const dg_mesh *mesh = to->space->mesh;
-    const dg_space *old = from->solution->space;
-    const int new_degree = to->space->fields[field].degree, old_degree = old->fields[field].degree;
-    const int common = dg_smaller(new_degree, old_degree), common_size = dg_basis_size(type, common);
-    const int new_size = dg_basis_size(type, new_degree), old_size = dg_basis_size(type, old_degree);
-    int in_new[DG_MAX_BASIS], in_old[DG_MAX_BASIS];
-    dg_basis_subset(type, new_degree, common, in_new);
-    dg_basis_subset(type, old_degree, common, in_old);
-    double *to_child[DG_CELL_TYPES][DG_MAX_CHILDREN] = {{0}}, restricted[DG_MAX_BASIS];
+    const int key[] = {(int)old_type, old_degree, (int)type, degree, child},
+              common = dg_smaller(degree, old_degree);
+    if (memcmp(key, self->key, sizeof key) == 0)
+        return;
+    memcpy(self->key, key, sizeof key);
+    self->old_size = dg_basis_size(old_type, old_degree);
+    self->middle_size = dg_basis_size(type, old_degree);
+    self->new_size = dg_basis_size(type, degree);
+    self->common_size = dg_basis_size(type, common);
+    dg_basis_subset(type, degree, common, self->in_new);
+    dg_basis_subset(type, old_degree, common, self->in_old);
+    double **matrix = child >= 0 ? &self->matrices[old_type][old_degree][child] : NULL;
+    if (matrix && !*matrix)
+        *matrix = dg_basis_to_child(old_type, old_degree, child, error);
+    self->to_child = matrix ? *matrix : NULL;
+}
 
-    dg_index next = 0;
-    for (int i = 0; i < mesh->cell_count; i++) {
+static void carry(const carrier *self, const double *in, double *out)
+{
+    double restricted[DG_MAX_BASIS];
+    if (self->to_child)
+        dg_basis_convert(self->to_child, self->middle_size, self->old_size, 1, in, restricted);
+    for (int k = 0; k < self->common_size; k++)
+        out[self->in_new[k]] = (self->to_child ? restricted : in)[self->in_old[k]];
+}
+
+/* Where the old space has no unknowns, the new vector is zero. */
+static void transfer_vector(const dg_space *space, double *vector, const dg_space *old,
+                            const double *old_vector, dg_error *error)
+{
+    const dg_mesh *mesh = space->mesh;
+    const bool is_refined = mesh->fingerprint != old->mesh->fingerprint;
+    const bool is_local = !mesh->communicator || mesh == old->mesh;
+    double *fetched =
+        is_local ? NULL : fetch_vector(mesh->communicator, old, old_vector, mesh, is_refined, error);
+    int *fetched_degrees =
+        is_local ? NULL : fetch_degrees(mesh->communicator, old, old->field_count, mesh, is_refined, error);
+    carrier *self = dg_allocate(1, sizeof *self, error);
+    const double *in = fetched;
+    for (int i = 0; !error->status && i < mesh->cell_count; i++) {
         const dg_cell *cell = &mesh->cells[i];
-        const int child = from->is_coarser ? cell->child : -1;
-        const double *in = from->fetched
-                               ? from->fetched + next
-                               : from->solution->values + old->offsets[from->is_coarser ? cell->parent : i];
+        const int child = is_refined ? cell->child : -1, source = is_refined ? (int)cell->parent : i;
         const dg_cell_type old_type = child >= 0 ? cell->parent_type : cell->type;
-        next += dg_space_type_size(old, old_type);
-        if (cell->type != type)
-            continue;
-        if (child >= 0 && !to_child[old_type][child])
-            to_child[old_type][child] = dg_basis_to_child(old_type, old_degree, child, error);
-        if (error->status)
-            break;
-        double *out = to->values + dg_space_unknowns(to->space, i, field).first;
-        in += old->components[old->first_components[field]].offsets[old_type];
-        const int parent_size = dg_basis_size(old_type, old_degree);
-        for (int c = 0; c < to->space->fields[field].size; c++, in += parent_size, out += new_size) {
-            if (child >= 0)
-                dg_basis_convert(to_child[old_type][child], old_size, parent_size, 1, in, restricted);
-            memset(out, 0, (size_t)new_size * sizeof *out);
-            for (int k = 0; k < common_size; k++)
-                out[in_new[k]] = (child >= 0 ? restricted : in)[in_old[k]];
+        const int *old_degrees =
+            is_local ? dg_layout_of(old, source)->degrees : fetched_degrees + (ptrdiff_t)i * old->field_count;
+        in = is_local ? old_vector + old->offsets[source] : in;
+        memset(vector + space->offsets[i], 0, (size_t)dg_space_cell_size(space, i) * sizeof *vector);
+        for (int c = 0; c < space->component_count; c++) {
+            const int degree = dg_space_degree(space, i, space->field_of[c]),
+                      old_degree = old_degrees[space->field_of[c]];
+            if (degree != DG_ABSENT && old_degree != DG_ABSENT) {
+                aim(self, old_type, old_degree, cell->type, degree, child, error);
+                if (!error->status)
+                    carry(self, in, vector + dg_component_range(space, i, c).first);
+            }
+            in += dg_unknowns_for(old_type, old_degree);
         }
     }
-    for (int i = 0; i < DG_CELL_TYPES * DG_MAX_CHILDREN; i++)
-        free(to_child[i / DG_MAX_CHILDREN][i % DG_MAX_CHILDREN]);
+    for (int type = 0; self && type < DG_CELL_TYPES; type++)
+        for (int i = 0; i < (DG_MAX_DEGREE + 1) * DG_MAX_CHILDREN; i++)
+            free(self->matrices[type][i / DG_MAX_CHILDREN][i % DG_MAX_CHILDREN]);
+    free(self);
+    free(fetched);
+    free(fetched_degrees);
 }
 
 dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, dg_error *error)
@@ -130,14 +227,11 @@ dg_status dg_solution_transfer(dg_solution *solution, const dg_solution *from, d
                            space->fields[i].name, space->fields[i].size, old->fields[i].size);
     }
 
-    source origin = {from, .is_coarser = refined};
-    if (dg_ranks_of(space) && space->mesh != old->mesh)
-        origin.fetched = fetch(dg_ranks_of(space), from, space->mesh, refined, error);
-    for (int field = 0; !error->status && field < space->field_count; field++)
-        for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
-            if (dg_references[type].dim == space->mesh->dim)
-                transfer_cells(solution, &origin, field, type, error);
-    free(origin.fetched);
+    transfer_vector(space, solution->values, old, from->values, error);
+    free(solution->momenta);
+    solution->momenta = from->momenta ? dg_allocate(dg_space_size(space), sizeof(double), error) : NULL;
+    if (from->momenta)
+        transfer_vector(space, solution->momenta, old, from->momenta, error);
     solution->time = from->time;
     return DG_AGREE(dg_ranks_of(space), error);
 }

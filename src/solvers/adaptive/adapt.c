@@ -11,7 +11,7 @@ static void keep_only_means(dg_solution *solution)
     double *value = solution->values;
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++)
-            for (int i = 0; i < space->components[c].sizes[space->mesh->cells[cell].type]; i++, value++)
+            for (int i = 0; i < dg_component_range(space, cell, c).count; i++, value++)
                 *value = i ? 0 : *value;
 }
 
@@ -51,7 +51,7 @@ static void judge_level(dg_problem *problem, const dg_adapt_options *options, dg
 
 static dg_solution *carried_over(const dg_solution *u, dg_mesh *mesh, dg_error *error)
 {
-    dg_space *space = mesh ? dg_space_like(u->space, mesh, 0, error) : NULL;
+    dg_space *space = mesh ? dg_space_refined(u->space, mesh, error) : NULL;
     dg_solution *next = space ? dg_solution_create(space, error) : NULL;
     if (next)
         dg_solution_transfer(next, u, error);

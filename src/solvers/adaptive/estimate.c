@@ -56,7 +56,9 @@ static double weigh_residual(const dg_space *space, const double *residual, cons
         const dg_cell_type type = space->mesh->cells[cell].type;
         double share = 0;
         for (int c = 0; c < space->component_count; c++) {
-            const int degree = space->fields[space->components[c].field].degree;
+            const int degree = dg_space_degree(space, cell, space->field_of[c]);
+            if (degree == DG_ABSENT)
+                continue;
             dg_mode mode = {{0}};
             do {
                 const double term = -*residual++ * *z++;
@@ -82,7 +84,7 @@ static double estimate_goal(const dg_functional *goal, dg_problem *problem, cons
     if (solution->space->degree == DG_MAX_DEGREE)
         dg_fail(error, DG_BAD_INPUT, "the adjoint is one degree higher, so a goal needs a degree below %d",
                 DG_MAX_DEGREE);
-    dg_space *space = dg_space_like(solution->space, solution->space->mesh, 1, error);
+    dg_space *space = dg_space_raised(solution->space, 1, error);
     dg_solution *u = dg_solution_create(space, error);
     dg_solution_transfer(u, solution, error);
     dg_assembler *assembler = dg_assembler_create(problem, space, error);
@@ -120,8 +122,7 @@ static void add_jumps(dg_visit *visit, void *context)
     const dg_batch *batch = visit->batch;
     if (batch->kind == DG_CELLS)
         return;
-    const dg_points at =
-        dg_load_traces(visit, &task->request, dg_conditions_of(&task->assembler->conditions, batch)).sides[0];
+    const dg_points at = dg_load_traces(visit, &task->request, dg_conditions_of(batch)).sides[0];
     dg_dual square = dg_number(0);
     for (int field = 0; !visit->workspace->error.status && field < at.field_count; field++)
         square = dg_fma(task->weights[field], dg_inner(at.fields[field].jump, at.fields[field].jump), square);

@@ -86,11 +86,14 @@ static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options,
     return enough;
 }
 
-static dg_index unknowns_of_children(const dg_space *space, dg_cell_type type)
+static dg_index unknowns_of_children(const dg_space *space, int cell)
 {
+    const dg_cell_layout *layout = dg_layout_of(space, cell);
     dg_index sum = 0;
-    for (int child = 0; child < dg_child_count(type); child++)
-        sum += dg_space_type_size(space, dg_child_placement(type, child).from);
+    for (int child = 0; child < dg_child_count(layout->type); child++)
+        for (int c = 0; c < space->component_count; c++)
+            sum += dg_unknowns_for(dg_child_placement(layout->type, child).from,
+                                   layout->degrees[space->field_of[c]]);
     return sum;
 }
 
@@ -104,8 +107,7 @@ static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bo
     dg_mesh_balance(mesh, marked, error);
     dg_index unknowns = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        unknowns += marked[cell] ? unknowns_of_children(space, mesh->cells[cell].type)
-                                 : dg_space_cell_size(space, cell);
+        unknowns += marked[cell] ? unknowns_of_children(space, cell) : dg_space_cell_size(space, cell);
     return dg_total(mesh->communicator, unknowns, error);
 }
 

@@ -94,7 +94,7 @@ static void describe(const audit *a, int number, char *text, size_t size)
     const dg_span *span = &a->invariants->span;
     const dg_invariant *invariant = &a->invariants->list[number];
     const dg_space *space = span->space;
-    const int field = space->components[invariant->component].field;
+    const int field = space->field_of[invariant->component];
     const char *name = space->fields[field].name;
     if (invariant->is_of_multiplier)
         dg_format(text, size, "the flows into and out of the closed domain of %s", name);

@@ -28,8 +28,8 @@ double dg_newton_contrast(const dg_newton *newton)
     for (int c = 0; c < space->component_count; c++) {
         double extremes[2] = {0, 0}; /* the greatest weight, and one over the least */
         for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-            const double weight =
-                weights[space->offsets[cell] + space->components[c].offsets[space->mesh->cells[cell].type]];
+            const dg_range range = dg_component_range(space, cell, c);
+            const double weight = range.count ? weights[range.first] : 0;
             extremes[0] = fmax(extremes[0], weight);
             extremes[1] = fmax(extremes[1], weight > 0 ? 1 / weight : 0);
         }

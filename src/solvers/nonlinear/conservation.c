@@ -100,7 +100,7 @@ static bool evaluate(const search *s, double *residual)
 
 static dg_index mean_place(const dg_space *space, int cell, int component)
 {
-    return space->offsets[cell] + space->components[component].offsets[space->mesh->cells[cell].type];
+    return dg_component_range(space, cell, component).first;
 }
 
 /* Adds the rounding in the sum of each cell's fluxes. Normals lose digits far from the origin, and their
@@ -117,6 +117,8 @@ static void add_rounding_of_sums(const search *s, const double *magnitudes, doub
         for (const dg_candidate *own = s->candidates.list.items; own < s->candidates.list.items + s->count;
              own++) {
             const int width = own->plane < 0 ? 1 : own->plane == 0 ? dim : 0;
+            if (!dg_candidate_covers(&s->candidates, (int)(own - s->candidates.list.items), cell))
+                continue;
             for (int i = 0; i < width * width; i++)
                 noise[mean_place(space, cell, own->component + i / width)] +=
                     rounding * magnitudes[mean_place(space, cell, own->component + i % width)];
@@ -165,7 +167,8 @@ static void measure_state(const search *s, const double *u)
     const int count = space->component_count;
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < count; c++) {
-            const double mean = u[mean_place(space, cell, c)];
+            const double mean =
+                dg_is_present(space, cell, space->field_of[c]) ? u[mean_place(space, cell, c)] : 0;
             s->means[c] += mean * space->mesh->cells[cell].measure / space->mesh->measure;
             s->means[count + c] = fmax(s->means[count + c], fabs(mean));
         }
@@ -180,13 +183,18 @@ static double size_of(const search *s, int component)
 
 /* ---- Uniform states ---- */
 
-static void set_uniform_state(const search *s, int shifted, double shift)
+/* The constant of candidate k is added `shift` times, unless k is -1. */
+static void set_uniform_state(const search *s, int k, double shift)
 {
     const dg_space *space = s->assembler->space;
     memset(s->state, 0, (size_t)dg_space_size(space) * sizeof *s->state);
-    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         for (int c = 0; c < space->component_count; c++)
-            s->state[mean_place(space, cell, c)] = s->means[c] + (c == shifted ? shift : 0);
+            if (dg_is_present(space, cell, space->field_of[c]))
+                s->state[mean_place(space, cell, c)] = s->means[c];
+        if (k >= 0)
+            dg_add_candidate(&s->candidates, k, cell, shift, s->state + space->offsets[cell]);
+    }
 }
 
 /* The change in each candidate from the base to the state; false if that is not physical. */
@@ -210,7 +218,7 @@ static void start_at_balance(const search *s, int k, double shift, double *u)
     static const double tiny_share = 1e-6;
     const dg_space *space = s->assembler->space;
     const int component = s->candidates.list.items[k].component;
-    set_uniform_state(s, component, 2 * shift);
+    set_uniform_state(s, k, 2 * shift);
     if (!measure_changes(s, s->levels))
         return;
     for (int i = k; i < s->candidates.body_count * s->count; i += s->count) {
@@ -219,13 +227,15 @@ static void start_at_balance(const search *s, int k, double shift, double *u)
         s->levels[i] = is_power ? copysign(shift * pow(fabs(ratio), 1 / power), ratio) : 0;
     }
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
-        s->state[mean_place(space, cell, component)] =
-            tiny_share * s->levels[s->candidates.bodies[cell] * s->count + k];
+        if (dg_candidate_covers(&s->candidates, k, cell))
+            s->state[mean_place(space, cell, component)] =
+                tiny_share * s->levels[s->candidates.bodies[cell] * s->count + k];
     if (!measure_changes(s, s->changes))
         return;
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         const int i = s->candidates.bodies[cell] * s->count + k;
-        if (fabs(s->changes[i]) < 0.1 * tiny_share * fabs(s->imbalances[i]))
+        if (dg_candidate_covers(&s->candidates, k, cell) &&
+            fabs(s->changes[i]) < 0.1 * tiny_share * fabs(s->imbalances[i]))
             u[mean_place(space, cell, component)] = s->levels[i];
     }
 }
@@ -239,7 +249,7 @@ static void shift_component(const search *s, int k, double *u)
         if (size > 0 && ladder[rung] < 1)
             continue;
         const double shift = size > 0 ? ladder[rung] * change_size * size : ladder[rung];
-        set_uniform_state(s, component, shift);
+        set_uniform_state(s, k, shift);
         ruled_out = try_state(s);
         if (ruled_out > 0 && size == 0)
             start_at_balance(s, k, shift, u);
@@ -278,8 +288,8 @@ static void set_random_state(const search *s, const double *u, double share, dou
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++) {
             const dg_cell *own = &space->mesh->cells[cell];
-            const int count = space->components[c].sizes[own->type],
-                      offset = space->components[c].offsets[own->type];
+            const int count = dg_component_range(space, cell, c).count,
+                      offset = dg_layout_of(space, cell)->offsets[c];
             const double amplitude = share * (size_of(s, c) > 0 ? size_of(s, c) : unknown_size) / count;
             for (int i = offset; i < offset + count; i++)
                 s->state[space->offsets[cell] + i] =
@@ -318,37 +328,50 @@ static dg_invariant describe(const search *s, int body, int k)
 {
     const dg_space *space = s->assembler->space;
     const dg_candidate *list = s->candidates.list.items;
-    const int field = space->components[list[k].component].field;
+    const int field = space->field_of[list[k].component];
     const double *row = row_of(s, body, k);
     dg_invariant invariant = {true,
                               list[k].component,
                               list[k].plane >= 0,
                               true,
                               dg_formulation_is_multiplier(s->assembler->formulation, field),
-                              .cell = s->candidates.anchors[body],
+                              .cell = list[k].anchors[body],
                               .gross = dot(s->count, row, s->gross + (ptrdiff_t)body * s->count, true)};
     for (int j = 0; j < s->count; j++)
-        invariant.is_of_one_field &= row[j] == 0 || space->components[list[j].component].field == field;
+        invariant.is_of_one_field &= row[j] == 0 || space->field_of[list[j].component] == field;
     return invariant;
 }
 
-/* Picks for each invariant of a body an unknown of the anchor that tells it from the others, by elimination
- * with the largest entry as the pivot. `rows` is scratch. */
+/* Picks for each invariant of a body an unknown of its anchor that tells it from the others there, by
+ * elimination with the largest entry as the pivot. Entries of other fields than its leading one count less,
+ * since an invariant with another anchor may have them too. `rows` is scratch, as large as the span's
+ * vectors. */
 static void choose_unknowns(const dg_span *span, dg_invariant *list, double *rows)
 {
-    const int cell = list->cell;
-    const ptrdiff_t size = list->exists && cell >= 0 ? dg_space_cell_size(span->space, cell) : 0;
-    for (int k = 0; size && k < span->count && list[k].exists; k++) {
-        double *row =
-            memcpy(rows + k * size, dg_span_vector(span, span->vectors, k) + span->space->offsets[cell],
-                   (size_t)size * sizeof *rows);
+    const double other_fields = 1e-8;
+    const dg_space *space = span->space;
+    for (int k = 0; k < span->count && list[k].exists; k++) {
+        const int cell = list[k].cell;
+        if (cell < 0)
+            continue;
+        const int size = dg_space_cell_size(space, cell);
+        double *row = memcpy(dg_span_vector(span, rows, k),
+                             dg_span_vector(span, span->vectors, k) + space->offsets[cell],
+                             (size_t)size * sizeof *rows);
         for (int j = 0; j < k; j++) {
-            const double *earlier = rows + j * size, factor = row[list[j].unknown] / earlier[list[j].unknown];
-            for (int i = 0; i < size; i++)
+            const double *earlier = dg_span_vector(span, rows, j);
+            const double factor = list[j].cell == cell ? row[list[j].unknown] / earlier[list[j].unknown] : 0;
+            for (int i = 0; factor != 0 && i < size; i++)
                 row[i] -= factor * earlier[i];
         }
-        for (int i = 0; i < size; i++)
-            list[k].unknown = fabs(row[i]) > fabs(row[list[k].unknown]) ? i : list[k].unknown;
+        const dg_range leading = dg_space_unknowns(space, cell, space->field_of[list[k].component]);
+        double largest = 0;
+        for (int i = 0; i < size; i++) {
+            const dg_index place = space->offsets[cell] + i - leading.first;
+            const double entry = fabs(row[i]) * (place >= 0 && place < leading.count ? 1 : other_fields);
+            list[k].unknown = entry > largest ? i : list[k].unknown;
+            largest = fmax(largest, entry);
+        }
     }
 }
 
@@ -423,9 +446,7 @@ static void start_search(search *s)
     s->imbalances = s->gross + total;
     for (int body = 0; body < s->candidates.body_count; body++)
         for (int k = 0; k < s->count; k++)
-            row_of(s, body, k)[k] =
-                !s->candidates.is_held[body * space->field_count +
-                                       space->components[s->candidates.list.items[k].component].field];
+            row_of(s, body, k)[k] = s->candidates.list.items[k].is_free[body];
 }
 
 dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, dg_error *error)

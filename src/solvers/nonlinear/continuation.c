@@ -47,8 +47,10 @@ dg_status dg_step_load(dg_newton *newton, dg_error *error)
 /* The entry of the Jacobian that couples the mean of one component on a cell to itself. */
 static double mean_entry(const dg_matrix *jacobian, int cell, int component)
 {
-    const dg_space *space = jacobian->space;
-    const ptrdiff_t offset = space->components[component].offsets[space->mesh->cells[cell].type];
+    const dg_cell_layout *layout = dg_layout_of(jacobian->space, cell);
+    const ptrdiff_t offset = layout->offsets[component];
+    if (!dg_component_size(layout, component))
+        return 0;
     return dg_block_values(jacobian,
                            dg_matrix_find(jacobian, cell, cell))[offset * (dg_node_size(jacobian, cell) + 1)];
 }

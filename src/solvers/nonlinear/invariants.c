@@ -59,7 +59,7 @@ static dg_space *without_variables(const dg_space *space, dg_error *error)
     dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
     for (int i = 0; fields && i < space->field_count; i++)
         fields[i].variables = (dg_variables){0};
-    dg_space *plain = dg_space_create(space->mesh, space->field_count, fields, error);
+    dg_space *plain = dg_space_with_fields(space, fields, 0, error);
     free(fields);
     return plain;
 }

@@ -31,7 +31,7 @@ static void measure(const dg_space *space, const double *vector, double *largest
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++) {
             double sum = 0;
-            for (int i = space->components[c].sizes[space->mesh->cells[cell].type]; i > 0; i--)
+            for (int i = dg_component_range(space, cell, c).count; i > 0; i--)
                 sum += fabs(*vector++);
             largest[c] = sum > largest[c] || isnan(sum) ? sum : largest[c];
         }
@@ -108,16 +108,15 @@ static const double *usable_sizes(const dg_scales *scales)
 static void add_magnitudes(const dg_matrix *jacobian, int cell, int block, double *sums)
 {
     const dg_space *space = jacobian->space;
-    const dg_component *components = space->components;
-    const dg_cell_type type = space->mesh->cells[cell].type,
-                       other = space->mesh->cells[jacobian->graph.neighbours[block]].type;
+    const dg_cell_layout *rows = dg_layout_of(space, cell),
+                         *columns = dg_layout_of(space, jacobian->graph.neighbours[block]);
     const double *entry = dg_block_values(jacobian, block);
     for (int c = 0; c < space->component_count; c++)
-        for (int j = 0; j < components[c].sizes[other]; j++)
-            for (int r = 0; r < space->component_count; entry += components[r++].sizes[type]) {
+        for (int j = 0; j < dg_component_size(columns, c); j++)
+            for (int r = 0; r < space->component_count; entry += dg_component_size(rows, r++)) {
                 double sum = 0;
 #pragma omp simd reduction(+ : sum)
-                for (int i = 0; i < components[r].sizes[type]; i++)
+                for (int i = 0; i < dg_component_size(rows, r); i++)
                     sum += fabs(entry[i]);
                 sums[r * space->component_count + c] += sum;
             }
@@ -139,7 +138,7 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
             if (graph->neighbours[b] == cell || space->degree == 0)
                 add_magnitudes(jacobian, cell, b, sums);
         for (int r = 0; r < count; r++) {
-            const int size = space->components[r].sizes[space->mesh->cells[cell].type];
+            const int size = dg_component_range(space, cell, r).count;
             double effect = 0;
             for (int c = 0; c < count; c++) {
                 scales->couplings[r * count + c] += sums[r * count + c];
@@ -159,7 +158,7 @@ void dg_scales_spread(const dg_scales *scales, double *out)
     const double *sizes = usable_sizes(scales);
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++)
-            for (int i = space->components[c].sizes[space->mesh->cells[cell].type]; i > 0; i--)
+            for (int i = dg_component_range(space, cell, c).count; i > 0; i--)
                 *out++ = sizes[c];
 }
 

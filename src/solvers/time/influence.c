@@ -36,8 +36,9 @@ static void measure_column(const trial *task, int driver, double change, double 
     const ptrdiff_t count = space->component_count;
     memcpy(task->state, task->u, (size_t)dg_space_size(space) * sizeof(double));
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        task->state[space->offsets[cell] + space->components[driver].offsets[mesh->cells[cell].type]] +=
-            change * cos((double)mesh->cells[cell].id * (double)(mesh->cells[cell].id % 7));
+        if (dg_is_present(space, cell, space->field_of[driver]))
+            task->state[dg_component_range(space, cell, driver).first] +=
+                change * cos((double)mesh->cells[cell].id * (double)(mesh->cells[cell].id % 7));
     if (dg_assemble_residual(task->assembler, task->t, task->state, task->residual, error))
         return;
     for (dg_index i = 0; i < dg_space_size(space); i++)
@@ -47,7 +48,7 @@ static void measure_column(const trial *task, int driver, double change, double 
     const double *rate = task->residual;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int c = 0; c < count; c++)
-            for (int i = space->components[c].sizes[mesh->cells[cell].type]; i > 0; i--)
+            for (int i = dg_component_range(space, cell, c).count; i > 0; i--)
                 task->rates[c] = fmax(task->rates[c], fabs(*rate++));
     dg_reduce(mesh->communicator, DG_MAX, (int)count, task->rates, error);
     for (ptrdiff_t c = 0; c < count; c++)

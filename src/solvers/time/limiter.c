@@ -37,8 +37,8 @@ dg_limiter *dg_limiter_create(dg_assembler *assembler, const dg_mass *mass, dg_e
     }
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++)
-            limiter->moments[space->offsets[cell] + space->components[c].offsets[mesh->cells[cell].type]] =
-                1 / mesh->cells[cell].measure;
+            if (dg_is_present(space, cell, space->field_of[c]))
+                limiter->moments[dg_component_range(space, cell, c).first] = 1 / mesh->cells[cell].measure;
     dg_mass_multiply(mass, 1, limiter->moments);
     return limiter;
 }
@@ -150,8 +150,8 @@ static void find_means(dg_limiter *limiter, const double *u)
     double *mean = limiter->means;
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int c = 0; c < space->component_count; c++, mean++) {
-            const int size = space->components[c].sizes[space->mesh->cells[cell].type];
-            *mean = *u;
+            const int size = dg_component_range(space, cell, c).count;
+            *mean = size ? *u : 0;
             for (int i = 1; !space->mesh->cells[cell].affine && i < size; i++)
                 *mean += moment[i] * u[i];
             u += size;
@@ -169,7 +169,7 @@ static bool draw_to_means(const dg_limiter *limiter, double *u)
         double *value = u + space->offsets[cell];
         changed |= factor < 1;
         for (int c = 0; factor < 1 && c < space->component_count; c++)
-            for (int i = 0; i < space->components[c].sizes[space->mesh->cells[cell].type]; i++, value++)
+            for (int i = 0; i < dg_component_range(space, cell, c).count; i++, value++)
                 *value =
                     factor * *value +
                     (i ? 0 : (1 - factor) * limiter->means[(ptrdiff_t)cell * space->component_count + c]);

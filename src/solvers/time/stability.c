@@ -16,8 +16,7 @@ static void survey_faces(dg_visit *visit, void *context)
     const dg_batch *batch = visit->batch;
     if (batch->kind == DG_CELLS)
         return;
-    const dg_face face =
-        dg_load_traces(visit, &task->request, dg_conditions_of(&task->assembler->conditions, batch));
+    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(batch));
     dg_dual rate = dg_number(0);
     for (int side = 0; side < 2; side++) {
         const dg_points *at = &face.sides[side];

@@ -102,7 +102,7 @@ static double moved_by(const dg_mesh *mesh, frame f, double radius, double angle
     double x[3] = {radius * cos(angle), radius * sin(angle), mesh->dim > 2 ? z : 0}, image[3];
     dg_location found;
     place(f, mesh->dim, x);
-    if (dg_mesh_locate(mesh, 1, x, &found, &(dg_error){0}))
+    if (dg_mesh_locate(mesh, NULL, 1, x, &found, &(dg_error){0}))
         return -1;
     assert_true(dg_reference_excess(mesh->cells[found.cell].type, found.point) < 1e-3);
     dg_cell_map(mesh, found.cell, found.point, image, NULL);

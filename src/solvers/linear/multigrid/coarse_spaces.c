@@ -20,32 +20,38 @@
 /* An entry of P below this is rounding, beside functions of size 1. */
 static const double negligible = 1e-13;
 
+/* The weights that pick the unknowns of one layout from another. */
+static dg_link link_layouts(dg_transfer *t, const dg_space *space, const dg_cell_layout *fine,
+                            const dg_cell_layout *coarse, dg_error *error)
+{
+    const int first = t->weights.count;
+    for (int c = 0; c < space->component_count; c++) {
+        int positions[DG_MAX_BASIS];
+        if (dg_component_size(coarse, c))
+            dg_basis_subset(fine->type, fine->degrees[space->field_of[c]],
+                            coarse->degrees[space->field_of[c]], positions);
+        for (int i = 0; i < dg_component_size(coarse, c); i++)
+            DG_PUSH(t->weights, ((dg_weight){fine->offsets[c] + positions[i], coarse->offsets[c] + i, 1}),
+                    error);
+    }
+    return (dg_link){0, first, t->weights.count - first};
+}
+
 dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, dg_error *error)
 {
     dg_transfer t = {0};
-    dg_link links[DG_CELL_TYPES] = {{0}};
-    for (dg_cell_type type = DG_LINE; !error->status && type <= DG_PYRAMID; type++) {
-        links[type].first = t.weights.count;
-        for (int c = 0; c < space->component_count; c++) {
-            const dg_component *fine = &space->components[c], *coarse = &low->components[c];
-            int positions[DG_MAX_BASIS];
-            dg_basis_subset(type, space->fields[fine->field].degree, low->fields[fine->field].degree,
-                            positions);
-            for (int i = 0; i < coarse->sizes[type]; i++)
-                DG_PUSH(t.weights,
-                        ((dg_weight){fine->offsets[type] + positions[i], coarse->offsets[type] + i, 1}),
-                        error);
-        }
-        links[type].count = t.weights.count - links[type].first;
-    }
+    dg_link *links = dg_allocate(space->layouts.count, sizeof *links, error); /* by layout */
     for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(space->mesh); cell++) {
-        dg_link link = links[space->mesh->cells[cell].type];
-        link.node = cell;
+        dg_link *link = &links[space->layout_numbers[cell]];
+        if (!link->count)
+            *link = link_layouts(&t, space, dg_layout_of(space, cell), dg_layout_of(low, cell), error);
+        link->node = cell;
         dg_transfer_add_node(&t, dg_space_cell_size(low, cell), error);
         dg_transfer_next_row(&t, error);
-        DG_PUSH(t.links, link, error);
+        DG_PUSH(t.links, *link, error);
     }
     dg_transfer_next_row(&t, error);
+    free(links);
     return t;
 }
 
@@ -70,9 +76,9 @@ static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
 }
 
 /* The function of one coarse node on one cell. Few differ, so their weights are made once, and looked up by
- * the bytes of this struct. The cell's type is a double so that those have no padding. */
+ * the bytes of this struct. The number of the cell's layout is a double so that those have no padding. */
 typedef struct coarse_function {
-    double type;                 /* negated for the constant of the piecewise constant components */
+    double layout;               /* plus 1; negated for the constant of the piecewise constant components */
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
 } coarse_function;
 
@@ -86,10 +92,12 @@ typedef struct prolongation {
 } prolongation;
 
 /* The block of P for one such function: its coefficients, once for each component of its kind. */
-static void add_weights(prolongation *s, const coarse_function *function, dg_cell_type type)
+static void add_weights(prolongation *s, const coarse_function *function)
 {
     const dg_space *space = s->coarse->space;
-    const bool is_piecewise = function->type < 0;
+    const dg_cell_layout *layout = &space->layouts.items[(int)fabs(function->layout) - 1];
+    const dg_cell_type type = layout->type;
+    const bool is_piecewise = function->layout < 0;
     const int degree = is_piecewise ? 0 : s->coarse->nodes.degree, size = dg_basis_size(type, degree);
     double coefficients[DG_MAX_BASIS] = {1};
     if (!is_piecewise && !s->from_lattice[type])
@@ -101,23 +109,25 @@ static void add_weights(prolongation *s, const coarse_function *function, dg_cel
         for (int c = 0, column = 0; is_entry && c < space->component_count; c++) {
             if (s->coarse->is_piecewise[c] != is_piecewise)
                 continue;
-            const dg_component *component = &space->components[c];
             int positions[DG_MAX_BASIS];
-            dg_basis_subset(type, space->fields[component->field].degree, degree, positions);
-            const int row = component->offsets[type] + positions[i];
-            DG_PUSH(s->transfer.weights, ((dg_weight){row, column++, coefficients[i]}), s->error);
+            if (dg_component_size(layout, c)) {
+                dg_basis_subset(type, layout->degrees[space->field_of[c]], degree, positions);
+                DG_PUSH(s->transfer.weights,
+                        ((dg_weight){layout->offsets[c] + positions[i], column, coefficients[i]}), s->error);
+            }
+            column++;
         }
     }
 }
 
 /* Links the present cell to a coarse node, whose function there has `size` values. */
-static void add_link(prolongation *s, int node, const coarse_function *function, dg_cell_type type, int size)
+static void add_link(prolongation *s, int node, const coarse_function *function, int size)
 {
     const int number = dg_set_add(&s->functions, function, (size_t)(1 + size) * sizeof(double), s->error);
     const bool is_new = number == s->links.count;
     if (is_new) {
         const int first = s->transfer.weights.count;
-        add_weights(s, function, type);
+        add_weights(s, function);
         DG_PUSH(s->links, ((dg_link){0, first, s->transfer.weights.count - first}), s->error);
     }
     if (!s->error->status)
@@ -161,15 +171,15 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
         const dg_cell_type type = mesh->cells[cell].type;
         const int size = dg_basis_size(type, nodes->degree);
         dg_transfer_next_row(&s.transfer, error);
-        function.type = type;
+        function.layout = 1 + coarse->space->layout_numbers[cell];
         for (int node = -1; nodes->points && next_node(nodes, cell, size, &node);) {
             for (int i = 0; i < size; i++)
                 function.values[i] = share_of(nodes, cell * nodes->stride + i, node);
-            add_link(&s, node, &function, type, size);
+            add_link(&s, node, &function, size);
         }
-        function.type = -function.type;
+        function.layout = -function.layout;
         if (any_piecewise)
-            add_link(&s, nodes->places.count + cell, &function, type, 0);
+            add_link(&s, nodes->places.count + cell, &function, 0);
     }
     dg_transfer_next_row(&s.transfer, error);
     for (int type = 0; type < DG_CELL_TYPES; type++)

@@ -136,6 +136,21 @@ static void lay_out_prolonged(const dg_matrix *matrix, const dg_transfer *transf
         memset(prolonged->values + prolonged->positions[graph->count], 0, DG_BLOCK_PADDING * sizeof(float));
 }
 
+/* A coarse node has every component, also one that is absent from the cells around it. Nothing is restricted
+ * to that unknown, so any diagonal entry gives it the value 0. This one is too small to change the sum where
+ * another rank has such cells. */
+static void fill_empty_diagonal(dg_matrix *coarse)
+{
+    const double tiny = 1e-100;
+    for (int node = 0; node < coarse->graph.count; node++) {
+        const int block = dg_matrix_find(coarse, node, node);
+        const ptrdiff_t size = dg_node_size(coarse, node);
+        for (int i = 0; block >= 0 && i < size; i++)
+            if (dg_block_values(coarse, block)[i * (size + 1)] == 0)
+                dg_block_values(coarse, block)[i * (size + 1)] = tiny;
+    }
+}
+
 dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_prolonged_matrix *prolonged,
                        dg_error *error)
 {
@@ -158,6 +173,8 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
             kept[i] = (float)product.values.items[i];
     }
     dg_row_product_free(&product);
+    if (matrix->space && matrix->space->has_regions)
+        fill_empty_diagonal(full);
     dg_matrix *coarse = without_empty_blocks(full, error);
     dg_matrix_destroy(full);
     return coarse;

@@ -103,7 +103,7 @@ static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg
     dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
     for (int i = 0; fields && i < space->field_count; i++)
         fields[i].degree = dg_smaller(fields[i].degree, 1);
-    dg_space *low = dg_space_create(space->mesh, space->field_count, fields, error);
+    dg_space *low = dg_space_with_fields(space, fields, 0, error);
     free(fields);
     coarsen(multigrid, dg_transfer_from_lower(space, low, error), error);
     if (low)
@@ -161,7 +161,7 @@ static void choose_afresh(dg_multigrid *multigrid, const dg_space *space)
     multigrid->keeps_degree = space->mesh->usual_type == DG_TETRAHEDRON;
     memset(multigrid->is_piecewise, 0, sizeof multigrid->is_piecewise);
     for (int c = 0; c < space->component_count; c++) {
-        const int degree = space->fields[space->components[c].field].degree;
+        const int degree = space->least_degrees[space->field_of[c]];
         multigrid->degree = dg_smaller(multigrid->degree, degree);
         if (degree == 0)
             make_piecewise_constant(multigrid, c);

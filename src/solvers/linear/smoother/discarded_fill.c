@@ -49,23 +49,41 @@ static entry pop(ordering *o)
     return first;
 }
 
+/* A cell beyond the ghosts is taken to be like one of its type and size. NULL if there is none, or no space.
+ */
+static const dg_cell_layout *layout_of(const dg_overlap *overlap, int node)
+{
+    const dg_space *space = overlap->matrix->space;
+    if (space && node < dg_cells_and_ghosts(space->mesh))
+        return dg_layout_of(space, node);
+    for (int i = 0; space && i < space->layouts.count; i++) {
+        const dg_cell_layout *like = &space->layouts.items[i];
+        if (like->type == overlap->cells[node].type &&
+            like->offsets[space->component_count] == overlap->offsets[node + 1] - overlap->offsets[node])
+            return like;
+    }
+    return NULL;
+}
+
 /* s_ij = the sum over the components of (a_ij / a_ii)^2, where the entries a couple a component's first mode
  * to itself. These ratios have no units. */
 static double strength_of(const dg_overlap *overlap, int row, int block, int diagonal)
 {
+    const double largest_square = 1e4;
     const dg_matrix *matrix = dg_holder_of(overlap, row);
-    const dg_space *space = overlap->matrix->space;
-    const dg_cell *cells = overlap->cells ? overlap->cells : space ? space->mesh->cells : NULL;
-    const dg_cell_type own = cells ? cells[row].type : DG_POINT,
-                       other = cells ? cells[matrix->graph.neighbours[block]].type : DG_POINT;
+    const dg_cell_layout *own = layout_of(overlap, row),
+                         *other = layout_of(overlap, matrix->graph.neighbours[block]);
+    const bool is_known = own && other;
     const ptrdiff_t rows = dg_node_size(matrix, row);
+    const bool is_empty = matrix->positions[block + 1] == matrix->positions[block];
     double sum = 0;
-    for (int c = 0; c < (space ? space->component_count : 1); c++) {
-        const ptrdiff_t i = space ? space->components[c].offsets[own] : 0,
-                        j = space ? space->components[c].offsets[other] : 0;
+    for (int c = 0; !is_empty && c < (is_known ? overlap->matrix->space->component_count : 1); c++) {
+        if (is_known && !(dg_component_size(own, c) && dg_component_size(other, c)))
+            continue;
+        const ptrdiff_t i = is_known ? own->offsets[c] : 0, j = is_known ? other->offsets[c] : 0;
         const double ratio =
             dg_block_values(matrix, block)[j * rows + i] / dg_block_values(matrix, diagonal)[i * rows + i];
-        sum += isfinite(ratio) ? fmin(ratio * ratio, 1e4) : 0;
+        sum += isfinite(ratio) ? fmin(ratio * ratio, largest_square) : 0;
     }
     return sum;
 }

@@ -84,13 +84,19 @@ static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *err
     const dg_mesh *mesh = space->mesh;
     dg_post post = {mesh->communicator, .error = error};
     overlap->sends = list_sends(mesh, error);
-    for (const dg_send *e = overlap->sends.items; e < overlap->sends.items + overlap->sends.count; e++)
+    for (const dg_send *e = overlap->sends.items; e < overlap->sends.items + overlap->sends.count; e++) {
         dg_post_put(&post, e->rank, &mesh->cells[e->cell], sizeof(dg_cell));
+        dg_post_put(&post, e->rank, &(int){dg_space_cell_size(space, e->cell)}, sizeof(int));
+    }
     dg_post_deliver(&post);
     DG_LIST(dg_cell) arrived = {0};
+    DG_LIST(int) sizes = {0};
     for (int rank = 0; rank < dg_rank_count(mesh->communicator); rank++)
-        for (const dg_cell *cell; (cell = dg_post_take(&post, rank, sizeof *cell));)
+        for (const dg_cell *cell; (cell = dg_post_take(&post, rank, sizeof *cell));) {
+            const int *size = dg_post_take(&post, rank, sizeof *size);
             DG_PUSH(arrived, *cell, error);
+            DG_PUSH(sizes, *size, error);
+        }
     dg_post_free(&post);
 
     overlap->count = mesh->cell_count + arrived.count;
@@ -103,11 +109,12 @@ static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *err
         const int node = dg_set_add(&overlap->ids, &cell->id, sizeof cell->id, error);
         if (node < 0)
             break;
+        const int size = i < 0 ? dg_space_cell_size(space, i + dg_cells_and_ghosts(mesh)) : sizes.items[i];
         overlap->cells[node] = *cell;
-        overlap->offsets[node + 1] = overlap->offsets[node] + dg_space_type_size(space, cell->type);
+        overlap->offsets[node + 1] = overlap->offsets[node] + size;
         if (i >= 0) {
             overlap->arrivals[i] = node;
-            arrival_offsets[i + 1] = arrival_offsets[i] + dg_space_type_size(space, cell->type);
+            arrival_offsets[i + 1] = arrival_offsets[i] + size;
         }
     }
     overlap->halo = dg_halo_of_sends(mesh, overlap->offsets, &overlap->sends,
@@ -116,6 +123,7 @@ static void add_margin(dg_overlap *overlap, const dg_space *space, dg_error *err
         dg_allocate(overlap->halo ? overlap->offsets[overlap->count] : 0, sizeof(double), error);
     free(arrival_offsets);
     free(arrived.items);
+    free(sizes.items);
 }
 
 dg_overlap dg_overlap_create(const dg_matrix *matrix, dg_error *error)
