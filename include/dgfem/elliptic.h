@@ -18,7 +18,10 @@ typedef struct dg_elliptic_vtable {
     /* Fv, in the shape of grad u. It may be nonlinear in both arguments. */
     dg_dual (*flux)(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_dual grad_u);
 
-    void (*reserved[4])(void);
+    /* For a body of revolution, if the field has a vector: the entry of that vector's flux around the axis,
+     * such as the hoop stress. See dg_hoop_strain. */
+    dg_dual (*hoop_flux)(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_dual grad_u);
+    void (*reserved[3])(void);
 } dg_elliptic_vtable;
 
 /* All of these take ownership of the scheme. NULL means SIPG. */

@@ -37,7 +37,8 @@ typedef struct dg_outputs {
 } dg_outputs;
 
 /* How fast one field carries signals along the normal. For diffusion it is the speed that would dissipate a
- * jump as strongly as the viscous scheme does. */
+ * jump as strongly as the viscous scheme does. Both are for the storage u; the library divides them by the
+ * least capacity dm/du. */
 typedef struct dg_speeds {
     dg_dual wave, diffusion;
 } dg_speeds;

@@ -27,7 +27,10 @@ typedef struct dg_hyperbolic_vtable {
      * all that they give, or if one gives none, those computed from all their fluxes. */
     dg_dual (*wave_speeds)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 
-    void (*reserved[4])(void);
+    /* For a body of revolution, if the field has a vector: the entry of that vector's flux around the axis,
+     * such as the hoop stress. */
+    dg_dual (*hoop_flux)(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+    void (*reserved[3])(void);
 } dg_hyperbolic_vtable;
 
 /* All of these take ownership of the numerical flux. NULL means local Lax-Friedrichs. */

@@ -1,4 +1,5 @@
-/* Solids, from the strain energy alone: Fv = dPsi/dF, with F = I + grad u. Below 3D the strain is plane. */
+/* Solids, from the strain energy alone: Fv = dPsi/dF, with F = I + grad u. Below 3D the strain is plane. In a
+ * body of revolution F is 3 x 3, with the stretch around the axis last. */
 #ifndef DGFEM_HYPERELASTIC_H
 #define DGFEM_HYPERELASTIC_H
 
@@ -13,7 +14,7 @@ typedef struct dg_hyperelastic_vtable {
 } dg_hyperelastic_vtable;
 
 /* These take ownership of the scheme; NULL means SIPG. A state with det F <= 0 is not physical. The outputs
- * are the Cauchy stress and, in 3D, its von Mises value. */
+ * are the Cauchy stress and, where F is 3 x 3, its von Mises value. */
 
 /* A zeroed object of `size` bytes, which starts with a dg_elliptic of this class. */
 void *dg_hyperelastic_subclass(size_t size, const dg_hyperelastic_vtable *vtable, dg_viscous_scheme *scheme,

@@ -1,4 +1,5 @@
-/* Time-dependent problems: du/dt + N(u) = 0, with SUNDIALS' ARKODE. */
+/* Time-dependent problems: d/dt m(u) + N(u) = 0, with SUNDIALS' ARKODE. The storage m is u, unless
+ * dg_problem_add_storage gives another, or one of order 2. */
 #ifndef DGFEM_MARCH_H
 #define DGFEM_MARCH_H
 
@@ -9,9 +10,13 @@
 DG_BEGIN_DECLS
 
 typedef enum dg_time_method {
-    DG_EXPLICIT, /* orders 2 to 5; 2 and 3 are strong-stability-preserving. It stores no matrix */
+    DG_EXPLICIT, /* orders 2 to 5; 2 and 3 are strong-stability-preserving. It stores no Jacobian, and solves
+                    no constraint */
     DG_IMPLICIT, /* diagonally implicit, of orders 2 to 5 */
-    DG_IMEX /* orders 3 to 5: implicit in the operators marked DG_IMPLICIT_PART, and explicit in the others */
+    DG_IMEX,     /* orders 3 to 5: implicit in the operators marked DG_IMPLICIT_PART and in constraints, and
+                    explicit in the others */
+    DG_SUITABLE_METHOD /* implicit if there is a constraint, or diffusion in an equation of order 1; else
+                          explicit */
 } dg_time_method;
 
 /* The state of a march. */
@@ -43,12 +48,24 @@ typedef struct dg_time_options {
     void (*on_step)(const dg_solution *solution, const dg_time_progress *progress, void *data,
                     dg_error *error);
     void *data;
+
+    /* The times at which data jump, in any order; borrowed. Steps end on them, and see the data of their own
+     * side only. */
+    int switch_count;
+    const double *switches;
 } dg_time_options;
+
+/* For equations of order 2: sets du/dt at the solution's present values and time, from a function for each
+ * field. A zeroed one is 0, as all are until this is called. Afterwards dg_march and checkpoints carry the
+ * rates. */
+dg_status dg_solution_set_rates(dg_solution *solution, dg_problem *problem, const dg_function *rates,
+                                dg_error *error);
 
 /* Advances the solution from its time to the end. Unless the step is fixed, one that leaves the physical
  * states is retried shorter. After a failure the solution is that of the last good step, with its time.
  *
- * A field with a change of variables, or a multiplier, is refused. `result` may be NULL. */
+ * The unknowns of constraints get consistent values first, and a velocity loses its divergence, even if the
+ * end is the start. `result` may be NULL. */
 dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
                    dg_time_progress *result, dg_error *error);
 

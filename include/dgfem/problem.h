@@ -36,6 +36,13 @@ dg_status dg_problem_add_bc(dg_problem *problem, int field, const dg_selection *
 dg_status dg_problem_add_interface(dg_problem *problem, int field, const dg_selection *faces,
                                    dg_function flux, dg_error *error);
 
+/* Makes the equation of a field d/dt m + N = 0, or with order 2, d^2/dt^2 m + N = 0. The storage m has the
+ * shape of u, and may depend on all fields, x and t. A zeroed function makes the equation a constraint.
+ * `regions` is NULL for the whole mesh. Storages add up; where a field has none, m is u, or 0 for a
+ * multiplier. dg_solve ignores them. */
+dg_status dg_problem_add_storage(dg_problem *problem, int field, const char *regions, int order,
+                                 dg_function m, dg_error *error);
+
 /* The degree that quadrature integrates exactly, from 1 to 47. The default, 0, is 2p + 1, and more on curved
  * cells. */
 dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error);

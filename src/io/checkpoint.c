@@ -8,7 +8,7 @@
 #include <zlib.h>
 
 static const char magic[8] = {'D', 'G', 'F', 'E', 'M', 'C', 'K', 'P'};
-enum { VERSION = 1, HEADER = sizeof magic + 4, TRAILER = 4 };
+enum { VERSION = 2, HEADER = sizeof magic + 4, TRAILER = 4 };
 
 /* Writes to the file if there is one, and else reads. After a failure every read gives zeros. */
 typedef struct stream {
@@ -16,6 +16,7 @@ typedef struct stream {
     unsigned long checksum;
     const char *cursor, *end;
     dg_error *error;
+    int version;
 } stream;
 
 static void damaged(stream *s, const char *what)
@@ -37,7 +38,7 @@ static void swap_unless_little_endian(char *bytes, size_t count, size_t size)
 static void numbers(stream *s, void *items, dg_index count, size_t size)
 {
     const size_t bytes = (size_t)count * size;
-    if (s->error->status)
+    if (s->error->status || !count)
         return;
     if (s->file) {
         swap_unless_little_endian(items, (size_t)count, size);
@@ -190,6 +191,13 @@ static dg_mesh *exchange_mesh(stream *s, const dg_mesh *given)
     exchange_placements(s, mesh);
     exchange_faces(s, mesh);
     exchange_names(s, mesh);
+    const int radial = s->version < 2 ? -1
+                                      : integer(s, mesh->is_revolved ? mesh->radial : -1, -1,
+                                                dim < 3 ? dim - 1 : -1, "the radial coordinate");
+    if (!given) {
+        mesh->is_revolved = radial >= 0;
+        mesh->radial = dg_larger(radial, 0);
+    }
     return given ? mesh : dg_mesh_finish(mesh, NULL, s->error);
 }
 
@@ -201,13 +209,37 @@ static void exchange_field(stream *s, dg_field *field, bool *has_variables, dg_a
     *has_variables = integer(s, field->variables.physical != NULL, 0, 1, "a flag");
     if (*has_variables)
         numbers(s, &field->variables.constant, 1, sizeof(double));
+    const char *region = s->version < 2 ? "" : text(s, field->region, memory);
+    field->region = region[0] ? region : NULL;
+}
+
+static void write_degrees(stream *s, const dg_space *space)
+{
+    integer(s, space->has_own_degrees, 0, 1, "a flag");
+    for (int cell = 0; space->has_own_degrees && cell < space->mesh->cell_count; cell++)
+        for (int field = 0; field < space->field_count; field++)
+            integer(s, dg_space_degree(space, cell, field), DG_ABSENT, DG_MAX_DEGREE, "a cell's degree");
+}
+
+/* NULL if each cell has those of the fields. The caller frees the result. */
+static int *read_degrees(stream *s, const dg_mesh *mesh, int field_count)
+{
+    if (s->version < 2 || !integer(s, 0, 0, 1, "a flag"))
+        return NULL;
+    const dg_index count = (dg_index)mesh->cell_count * field_count;
+    if (count > (s->end - s->cursor) / 4)
+        damaged(s, "it ends too early");
+    int *degrees = dg_allocate(count, sizeof *degrees, s->error);
+    for (dg_index i = 0; degrees && i < count; i++)
+        degrees[i] = integer(s, 0, DG_ABSENT, DG_MAX_DEGREE, "a cell's degree");
+    return degrees;
 }
 
 dg_status dg_write_whole_checkpoint(const char *path, const dg_solution *solution, dg_error *error)
 {
     const dg_space *space = solution->space;
     dg_file file = dg_file_begin(path, error);
-    stream s = {&file, .error = error};
+    stream s = {&file, .error = error, VERSION};
     numbers(&s, (char *)magic, sizeof magic, 1);
     integer(&s, VERSION, VERSION, VERSION, "the version");
     numbers(&s, &(double){solution->time}, 1, sizeof(double));
@@ -217,7 +249,10 @@ dg_status dg_write_whole_checkpoint(const char *path, const dg_solution *solutio
         dg_field field = space->fields[i];
         exchange_field(&s, &field, &(bool){false}, NULL);
     }
+    write_degrees(&s, space);
+    integer(&s, solution->momenta != NULL, 0, 1, "a flag");
     numbers(&s, solution->values, dg_space_size(space), sizeof(double));
+    numbers(&s, solution->momenta, solution->momenta ? dg_space_size(space) : 0, sizeof(double));
     numbers(&s, &(uint32_t){(uint32_t)s.checksum}, 1, TRAILER);
     return dg_file_end(&file);
 }
@@ -229,7 +264,7 @@ static void check_envelope(stream *s, dg_bytes bytes)
         return;
     }
     s->cursor += sizeof magic;
-    const int version = integer(s, 0, 1, INT32_MAX, "the version");
+    const int version = s->version = integer(s, 0, 1, INT32_MAX, "the version");
     if (version > VERSION)
         dg_fail(s->error, DG_BAD_INPUT,
                 "the checkpoint has format version %d, and this dgfem reads up to %d: use a newer one",
@@ -239,7 +274,7 @@ static void check_envelope(stream *s, dg_bytes bytes)
         return;
     }
     uint32_t stored = 0;
-    numbers(&(stream){.cursor = s->end - TRAILER, s->end, s->error}, &stored, 1, TRAILER);
+    numbers(&(stream){.cursor = s->end - TRAILER, s->end, s->error, VERSION}, &stored, 1, TRAILER);
     s->end -= TRAILER;
     if (stored != crc32_z(0, (const unsigned char *)bytes.data, bytes.size - TRAILER))
         damaged(s, "its checksum is wrong, so it was cut short or changed");
@@ -267,28 +302,40 @@ static dg_space *read_space(stream *s, const dg_mesh *mesh, int wanted_count, co
                     fields[i].name, fields[i].variables.constant, wanted[i].variables.constant);
         fields[i].variables = wanted[i].variables;
     }
-    dg_space *space = dg_space_create(mesh, count, fields, s->error);
+    int *degrees = read_degrees(s, mesh, count);
+    dg_space *space = dg_space_build(mesh, count, fields, degrees, s->error);
+    free(degrees);
     dg_arena_free(&memory);
-    if (space && dg_space_size(space) * 8 != s->end - s->cursor)
-        damaged(s, "the number of values does not suit the space");
     return space;
+}
+
+static dg_solution *read_values(stream *s, const dg_space *space)
+{
+    const bool has_momenta = s->version > 1 && integer(s, 0, 0, 1, "a flag");
+    if (space && dg_space_size(space) * 8 * (1 + has_momenta) != s->end - s->cursor)
+        damaged(s, "the number of values does not suit the space");
+    dg_solution *solution = dg_solution_create(space, s->error);
+    if (!solution)
+        return NULL;
+    numbers(s, solution->values, dg_space_size(space), sizeof(double));
+    solution->momenta = has_momenta ? dg_allocate(dg_space_size(space), sizeof(double), s->error) : NULL;
+    numbers(s, solution->momenta, has_momenta ? dg_space_size(space) : 0, sizeof(double));
+    return solution;
 }
 
 dg_solution *dg_parse_checkpoint(dg_bytes bytes, int field_count, const dg_field *fields, dg_error *error)
 {
     if (error->status)
         return NULL;
-    stream s = {.cursor = bytes.data, bytes.data + bytes.size, error};
+    stream s = {.cursor = bytes.data, bytes.data + bytes.size, error, VERSION};
     check_envelope(&s, bytes);
     double time = 0;
     numbers(&s, &time, 1, sizeof time);
     dg_mesh *mesh = exchange_mesh(&s, NULL);
     dg_space *stored_space = read_space(&s, mesh, field_count, fields);
-    dg_solution *stored = dg_solution_create(stored_space, error);
-    if (stored) {
+    dg_solution *stored = read_values(&s, stored_space);
+    if (stored)
         stored->time = time;
-        numbers(&s, stored->values, dg_space_size(stored_space), sizeof(double));
-    }
     dg_space *space = fields ? dg_space_create(mesh, field_count, fields, error) : NULL;
     dg_solution *solution = fields ? dg_solution_create(space, error) : stored;
     dg_solution_transfer(solution, stored, error);

@@ -30,11 +30,15 @@ static dg_space *space_like_first(const dg_solution *whole, const dg_mesh *mesh,
         const dg_field *field = &whole->space->fields[i];
         dg_post_put(&post, DG_EVERY_RANK, (const int[]){field->size, field->degree}, 2 * sizeof(int));
         dg_post_put_text(&post, DG_EVERY_RANK, field->name);
+        dg_post_put_text(&post, DG_EVERY_RANK, field->region ? field->region : "");
     }
     dg_post_deliver(&post);
-    for (const int *pair; (pair = dg_post_take(&post, 0, 2 * sizeof(int)));)
-        DG_PUSH(fields, ((dg_field){dg_post_take_text(&post, 0), pair[0], .degree = pair[1]}), error);
-    dg_space *space = dg_space_create(mesh, fields.count, fields.items, error);
+    for (const int *pair; (pair = dg_post_take(&post, 0, 2 * sizeof(int)));) {
+        const char *name = dg_post_take_text(&post, 0), *region = dg_post_take_text(&post, 0);
+        DG_PUSH(fields, ((dg_field){name, pair[0], pair[1], .region = region[0] ? region : NULL}), error);
+    }
+    dg_space *space =
+        dg_space_share_out(whole ? whole->space : NULL, mesh, fields.count, fields.items, error);
     free(fields.items);
     dg_post_free(&post);
     return space;

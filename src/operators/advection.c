@@ -1,4 +1,5 @@
 #include "dgfem/hyperbolic.h"
+#include "operators/system.h"
 
 typedef struct advection {
     dg_hyperbolic base;
@@ -24,7 +25,8 @@ static dg_dual wave_speeds(const dg_hyperbolic *self, const dg_points *at, dg_du
 
 dg_formulation *dg_advection_create(dg_function velocity, dg_numerical_flux *numerical_flux, dg_error *error)
 {
-    static const dg_hyperbolic_vtable vtable = {.flux = flux, .wave_speeds = wave_speeds};
+    static const dg_hyperbolic_vtable vtable = {
+        .flux = flux, .wave_speeds = wave_speeds, .hoop_flux = dg_no_hoop_flux};
     advection *self = dg_hyperbolic_subclass(sizeof *self, &vtable, numerical_flux, error);
     if (self)
         self->velocity = velocity;

@@ -1,6 +1,7 @@
 #include "operators/elliptic.h"
 
 #include "core/assembly/free_part.h"
+#include "core/assembly/hoop.h"
 #include "core/assembly/notes.h"
 #include "core/assembly/rotation.h"
 #include "core/assembly/sides.h"
@@ -119,7 +120,14 @@ static dg_terms side_terms(const law *own, const dg_points *at, int degree, doub
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
 {
-    terms[base->field].f1 = dg_add(terms[base->field].f1, flux_of((const dg_elliptic *)base, at));
+    const dg_elliptic *self = (const dg_elliptic *)base;
+    const dg_state *state = &at->fields[base->field];
+    dg_terms *own = &terms[base->field];
+    own->f1 = dg_add(own->f1, flux_of(self, at));
+    if (dg_needs_hoop(at, base->field)) {
+        const dg_dual hoop = DG_SLOT(dg_elliptic_vtable, base, hoop_flux)(self, at, state->u, state->grad_u);
+        own->f0 = dg_add(own->f0, dg_hoop_term(at, base->field, hoop));
+    }
 }
 
 static void interior_face(const dg_formulation *base, const dg_face *face, dg_terms *plus, dg_terms *minus)
@@ -192,6 +200,12 @@ static dg_dual missing_flux(const dg_elliptic *self, const dg_points *at, dg_dua
     return dg_reject(at, "the elliptic operator has no flux");
 }
 
+static dg_dual missing_hoop_flux(const dg_elliptic *self, const dg_points *at, dg_dual u, dg_dual grad_u)
+{
+    (void)u, (void)grad_u;
+    return dg_refuse_hoop(at, self->base.field);
+}
+
 static void destroy(dg_formulation *base)
 {
     dg_viscous_scheme_destroy(((dg_elliptic *)base)->scheme);
@@ -210,7 +224,8 @@ void *dg_elliptic_subclass(size_t size, const dg_elliptic_vtable *vtable, dg_vis
                                                          .boundary_face = boundary_face,
                                                          .speeds = speeds,
                                                          .destroy = destroy},
-                                                .flux = missing_flux};
+                                                .flux = missing_flux,
+                                                .hoop_flux = missing_hoop_flux};
     if (!scheme)
         scheme = dg_sipg_create(0, error);
     DG_ADOPT(scheme);

@@ -25,6 +25,11 @@ static dg_dual wave_speeds(const dg_hyperbolic *self, const dg_points *at, dg_du
     return dg_vector(at, dg_sub(normal_velocity, sound), dg_add(normal_velocity, sound));
 }
 
+static dg_dual hoop_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    return dg_gas_state_of(at, ((const euler *)self)->gamma, u).pressure;
+}
+
 static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs *list)
 {
     const dg_gas_state gas = dg_gas_state_of(at, ((const euler *)self)->gamma, at->fields[self->field].u);
@@ -63,7 +68,8 @@ dg_formulation *dg_euler_create(const dg_gas_options *options, dg_error *error)
     static const dg_hyperbolic_vtable vtable = {
         .base = {.outputs = outputs, .positives = positives, .prepare = prepare, .parts = parts},
         .flux = flux,
-        .wave_speeds = wave_speeds};
+        .wave_speeds = wave_speeds,
+        .hoop_flux = hoop_flux};
     const dg_gas_options given = options ? *options : (dg_gas_options){0};
     const double gamma = dg_checked_gamma(given.gamma, error);
     DG_ADOPT(given.scheme);

@@ -1,7 +1,10 @@
 #include "dgfem/hyperbolic.h"
 
+#include "core/assembly/hoop.h"
 #include "core/assembly/notes.h"
 #include "core/assembly/sides.h"
+#include "core/assembly/storage.h"
+#include "fluxes/generic.h"
 #include "operators/interface.h"
 
 static dg_dual normal_flux_of(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
@@ -28,10 +31,34 @@ static dg_riemann riemann_of(const dg_hyperbolic *self, const dg_face *face)
         .wave_speeds = riemann_speeds,      .law = self};
 }
 
+static dg_dual stored_speeds(const dg_riemann *face, int side)
+{
+    return dg_stored_speeds(face->law, face->at[side]);
+}
+
+/* The components of a system may have capacities in other units, so no one speed times the jump in u would
+ * suit all. A generic flux then sees the jump in m, as C (u+ - u-) with the mean capacity C, and the true
+ * speeds. */
+static void weigh_by_storage(const dg_hyperbolic *self, dg_riemann *riemann)
+{
+    const dg_numerical_flux_vtable *kind = self->numerical_flux->vtable;
+    if ((kind != &dg_lax_friedrichs_vtable && kind != &dg_hlle_vtable) ||
+        !(dg_is_stored_system(self, riemann->at[0]) || dg_is_stored_system(self, riemann->at[1])))
+        return;
+    const int field = self->base.field;
+    const dg_dual capacity =
+        dg_mul(0.5, dg_add(dg_capacity_at(riemann->at[0], field), dg_capacity_at(riemann->at[1], field)));
+    for (int side = 0; side < 2; side++)
+        riemann->u[side] = dg_dual_size(capacity) > 1 ? dg_dot(capacity, riemann->u[side])
+                                                      : dg_mul(capacity, riemann->u[side]);
+    riemann->wave_speeds = stored_speeds;
+}
+
 static dg_dual solve_riemann(const dg_hyperbolic *self, dg_riemann *riemann)
 {
     for (int side = 0; side < 2; side++)
         riemann->flux[side] = normal_flux_of(self, riemann->at[side], riemann->u[side]);
+    weigh_by_storage(self, riemann);
     const dg_dual flux = self->numerical_flux->vtable->evaluate(self->numerical_flux, riemann);
     return dg_expect(riemann->at[0], flux, dg_shape_of(riemann->u[0]), "the numerical flux");
 }
@@ -48,9 +75,15 @@ static dg_dual half_flux(const dg_riemann *face, int side)
 
 static void cell(const dg_formulation *base, const dg_points *at, dg_terms *terms)
 {
-    dg_check_convective_flux((const dg_hyperbolic *)base, at);
+    const dg_hyperbolic *self = (const dg_hyperbolic *)base;
+    const dg_dual u = at->fields[base->field].u;
     dg_terms *own = &terms[base->field];
-    own->f1 = dg_sub(own->f1, dg_convective_flux((const dg_hyperbolic *)base, at, at->fields[base->field].u));
+    dg_check_convective_flux(self, at);
+    own->f1 = dg_sub(own->f1, dg_convective_flux(self, at, u));
+    if (dg_needs_hoop(at, base->field)) {
+        const dg_dual hoop = DG_SLOT(dg_hyperbolic_vtable, base, hoop_flux)(self, at, u);
+        own->f0 = dg_sub(own->f0, dg_hoop_term(at, base->field, hoop));
+    }
 }
 
 static void interior_face(const dg_formulation *base, const dg_face *face, dg_terms *plus, dg_terms *minus)
@@ -106,7 +139,11 @@ static void boundary_face(const dg_formulation *base, const dg_face *face, dg_te
 static void speeds(const dg_formulation *base, const dg_points *at, bool with_diffusion, dg_speeds *list)
 {
     (void)with_diffusion;
-    const dg_dual own = dg_system_speeds((const dg_hyperbolic *)base, at, at->fields[base->field].u);
+    const dg_hyperbolic *self = (const dg_hyperbolic *)base;
+    const dg_dual own =
+        dg_is_stored_system(self, at)
+            ? dg_mul(dg_least_capacity(dg_capacity_at(at, base->field)), dg_stored_speeds(self, at))
+            : dg_system_speeds(self, at, at->fields[base->field].u);
     list[base->field].wave = dg_add(list[base->field].wave, dg_fastest_wave(own));
 }
 
@@ -114,6 +151,18 @@ static dg_dual missing_flux(const dg_hyperbolic *self, const dg_points *at, dg_d
 {
     (void)self, (void)u;
     return dg_reject(at, "the hyperbolic operator has no flux");
+}
+
+dg_dual dg_no_hoop_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    (void)self, (void)at, (void)u;
+    return dg_number(0);
+}
+
+static dg_dual missing_hoop_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
+{
+    (void)u;
+    return dg_refuse_hoop(at, self->base.field);
 }
 
 static void destroy(dg_formulation *base)
@@ -128,7 +177,8 @@ static const dg_hyperbolic_vtable hyperbolic = {.base = {.cell = cell,
                                                          .speeds = speeds,
                                                          .destroy = destroy},
                                                 .flux = missing_flux,
-                                                .wave_speeds = dg_speeds_from_flux};
+                                                .wave_speeds = dg_speeds_from_flux,
+                                                .hoop_flux = missing_hoop_flux};
 
 dg_hyperbolic *dg_as_hyperbolic(dg_formulation *self)
 {

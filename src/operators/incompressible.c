@@ -2,11 +2,13 @@
 #include "dgfem/incompressible.h"
 
 #include "core/assembly/free_part.h"
+#include "core/assembly/hoop.h"
 #include "core/dual/tensor.h"
 #include "core/space/space.h"
 #include "dgfem/elliptic.h"
 #include "dgfem/hyperbolic.h"
 #include "dgfem/sum.h"
+#include "operators/system.h"
 #include "operators/uniformity.h"
 
 typedef struct constraint {
@@ -34,13 +36,21 @@ static dg_dual viscosity_of(const dg_formulation *self, const dg_points *at)
     return evaluate_viscosity(&((const constraint *)self)->viscosity, at, w->u, w->grad_u);
 }
 
+static dg_dual divergence_of(const dg_points *at, const dg_state *w)
+{
+    return dg_add(dg_trace(w->grad_u), dg_hoop_strain(at, w->u, w->grad_u));
+}
+
 /* -p div v + q div w */
 static void cell(const dg_formulation *self, const dg_points *at, dg_terms *terms)
 {
     const int pressure = pressure_of(self);
     terms[self->field].f1 =
         dg_fma(dg_neg(at->fields[pressure].u), dg_identity(at, at->dim), terms[self->field].f1);
-    terms[pressure].f0 = dg_add(terms[pressure].f0, dg_trace(at->fields[self->field].grad_u));
+    terms[pressure].f0 = dg_add(terms[pressure].f0, divergence_of(at, &at->fields[self->field]));
+    if (dg_needs_hoop(at, self->field))
+        terms[self->field].f0 =
+            dg_sub(terms[self->field].f0, dg_hoop_term(at, self->field, at->fields[pressure].u));
 }
 
 /* A pressure of the velocity's degree needs h [[p]] [[q]] / (10 nu (p + 1)^2) to be stable. Where the
@@ -79,8 +89,9 @@ static void interior_face(const dg_formulation *self, const dg_face *face, dg_te
 static dg_dual do_nothing_traction(const dg_formulation *self, const dg_points *at)
 {
     const dg_dual grad_w = at->fields[self->field].grad_u;
-    return dg_mul(viscosity_of(self, at),
-                  dg_sub(dg_dot(at->normal, grad_w), dg_mul(dg_trace(grad_w), at->normal)));
+    return dg_mul(
+        viscosity_of(self, at),
+        dg_sub(dg_dot(at->normal, grad_w), dg_mul(divergence_of(at, &at->fields[self->field]), at->normal)));
 }
 
 /* Where the velocity is given, p n . v - q (w - wB) . n. */
@@ -147,9 +158,15 @@ static dg_dual viscous_stress(const dg_elliptic *self, const dg_points *at, dg_d
                   dg_add(grad_w, dg_transpose(grad_w)));
 }
 
+static dg_dual hoop_stress(const dg_elliptic *self, const dg_points *at, dg_dual w, dg_dual grad_w)
+{
+    const dg_dual nu = evaluate_viscosity(&((const friction *)self)->viscosity, at, w, grad_w);
+    return dg_mul(dg_mul(2.0, nu), dg_hoop_strain(at, w, grad_w));
+}
+
 static dg_formulation *create_friction(const dg_incompressible_options *options, dg_error *error)
 {
-    static const dg_elliptic_vtable vtable = {.flux = viscous_stress};
+    static const dg_elliptic_vtable vtable = {.flux = viscous_stress, .hoop_flux = hoop_stress};
     friction *self = dg_elliptic_subclass(sizeof *self, &vtable, options->scheme, error);
     if (self)
         self->viscosity = options->viscosity;
@@ -172,8 +189,8 @@ static dg_dual convection_speeds(const dg_hyperbolic *self, const dg_points *at,
 
 dg_formulation *dg_incompressible_create(const dg_incompressible_options *options, dg_error *error)
 {
-    static const dg_hyperbolic_vtable convection_vtable = {.flux = convection,
-                                                           .wave_speeds = convection_speeds};
+    static const dg_hyperbolic_vtable convection_vtable = {
+        .flux = convection, .wave_speeds = convection_speeds, .hoop_flux = dg_no_hoop_flux};
     static const dg_formulation_vtable vtable = {.cell = cell,
                                                  .interior_face = interior_face,
                                                  .boundary_face = boundary_face,

@@ -1,7 +1,8 @@
 /* The source for an exact solution is the strong form of any operator there: f0 - div f1 of its
  * cell terms. */
 #include "operators/manufactured.h"
-#include "core/assembly/sweep.h"
+#include "core/assembly/hoop.h"
+#include "core/assembly/storage.h"
 #include "dgfem/source.h"
 #include "dgfem/sum.h"
 
@@ -23,6 +24,14 @@ static dg_state exact_state(const dg_function *exact, dg_points at, dg_state lik
     return (dg_state){dg_release(u, at.x), dg_derivative(u, at.x), .degree = like.degree};
 }
 
+static bool has_second_order(const dg_points *at)
+{
+    for (int field = 0; field < at->field_count; field++)
+        if (dg_order_at(at, field) == 2)
+            return true;
+    return false;
+}
+
 dg_dual dg_manufactured_source(const dg_points *given, void *data)
 {
     const manufactured *self = data;
@@ -33,7 +42,8 @@ dg_dual dg_manufactured_source(const dg_points *given, void *data)
     if (!sources)
         return dg_number(0);
     at.x = dg_variable(&at, at.x);
-    at.t = self->transient ? dg_variable(&at, at.t) : at.t;
+    const dg_dual first_t = self->transient ? dg_variable(&at, at.t) : at.t;
+    at.t = self->transient && has_second_order(&at) ? dg_variable(&at, first_t) : first_t;
     at.load = 1;
     at.part = DG_BOTH_PARTS;
     for (int i = 0; i < at.field_count; i++)
@@ -47,8 +57,11 @@ dg_dual dg_manufactured_source(const dg_points *given, void *data)
         dg_dual f = dg_expect(&at, terms[i].f0, dg_shape_of(fields[i].u), "the term f0");
         for (int k = 0; k < at.dim; k++)
             f = dg_sub(f, dg_dot(dg_partial(terms[i].f1, at.x, k), dg_entry(axes, k)));
-        if (self->transient && !dg_formulation_is_multiplier(self->formulation, i))
-            f = dg_add(f, dg_derivative(fields[i].u, at.t));
+        f = dg_sub(f, dg_dot(terms[i].f1, dg_radial_curvature(&at)));
+        if (self->transient)
+            f = dg_add(f, dg_derivative(dg_storage_at(&at, i, 1), first_t));
+        if (self->transient && dg_order_at(&at, i) == 2)
+            f = dg_add(f, dg_derivative(dg_derivative(dg_storage_at(&at, i, 2), at.t), first_t));
         sources[i] = dg_value(f);
     }
     return dg_concatenate(&at, at.field_count, sources);
@@ -59,8 +72,10 @@ static void cell(const dg_formulation *base, const dg_points *at, dg_terms *term
     const dg_dual all = dg_evaluate(&((const manufactured *)base)->source, at, dg_number(0), dg_number(0));
     for (int i = 0, first = 0; i < at->field_count; i++) {
         const dg_shape shape = dg_shape_of(at->fields[i].u);
-        terms[i].f0 = dg_fma(-at->load, dg_expect(at, dg_slice(all, first, shape.rows), shape, "the source"),
-                             terms[i].f0);
+        const dg_part part = dg_order_at(at, i) ? DG_EXPLICIT_PART : DG_IMPLICIT_PART;
+        if (!at->part || base->part || at->part == part)
+            terms[i].f0 = dg_fma(
+                -at->load, dg_expect(at, dg_slice(all, first, shape.rows), shape, "the source"), terms[i].f0);
         first += shape.rows;
     }
 }
@@ -82,6 +97,7 @@ dg_formulation *dg_manufactured_create(dg_formulation *formulation, int field_co
     if (self) {
         self->base.needs = 0;
         self->base.spans_fields = true;
+        self->base.part = DG_BOTH_PARTS;
         self->formulation = formulation;
         self->transient = transient;
         self->field_count = field_count;

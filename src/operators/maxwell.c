@@ -1,5 +1,6 @@
 /* Fm . curl v = skew(Fm) : grad v, so Maxwell's terms are the elliptic ones of that flux. */
 #include "operators/maxwell.h"
+#include "core/space/space.h"
 
 typedef struct maxwell {
     dg_elliptic base;
@@ -42,6 +43,8 @@ static void outputs(const dg_formulation *self, const dg_points *at, dg_outputs 
 static void prepare(dg_formulation *self, const dg_space *space, dg_error *error)
 {
     const int dim = dg_mesh_dim(dg_space_mesh(space)), size = dg_space_field(space, self->field)->size;
+    if (space->mesh->is_revolved)
+        dg_fail(error, DG_BAD_INPUT, "Maxwell does not work in a body of revolution");
     if (dim < 2 || size != dim)
         dg_fail(error, DG_BAD_INPUT,
                 "Maxwell needs a field of size 2 in 2D or 3 in 3D, not of size %d in %dD", size, dim);

@@ -2,7 +2,7 @@
 
 #include "core/assembly/notes.h"
 #include "core/assembly/rotation.h"
-#include "core/assembly/sweep.h"
+#include "core/assembly/storage.h"
 
 dg_dual dg_convective_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u)
 {
@@ -244,6 +244,55 @@ dg_dual dg_system_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual
                ? given_speeds(system, &whole)
                : dg_div(dg_eigenvalue_range(dg_flux_jacobian(system->count, system->operators, whole)),
                         system->own_count);
+}
+
+/* ---- Systems with a storage ---- */
+
+static void try_storage(const void *subject, const dg_points *at, void *note)
+{
+    const dg_hyperbolic *self = subject;
+    const system_note *system = system_of(self, at);
+    bool is_given = false, is_regular = true;
+    for (int k = 0; k < (system ? system->count : 1); k++) {
+        const int field = system ? system->operators[k]->base.field : self->base.field;
+        is_given |= dg_has_own_storage(at, field);
+        is_regular &=
+            dg_order_at(at, field) == 1 && !dg_vanishes(dg_least_capacity(dg_capacity_at(at, field)));
+    }
+    *(bool *)note = is_given && is_regular &&
+                    (dg_dual_size(at->fields[self->base.field].u) > 1 || (system && system->field_count > 1));
+}
+
+bool dg_is_stored_system(const dg_hyperbolic *self, const dg_points *at)
+{
+    const dg_storage *storage = at->side ? at->side->batch->worker->sweep->storage : NULL;
+    const bool *is_so =
+        storage && storage->terms.count ? dg_note(at, try_storage, self, sizeof *is_so) : NULL;
+    return is_so && *is_so;
+}
+
+dg_dual dg_stored_speeds(const dg_hyperbolic *self, const dg_points *at)
+{
+    const system_note *system = system_of(self, at);
+    const dg_hyperbolic *const *operators = system ? system->operators : &self;
+    const int count = system ? system->count : 1;
+    const dg_dual jacobian = dg_flux_jacobian(count, operators, *at);
+    dg_dual *rows = dg_scratch(at, at->field_count, sizeof *rows);
+    int members = 0;
+    for (int field = 0, first = 0; rows && field < at->field_count; field++) {
+        bool is_member = false;
+        for (int k = 0; k < count; k++)
+            is_member |= operators[k]->base.field == field;
+        if (!is_member)
+            continue;
+        const int size = dg_dual_size(at->fields[field].u);
+        const dg_dual capacity = dg_capacity_at(at, field), own = dg_slice(jacobian, first, size);
+        rows[members++] = size > 1 ? dg_dot(dg_inverse(capacity), own) : dg_div(own, capacity);
+        first += size;
+    }
+    return rows ? dg_div(dg_eigenvalue_range(dg_concatenate(at, members, rows)),
+                         system ? system->own_count : 1)
+                : DG_FAILED;
 }
 
 /* ---- Mirrors ---- */

@@ -15,6 +15,10 @@ typedef struct dg_peers {
 /* From hyperbolic.c: NULL for another kind of operator. */
 dg_hyperbolic *dg_as_hyperbolic(dg_formulation *self);
 
+/* Also from there: the hoop_flux slot of pure convection, which without swirl carries nothing around the
+ * axis. */
+dg_dual dg_no_hoop_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
 /* The flux slot, in its exact shape. */
 dg_dual dg_convective_flux(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
 
@@ -39,5 +43,13 @@ int dg_first_field_of_system(const dg_hyperbolic *self, const dg_points *at);
 
 /* The wave speeds that the operator is to upwind by. */
 dg_dual dg_system_speeds(const dg_hyperbolic *self, const dg_points *at, dg_dual u);
+
+/* Whether the operator is in a system of several components, with a storage of order 1 that the user has
+ * given. */
+bool dg_is_stored_system(const dg_hyperbolic *self, const dg_points *at);
+
+/* Its share of that system's speeds, the eigenvalues of C^-1 d(Fc n)/dU for the capacities C of its fields.
+ */
+dg_dual dg_stored_speeds(const dg_hyperbolic *self, const dg_points *at);
 
 #endif

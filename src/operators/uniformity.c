@@ -47,6 +47,8 @@ static void survey_batch(dg_visit *visit, void *context)
 {
     const survey *task = context;
     const dg_points *at = &visit->at[0];
+    if (!at->side->tables[task->field])
+        return;
     double *bounds = task->bounds[visit->batch->worker->number];
     visit->workspace->lenient = true;
     const double *values = dg_values(at, value_unless_state_counts(task, *at), 0);

@@ -14,6 +14,9 @@ SUNContext dg_sundials_context(dg_error *error);
 /* A zeroed vector for the space. Its operations, like those of its clones, are vectorised and threaded. */
 N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error);
 
+/* The same for `count` of them as one, end to end on each rank. */
+N_Vector dg_vectors_create(const dg_space *space, int count, SUNContext context, dg_error *error);
+
 /* This rank's entries. */
 static inline double *dg_vector_data(N_Vector vector)
 {

@@ -17,9 +17,11 @@
 #if DG_SUNDIALS_VERSION < 701
 #define ARKodeEvolve ARKStepEvolve
 #define ARKodeFree ARKStepFree
+#define ARKodeGetNonlinearSystemData ARKStepGetNonlinearSystemData
 #define ARKodeReset ARKStepReset
 #define ARKodeSetDeltaGammaMax ARKStepSetDeltaGammaMax
 #define ARKodeSetFixedStep ARKStepSetFixedStep
+#define ARKodeSetFixedStepBounds ARKStepSetFixedStepBounds
 #define ARKodeSetInitStep ARKStepSetInitStep
 #define ARKodeSetInterpolantDegree ARKStepSetInterpolantDegree
 #define ARKodeSetInterpolantType ARKStepSetInterpolantType
@@ -29,6 +31,7 @@
 #define ARKodeSetMaxNonlinIters ARKStepSetMaxNonlinIters
 #define ARKodeSetMaxStep ARKStepSetMaxStep
 #define ARKodeSetNonlinCRDown ARKStepSetNonlinCRDown
+#define ARKodeSetNonlinearSolver ARKStepSetNonlinearSolver
 #define ARKodeSetPostprocessStageFn ARKStepSetPostprocessStageFn
 #define ARKodeSetPostprocessStepFn ARKStepSetPostprocessStepFn
 #define ARKodeSetStopTime ARKStepSetStopTime

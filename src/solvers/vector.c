@@ -211,13 +211,14 @@ void dg_sundials_require(bool succeeded, dg_error *error)
     clone_failed = false;
 }
 
-N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error)
+N_Vector dg_vectors_create(const dg_space *space, int count, SUNContext context, dg_error *error)
 {
-    const dg_index total = dg_space_total_size(space);
+    const dg_index total = count * dg_space_total_size(space);
     if (total != (sunindextype)total)
         dg_fail(error, DG_BAD_INPUT, "%lld unknowns are more than this build of SUNDIALS can count",
                 (long long)total);
-    N_Vector empty = error->status ? NULL : N_VNewEmpty_Serial((sunindextype)dg_space_size(space), context);
+    N_Vector empty =
+        error->status ? NULL : N_VNewEmpty_Serial((sunindextype)(count * dg_space_size(space)), context);
     N_Vector vector = with_memory(with_ranks(empty, dg_ranks_of(space), (sunindextype)total));
     dg_sundials_require(vector, error);
     if (!vector)
@@ -246,4 +247,9 @@ N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *e
     ops->nvminquotient = NULL;
     fill(0, vector);
     return vector;
+}
+
+N_Vector dg_vector_create(const dg_space *space, SUNContext context, dg_error *error)
+{
+    return dg_vectors_create(space, 1, context, error);
 }

@@ -79,13 +79,16 @@ void dg_assembler_observe(dg_assembler *assembler, const double *u, dg_error *er
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
                                       dg_error *error)
 {
+    const bool has_step = assembler->step.rates[0] != 0 || assembler->step.rates[1] != 0;
+    assembler->sweep->skips_faces = assembler->step.without_operator;
     dg_halo_update(assembler->halo, u, error);
     return (dg_trace_request){u,
                               dg_halo_values(assembler->halo),
                               t,
                               assembler->load,
                               assembler->part,
-                              .gradients = assembler->formulation->needs & DG_NEEDS_GRADIENT,
+                              .gradients = assembler->formulation->needs & DG_NEEDS_GRADIENT ||
+                                           (has_step && assembler->sweep->storage->terms.count),
                               .degree_shift = assembler->degree_shift};
 }
 
@@ -108,19 +111,57 @@ dg_status dg_check_finite(const dg_space *space, const double *vector, const cha
     return DG_AGREE(dg_ranks_of(space), error);
 }
 
+dg_terms *dg_assembler_terms(const dg_assembler *assembler, const dg_visit *visit, const dg_face *face)
+{
+    const dg_step_terms *step = &assembler->step;
+    const dg_points *at = &face->sides[0];
+    dg_terms *terms = step->without_operator ? dg_scratch(at, at->field_count, sizeof *terms)
+                                             : dg_problem_terms(assembler->formulation, visit, face);
+    for (int order = 1; terms && visit->batch->kind == DG_CELLS && order <= DG_STORAGE_ORDERS; order++)
+        for (int field = 0; step->rates[order - 1] != 0 && field < at->field_count; field++)
+            if (!step->only_leading || order == dg_order_at(at, field))
+                terms[field].f0 =
+                    dg_fma(step->rates[order - 1], dg_storage_at(at, field, order), terms[field].f0);
+    return visit->workspace->error.status ? NULL : terms;
+}
+
 typedef struct residual_task {
     const dg_assembler *assembler;
     dg_trace_request request;
     double *residual;
     bool of_magnitudes;
+    const double *sizes; /* for capacities */
 } residual_task;
+
+/* The sum of |df/du_c| sizes[c], where a change in a gradient is one of that size across the cell. */
+static dg_dual sensitivity_of(const residual_task *task, const dg_points *at, dg_dual f)
+{
+    const dg_space *space = task->assembler->space;
+    dg_tensor *result = dg_tensor_create(at->workspace, dg_dual_shape(f));
+    for (int i = 0; result && i < dg_dual_size(f); i++) {
+        dg_dual sum = dg_number(0);
+        for (int c = 0; c < space->component_count; c++)
+            for (int part = 0; part <= at->dim; part++) {
+                const dg_jet slope = dg_jet_pick(at->workspace, DG_PLAN_PARTIAL, dg_jet_of(f, i),
+                                                 DG_SEED_LEVEL, dg_seed_direction(space, 0, c, part));
+                const dg_dual magnitude = dg_abs(dg_scalar_of(at->workspace, slope));
+                if (!dg_jet_is_zero(slope))
+                    sum = dg_fma(task->sizes[c], part ? dg_div(magnitude, at->h) : magnitude, sum);
+            }
+        result->entries[i] = dg_jet_of(sum, 0);
+    }
+    return dg_dual_of(result);
+}
 
 static void add_residual(dg_visit *visit, void *context)
 {
     const residual_task *task = context;
     const dg_assembler *assembler = task->assembler;
     const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(visit->batch));
-    dg_terms *terms = dg_problem_terms(assembler->formulation, visit, &face);
+    dg_terms *terms = dg_assembler_terms(assembler, visit, &face);
+    for (int field = 0; task->sizes && terms && field < assembler->space->field_count; field++)
+        if (!dg_is_plain_zero(terms[field].f0))
+            terms[field].f0 = sensitivity_of(task, &face.sides[0], terms[field].f0);
     for (int i = 0;
          task->of_magnitudes && terms && i < dg_batch_sides(visit->batch) * assembler->space->field_count;
          i++)
@@ -136,7 +177,11 @@ static dg_status assemble(const residual_task *task, dg_error *error)
     const dg_space *space = task->assembler->space;
     memset(task->residual, 0, (size_t)dg_space_size(space) * sizeof *task->residual);
     dg_sweep_run(task->assembler->sweep, add_residual, (void *)task, error);
-    return dg_check_finite(space, task->residual, "the residual", error);
+    const double *given = task->of_magnitudes ? NULL : task->assembler->step.given;
+    for (dg_index i = 0; given && i < dg_space_size(space); i++)
+        task->residual[i] -= given[i];
+    return dg_check_finite(space, task->residual,
+                           task->assembler->step.without_operator ? "the storage" : "the residual", error);
 }
 
 dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *u, double *residual,
@@ -146,12 +191,33 @@ dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *
     if (DG_NEED(assembler && u && residual, error))
         return error->status;
     return assemble(
-        &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), residual, false}, error);
+        &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), .residual = residual},
+        error);
 }
 
 dg_status dg_assemble_magnitudes(dg_assembler *assembler, double t, const double *u, double *magnitudes,
                                  dg_error *error)
 {
-    return assemble(
-        &(residual_task){assembler, dg_assembler_request(assembler, t, u, error), magnitudes, true}, error);
+    return assemble(&(residual_task){assembler, dg_assembler_request(assembler, t, u, error), magnitudes,
+                                     .of_magnitudes = true},
+                    error);
+}
+
+dg_status dg_assemble_capacities(dg_assembler *assembler, int order, double t, const double *u,
+                                 const double *sizes, double *out, dg_error *error)
+{
+    const dg_step_terms step = assembler->step;
+    assembler->step = (dg_step_terms){{order == 1, order == 2}, .without_operator = true};
+    residual_task task = {assembler, dg_assembler_request(assembler, t, u, error), out, .sizes = sizes};
+    task.request.seeding = sizes ? DG_SEED_POINTS : DG_SEED_NOTHING;
+    assemble(&task, error);
+    assembler->step = step;
+    assembler->sweep->skips_faces = false;
+    return error->status;
+}
+
+dg_status dg_assemble_storage(dg_assembler *assembler, int order, double t, const double *u, double *out,
+                              dg_error *error)
+{
+    return dg_assemble_capacities(assembler, order, t, u, NULL, out, error);
 }

@@ -6,6 +6,16 @@
 #include "core/assembly/matrix.h"
 #include "dgfem/assembler.h"
 
+/* What an implicit step adds to the residual, which becomes
+ *
+ *     N(u; v) + the integral of (rates[0] m1 + rates[1] m2) v - given. */
+typedef struct dg_step_terms {
+    double rates[DG_STORAGE_ORDERS];
+    bool only_leading;     /* m1 is left out where there is an m2 */
+    bool without_operator; /* N is left out, so the Jacobian needs only its diagonal blocks */
+    const double *given;   /* borrowed; NULL for zero */
+} dg_step_terms;
+
 struct dg_assembler {
     const dg_formulation *formulation;
     dg_space *space;
@@ -19,6 +29,7 @@ struct dg_assembler {
     /* Solvers may set these. */
     double load;
     dg_part part;
+    dg_step_terms step;
     int degree_shift;     /* see dg_trace_request */
     const double *shifts; /* by cell, or NULL: the Jacobian gains that of shift u, but for multipliers */
 };
@@ -30,6 +41,17 @@ void dg_assembler_observe(dg_assembler *assembler, const double *u, dg_error *er
 /* The state that the assembler's operators need, with the values of the ghosts, for which the ranks meet. */
 dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, const double *u,
                                       dg_error *error);
+
+/* The terms of the operator and of the step on a batch, as for dg_problem_terms. */
+dg_terms *dg_assembler_terms(const dg_assembler *assembler, const dg_visit *visit, const dg_face *face);
+
+/* The integrals of m v, for the storage of one order. */
+dg_status dg_assemble_storage(dg_assembler *assembler, int order, double t, const double *u, double *out,
+                              dg_error *error);
+
+/* The same for the change in m that is the sum of |dm/du_c| sizes[c] over the components c. */
+dg_status dg_assemble_capacities(dg_assembler *assembler, int order, double t, const double *u,
+                                 const double *sizes, double *out, dg_error *error);
 
 /* The residual with |f0| for f0, and no f1. The row of a cell's mean is then the sum of the magnitudes of the
  * fluxes and sources that make up its balance. */

@@ -1,5 +1,6 @@
 /* Lanes in the layout of a batch. */
 #include "core/assembly/sweep.h"
+#include <math.h>
 
 double *dg_batch_take(const dg_batch *batch, dg_index count)
 {
@@ -24,5 +25,9 @@ const double *dg_batch_weights(const dg_batch *batch)
         batch->worker->kernels->spread(batch->layout, &batch->rule->points[0].weight,
                                        sizeof *batch->rule->points, batch->density,
                                        batch->affine ? 0 : batch->layout.width, weights);
+    const dg_mesh *mesh = batch->worker->sweep->space->mesh;
+    const ptrdiff_t lanes = dg_batch_lanes(batch);
+    for (int i = 0; weights && mesh->is_revolved && i < lanes; i++)
+        weights[i] *= 2 * M_PI * batch->sides[0].x[mesh->radial * lanes + i];
     return weights;
 }

@@ -44,6 +44,23 @@ static const double *evaluate_map(const dg_batch *batch, const dg_side *side)
 }
 
 /* h is measure^(1/dim) on a cell. On a face it is the smaller cell's measure over the face's. */
+/* |cell| / |face| in a body of revolution, over that in its section, if that is less than 1. The first
+ * coefficient of a coordinate is its mean over the reference cell. */
+static double ratio_of_radii(const dg_batch *batch, int member)
+{
+    const dg_mesh *mesh = batch->worker->sweep->space->mesh;
+    const ptrdiff_t lanes = dg_batch_lanes(batch);
+    double of_face = 0, of_cell = HUGE_VAL;
+    for (ptrdiff_t q = 0; q < batch->layout.points; q++)
+        of_face +=
+            batch->sides[0].x[mesh->radial * lanes + q * batch->layout.width + member] / batch->layout.points;
+    for (const dg_side *side = batch->sides; side < batch->sides + dg_batch_sides(batch); side++)
+        of_cell =
+            fmin(of_cell, mesh->geometry[mesh->cells[side->cells[member]].geometry +
+                                         (ptrdiff_t)mesh->radial * dg_basis_size(side->type, mesh->degree)]);
+    return of_face > of_cell ? of_cell / of_face : 1;
+}
+
 static void set_sizes(dg_batch *batch)
 {
     const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
@@ -57,6 +74,8 @@ static void set_sizes(dg_batch *batch)
         h[i] = batch->kind == DG_CELLS
                    ? pow(own, 1.0 / batch->layout.dim)
                    : fmin(own, cells[batch->sides[dg_batch_sides(batch) - 1].cells[i]].measure) / area;
+        if (batch->kind != DG_CELLS && batch->worker->sweep->space->mesh->is_revolved && batch->sides[0].x)
+            h[i] *= ratio_of_radii(batch, i);
     }
     batch->h = h;
 }

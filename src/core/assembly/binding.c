@@ -197,6 +197,12 @@ dg_conditions dg_problem_bind(dg_problem *problem, const dg_space *space, dg_err
     const dg_mesh *mesh = space->mesh;
     const int halves = dg_half_count(mesh);
     dg_formulation_prepare(problem->formulation, space, error);
+    problem->storage.formulation = problem->formulation;
+    for (int i = 0; i < problem->storage.terms.count; i++) {
+        const dg_storage_term *term = &problem->storage.terms.items[i];
+        if (!dg_space_check_field(space, term->field, error) && term->regions)
+            dg_mesh_check_tags(mesh, false, term->regions, error);
+    }
     dg_arena scratch = {0};
     binder b = {problem, space, dg_arena_allocate(&scratch, space->field_count, sizeof *b.fields, error),
                 .error = error};

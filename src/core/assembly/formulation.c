@@ -1,6 +1,6 @@
 #include "dgfem/formulation.h"
 
-#include "core/assembly/sweep.h"
+#include "core/assembly/storage.h"
 #include "core/space/space.h"
 
 #include <string.h>
@@ -163,11 +163,17 @@ static bool is_active(const dg_side *side, int field)
     return side->unknowns->degrees[field] != DG_ABSENT && !(rules && rules->fields[field].is_idle);
 }
 
+/* A constraint must hold in each stage, so all its operators are implicit. */
+static bool is_in_part(const dg_formulation *self, const dg_points *at)
+{
+    return !at->part || !self->part ||
+           at->part == (dg_order_at(at, self->field) ? self->part : DG_IMPLICIT_PART);
+}
+
 bool dg_formulation_acts(const dg_formulation *self, const dg_points *at)
 {
     const bool holds_others = self->spans_fields || !self->part;
-    return (!at->part || !self->part || at->part == self->part) &&
-           (holds_others || !at->side || is_active(at->side, self->field)) &&
+    return is_in_part(self, at) && (holds_others || !at->side || is_active(at->side, self->field)) &&
            (!self->region || dg_in_region(at, self->region));
 }
 

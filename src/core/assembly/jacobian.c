@@ -63,7 +63,7 @@ static bool differentiate(former *f, const dg_trace_request *request)
     const dg_space *space = f->space;
     const int sides = dg_batch_sides(f->visit->batch), dim = space->mesh->dim;
     const dg_face face = dg_load_traces(f->visit, request, dg_conditions_of(f->visit->batch));
-    dg_terms *terms = dg_problem_terms(assembler->formulation, f->visit, &face);
+    dg_terms *terms = dg_assembler_terms(assembler, f->visit, &face);
     if (terms && assembler->shifts && f->visit->batch->kind == DG_CELLS)
         add_shift(assembler, f->visit, &face.sides[0], terms);
     f->tangents = dg_scratch(&face.sides[0], dg_seed_direction(space, sides, 0, 0) * f->directions,

@@ -53,7 +53,7 @@ static dg_index lay_out(dg_mass *mass, bool *curved)
     const dg_space *space = mass->space;
     dg_index count = 0;
     for (int cell = 0; cell < dg_cells_and_ghosts(space->mesh); cell++) {
-        curved[cell] = !space->mesh->cells[cell].affine;
+        curved[cell] = !dg_has_uniform_weight(space->mesh, cell);
         for (int field = 0; curved[cell] && field < space->field_count; field++) {
             const dg_index size =
                 dg_unknowns_for(space->mesh->cells[cell].type, dg_space_degree(space, cell, field));
@@ -81,7 +81,8 @@ dg_mass *dg_mass_create(const dg_space *space, dg_error *error)
         const dg_sweep_plan plan = {.cells = true,
                                     .ghosts = true, /* for liftings */
                                     .cell_mask = curved,
-                                    .quadrature_degree = 2 * space->degree + mesh->dim * mesh->degree - 1};
+                                    .quadrature_degree = 2 * space->degree + mesh->dim * mesh->degree - 1 +
+                                                         mesh->is_revolved * mesh->degree};
         dg_sweep *sweep = dg_sweep_create(space, &plan, error);
         dg_sweep_run(sweep, invert_batch, mass, error);
         dg_sweep_destroy(sweep);
@@ -134,11 +135,11 @@ static void apply(const dg_mass *mass, which_matrix matrix, double scale, double
         const dg_cell *own = &space->mesh->cells[cell];
         double *values = vector + space->offsets[cell];
         const double factor = matrix == MASS ? scale * own->measure : scale / own->measure;
-        const int size = own->affine ? dg_space_cell_size(space, cell) : 0;
+        const int size = dg_has_uniform_weight(space->mesh, cell) ? dg_space_cell_size(space, cell) : 0;
 #pragma omp simd
         for (int i = 0; i < size; i++)
             values[i] *= factor;
-        for (int c = 0; !own->affine && c < space->component_count; c++) {
+        for (int c = 0; !dg_has_uniform_weight(space->mesh, cell) && c < space->component_count; c++) {
             const dg_range range = dg_component_range(space, cell, c);
             apply_to_component(mass, matrix, cell, space->field_of[c], range.count, scale,
                                vector + range.first, 1);

@@ -53,6 +53,9 @@ void dg_problem_destroy(dg_problem *problem)
         free_boundary(&problem->boundaries.items[i]);
     }
     free(problem->boundaries.items);
+    for (int i = 0; i < problem->storage.terms.count; i++)
+        free(problem->storage.terms.items[i].regions);
+    free(problem->storage.terms.items);
     dg_formulation_destroy(problem->formulation);
     free(problem);
 }
@@ -100,6 +103,19 @@ dg_status dg_problem_add_interface(dg_problem *problem, int field, const dg_sele
     return add_boundary(problem, (dg_boundary){field, *faces, (dg_bc *)self, .is_interface = true}, error);
 }
 
+dg_status dg_problem_add_storage(dg_problem *problem, int field, const char *regions, int order,
+                                 dg_function m, dg_error *error)
+{
+    if (DG_NEED(problem, error))
+        return error->status;
+    if (order < 1 || order > DG_STORAGE_ORDERS)
+        dg_fail(error, DG_BAD_INPUT, "the order of a storage is %d, but must be 1 or 2", order);
+    const dg_storage_term term = {field, order, dg_duplicate_text(regions, error), m};
+    if (error->status || !DG_PUSH(problem->storage.terms, term, error))
+        free(term.regions);
+    return error->status;
+}
+
 dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error)
 {
     if (DG_NEED(problem, error))
@@ -115,10 +131,12 @@ dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *e
 dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space)
 {
     if (problem->quadrature_degree)
-        return (dg_sweep_plan){.quadrature_degree = problem->quadrature_degree};
+        return (dg_sweep_plan){.quadrature_degree = problem->quadrature_degree, .storage = &problem->storage};
     /* The surplus covers the cofactors of the map, so that a constant flux has no divergence. */
     return (dg_sweep_plan){.quadrature_degree = 2 * space->degree + 1,
-                           .curved_surplus = (space->mesh->dim - 1) * (space->mesh->degree - 1)};
+                           .curved_surplus =
+                               (space->mesh->dim - 1 + space->mesh->is_revolved) * (space->mesh->degree - 1),
+                           .storage = &problem->storage};
 }
 
 static void close_free_parts(const dg_formulation *formulation, const dg_face *face, dg_terms *terms)

@@ -1,6 +1,7 @@
 #ifndef DG_CORE_ASSEMBLY_PROBLEM_H
 #define DG_CORE_ASSEMBLY_PROBLEM_H
 
+#include "core/assembly/storage.h"
 #include "core/assembly/traces.h"
 #include "dgfem/problem.h"
 
@@ -16,10 +17,11 @@ typedef struct dg_boundary {
 struct dg_problem {
     dg_formulation *formulation;
     DG_LIST(dg_boundary) boundaries;
+    dg_storage storage;
     int quadrature_degree;
 };
 
-/* A plan with the problem's quadrature, and nothing to visit. */
+/* A plan with the problem's quadrature and storage, and nothing to visit. */
 dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space);
 
 /* All terms of the problem on a batch, as [sides][fields] and in their exact shapes; NULL on failure. */

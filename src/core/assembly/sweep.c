@@ -314,7 +314,7 @@ static void start_workers(dg_sweep *sweep, const dg_space *space, const dg_sweep
 {
     const int most = plan->locations ? 1 : dg_larger(space->mesh->cell_count / LEAST_CELLS_PER_WORKER, 1);
     *sweep = (dg_sweep){space, plan->lasting, plan->locations || plan->lattice_degree,
-                        .worker_count = dg_smaller(omp_get_max_threads(), most)};
+                        .storage = plan->storage, .worker_count = dg_smaller(omp_get_max_threads(), most)};
     sweep->workers = dg_allocate(sweep->worker_count, sizeof *sweep->workers, error);
     if (sweep->workers)
         (plan->locations ? schedule_locations : fill_workers)(sweep, plan, error);
@@ -359,6 +359,8 @@ static void run_workers(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_
         dg_worker *worker = &sweep->workers[i];
         worker->workspace->error.status = DG_OK;
         for (int b = 0; b < worker->batches.count && !worker->workspace->error.status; b++) {
+            if (sweep->skips_faces && worker->batches.items[b].kind != DG_CELLS)
+                continue;
             dg_visit visit = dg_begin_visit(&worker->batches.items[b]);
             if (!visit.workspace->error.status)
                 visitor(&visit, context);

@@ -101,13 +101,17 @@ typedef struct dg_sweep_plan {
     int quadrature_degree;
     int curved_surplus; /* added to that on cells that are not affine */
 
+    const struct dg_storage *storage; /* borrowed; NULL for the default */
+
     bool lasting; /* it is run many times, so geometry and data are kept */
 } dg_sweep_plan;
 
 struct dg_sweep {
     const dg_space *space;
     bool lasting;
-    bool reaches_faces;         /* The points of its cells may lie on their faces. */
+    bool reaches_faces; /* The points of its cells may lie on their faces. */
+    bool skips_faces;   /* in the next run */
+    const struct dg_storage *storage;
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
     const double *mean_squares; /* by component, of the state over the mesh; borrowed, and may be NULL */
@@ -128,7 +132,7 @@ typedef struct dg_visit {
     dg_batch *batch;
     dg_workspace *workspace;
     dg_points at[2];       /* by side, without time and fields */
-    const double *weights; /* lanes: of the rule, times the density */
+    const double *weights; /* lanes: of the rule, times the density, and any 2 pi r */
 } dg_visit;
 
 typedef void dg_visitor(dg_visit *visit, void *context);

@@ -77,6 +77,12 @@ static inline int dg_cells_and_ghosts(const dg_mesh *mesh)
     return mesh->cell_count + mesh->ghost_count;
 }
 
+/* Whether an integral over the cell is its measure times the mean over the reference cell. */
+static inline bool dg_has_uniform_weight(const dg_mesh *mesh, int cell)
+{
+    return mesh->cells[cell].affine && !mesh->is_revolved;
+}
+
 static inline size_t dg_cell_geometry_bytes(const dg_mesh *mesh, int cell)
 {
     return (size_t)mesh->dim * (size_t)dg_basis_size(mesh->cells[cell].type, mesh->degree) * sizeof(double);

@@ -24,6 +24,7 @@ typedef struct audit {
     double *residual;
     double *imbalances, *tolerances; /* by invariant */
     dg_error *error;
+    bool is_in_time;
 } audit;
 
 static double *imbalances_at(const audit *a, dg_assembler *assembler, const double *u)
@@ -133,7 +134,10 @@ static void judge(const audit *a, dg_newton *newton, dg_problem *problem)
     if (suspect >= 0)
         describe(a, culprit >= 0 ? culprit : suspect, text, sizeof text);
     if (culprit >= 0) {
-        dg_fail(a->error, DG_NOT_CONVERGED, "the solve failed: %s. There is no steady state: %s", text,
+        dg_fail(a->error, DG_NOT_CONVERGED,
+                a->is_in_time ? "%s. There is no solution: %s"
+                              : "the solve failed: %s. There is no steady state: %s",
+                text,
                 a->invariants->list[culprit].is_of_multiplier
                     ? "mend the velocities, or give an outlet a neumann condition"
                     : "mend the data, or fix the field's value on a boundary");
@@ -145,15 +149,14 @@ static void judge(const audit *a, dg_newton *newton, dg_problem *problem)
     }
 }
 
-bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *first, dg_error *error)
+static bool check(dg_newton *newton, dg_problem *problem, const double *first, bool is_in_time,
+                  dg_error *error)
 {
     const dg_invariants *invariants = &newton->invariants;
-    if (error->status || !invariants->span.count)
+    if (error->status)
         return true;
-    if (!newton->progress.newton_steps) /* for the weights */
-        dg_newton_linearise(newton, false, error);
-    audit a = {invariants, newton->t, dg_vector_data(newton->u), dg_vector_data(newton->trial_residual),
-               .error = error};
+    audit a = {invariants,     newton->t, dg_vector_data(newton->u), dg_vector_data(newton->trial_residual),
+               .error = error, is_in_time};
     double *before = imbalances_at(&a, newton->assembler, first);
     a.imbalances = imbalances_at(&a, newton->assembler, a.u);
     a.tolerances = find_rounding(&a, dg_vector_data(newton->weights));
@@ -167,4 +170,18 @@ bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *firs
     free(a.imbalances);
     free(a.tolerances);
     return are_constant;
+}
+
+bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *first, dg_error *error)
+{
+    if (error->status || !newton->invariants.span.count)
+        return true;
+    if (!newton->progress.newton_steps) /* for the weights */
+        dg_newton_linearise(newton, false, error);
+    return check(newton, problem, first, false, error);
+}
+
+void dg_check_imbalances(dg_newton *newton, dg_problem *problem, dg_error *error)
+{
+    check(newton, problem, dg_vector_data(newton->u), true, error);
 }

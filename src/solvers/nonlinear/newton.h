@@ -78,6 +78,9 @@ static inline bool dg_newton_may_retry(const dg_newton *newton, const dg_error *
  * it returns false. */
 bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *first, dg_error *error);
 
+/* The same for a stage of a march, whose Jacobian has given the weights. */
+void dg_check_imbalances(dg_newton *newton, dg_problem *problem, dg_error *error);
+
 /* From conditioning.c, for a solved state: refines it if it may be ill-conditioned, and gives a notice if
  * digits are lost all the same. */
 dg_status dg_check_conditioning(dg_newton *newton, dg_error *error);

@@ -152,6 +152,11 @@ void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, do
     dg_reduce(dg_ranks_of(space), DG_SUM, count * count, scales->couplings, DG_NORM_ERROR);
 }
 
+void dg_scales_usable(const dg_scales *scales, double *sizes)
+{
+    memcpy(sizes, usable_sizes(scales), (size_t)scales->space->component_count * sizeof *sizes);
+}
+
 void dg_scales_spread(const dg_scales *scales, double *out)
 {
     const dg_space *space = scales->space;

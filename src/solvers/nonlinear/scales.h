@@ -25,6 +25,9 @@ double dg_scales_include(dg_scales *scales, const double *change);
 /* Also sets a weight for each row: one over what the row makes of a state of the observed size. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights);
 
+/* The size of each component, with a floor or a stand-in for one that is zero. */
+void dg_scales_usable(const dg_scales *scales, double *sizes);
+
 /* Sets each entry to the size of its component. */
 void dg_scales_spread(const dg_scales *scales, double *out);
 

@@ -18,7 +18,7 @@ void dg_raise_to_floors(const double *influences, int count, double *sizes)
 
 typedef struct trial {
     dg_assembler *assembler;
-    const dg_mass *mass;
+    dg_inverse_mass mass;
     double t, duration;
     const double *u;
     double *base, *state, *residual, *rates; /* the last by component */
@@ -43,7 +43,7 @@ static void measure_column(const trial *task, int driver, double change, double 
         return;
     for (dg_index i = 0; i < dg_space_size(space); i++)
         task->residual[i] -= task->base[i];
-    dg_mass_solve(task->mass, 1 / change, task->residual);
+    task->mass.apply(task->mass.data, 1 / change, task->residual);
     memset(task->rates, 0, (size_t)count * sizeof(double));
     const double *rate = task->residual;
     for (int cell = 0; cell < mesh->cell_count; cell++)
@@ -74,7 +74,7 @@ static void measure_columns(const trial *task, double *sizes, double *influences
     }
 }
 
-double *dg_measure_influences(dg_assembler *assembler, const dg_mass *mass, double t, double end,
+double *dg_measure_influences(dg_assembler *assembler, dg_inverse_mass mass, double t, double end,
                               const double *u, const double *sizes, dg_error *error)
 {
     const dg_index count = assembler->space->component_count, size = dg_space_size(assembler->space);

@@ -6,10 +6,16 @@
 
 #include "core/assembly/assembler.h"
 
+/* Takes a residual to the rates of the unknowns, times `scale`, in place. */
+typedef struct dg_inverse_mass {
+    void (*apply)(const void *data, double scale, double *vector);
+    const void *data;
+} dg_inverse_mass;
+
 /* Entry [c][d] is how far a unit change in component d moves c before it has itself relaxed, or the march has
  * ended. `sizes` are those of the state, by component. The caller frees the result, which is NULL for a
  * scalar. It meets even after a failure. */
-double *dg_measure_influences(dg_assembler *assembler, const dg_mass *mass, double t, double end,
+double *dg_measure_influences(dg_assembler *assembler, dg_inverse_mass mass, double t, double end,
                               const double *u, const double *sizes, dg_error *error);
 
 /* Raises each size to a thousandth of what the others imply. The influences may be NULL. */

@@ -9,7 +9,7 @@ enum { MAX_POSITIVES = 16 };
 struct dg_limiter {
     dg_assembler *assembler;
     dg_sweep *lattice;
-    double *moments; /* by unknown: the mean of its basis function over the cell */
+    double *moments; /* by unknown: in proportion to the integral of its basis function */
     double *means;   /* [cells][components] */
     double *factors; /* by cell */
     dg_trace_request request;
@@ -152,8 +152,8 @@ static void find_means(dg_limiter *limiter, const double *u)
         for (int c = 0; c < space->component_count; c++, mean++) {
             const int size = dg_component_range(space, cell, c).count;
             *mean = size ? *u : 0;
-            for (int i = 1; !space->mesh->cells[cell].affine && i < size; i++)
-                *mean += moment[i] * u[i];
+            for (int i = 1; !dg_has_uniform_weight(space->mesh, cell) && i < size; i++)
+                *mean += moment[i] / moment[0] * u[i];
             u += size;
             moment += size;
         }

@@ -1,26 +1,12 @@
 /* The loop over steps: their lengths, retries, and the caller's intervals. */
 #include "core/traps.h"
-#include "solvers/time/integrator.h"
+#include "solvers/time/plain_integrator.h"
 #include "solvers/time/stability.h"
+#include "solvers/time/stored_integrator.h"
+#include "solvers/time/suitability.h"
 
 #include <float.h>
 #include <string.h>
-
-dg_status dg_check_marching(const dg_formulation *formulation, const dg_space *space, dg_error *error)
-{
-    for (int field = 0; !error->status && field < space->field_count; field++) {
-        if (space->fields[field].variables.physical)
-            dg_fail(error, DG_BAD_INPUT,
-                    "%s has a change of variables, in which a time step would not conserve it: use conserved "
-                    "variables",
-                    space->fields[field].name);
-        if (dg_formulation_is_multiplier(formulation, field))
-            dg_fail(error, DG_BAD_INPUT,
-                    "%s has no time derivative, and these integrators solve no algebraic constraints",
-                    space->fields[field].name);
-    }
-    return error->status;
-}
 
 static dg_time_options with_defaults(dg_time_options options, bool has_shocks, double start, dg_error *error)
 {
@@ -35,6 +21,9 @@ static dg_time_options with_defaults(dg_time_options options, bool has_shocks, d
         (options.step > 0) + (options.cfl > 0) + (options.tolerance > 0) > 1)
         dg_fail(error, DG_BAD_INPUT,
                 "give at most one of a step, a CFL fraction and a tolerance, and a positive one");
+    for (int i = 0; i < options.switch_count; i++)
+        if (!options.switches || isnan(options.switches[i]))
+            dg_fail(error, DG_BAD_INPUT, "switch %d is missing or is not a number", i);
     if (!options.order)
         options.order = has_shocks ? 3 : 4;
     if (has_shocks && options.method == DG_EXPLICIT && options.step + options.cfl + options.tolerance == 0)
@@ -104,7 +93,7 @@ static double advance(dg_integrator *integrator, const dg_solution *solution, do
         } else {
             integrator->progress.rejected_steps++;
             length = fmin(length, span) / 2;
-            dg_integrator_reset(integrator, solution);
+            dg_integrator_reset(integrator, solution, error);
             dg_integrator_suggest(integrator, suggestion /= 4);
         }
     }
@@ -142,31 +131,41 @@ static void watch_stability(dg_integrator *integrator, const dg_solution *soluti
     *size = now;
 }
 
-static void keep_state(const dg_integrator *integrator, dg_solution *solution)
+static void keep_state(const dg_integrator *integrator, dg_solution *solution, dg_error *error)
 {
-    memcpy(solution->values, dg_vector_data(integrator->u),
-           (size_t)dg_space_size(solution->space) * sizeof(double));
+    const dg_index size = dg_space_size(solution->space);
+    if (integrator->momenta && !solution->momenta)
+        solution->momenta = dg_allocate(size, sizeof(double), error);
+    if (error->status)
+        return;
+    memcpy(solution->values, dg_vector_data(integrator->u), (size_t)size * sizeof(double));
+    if (integrator->momenta)
+        memcpy(solution->momenta, integrator->momenta, (size_t)size * sizeof(double));
 }
 
 static void run(dg_integrator *integrator, dg_solution *solution, dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
     dg_time_progress *progress = &integrator->progress;
-    keep_state(integrator, solution); /* which the limiter may have changed */
+    keep_state(integrator, solution, error); /* which the limiter or a constraint may have changed */
     double size = N_VMaxNorm(integrator->u);
-    if (size == 0) /* ARKODE has nothing to base a first step on. */
+    if (size == 0 && integrator->arkode) /* ARKODE has nothing to base a first step on. */
         dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
     while (!error->status && solution->time < options->end) {
         dg_assembler_observe(integrator->assembler, solution->values, error);
-        const double stop = next_stop(options, solution->time),
-                     reached = advance(integrator, solution, stop, error);
-        progress->at_interval = reached == stop;
-        progress->notice = options->linear_solver ? options->linear_solver->notice : NULL;
+        const double next_switch = dg_integrator_pass_switches(integrator, solution->time),
+                     end_of_interval = next_stop(options, solution->time);
+        const double margin = 2 * dg_time_resolution(options),
+                     stop = next_switch < end_of_interval - margin ? next_switch : end_of_interval;
+        const double reached = advance(integrator, solution, stop, error);
+        progress->at_interval = reached == end_of_interval;
+        if (options->linear_solver && options->linear_solver->notice)
+            progress->notice = options->linear_solver->notice;
         if (!error->status)
             watch_stability(integrator, solution, reached - solution->time, &size, error);
         if (error->status)
             break;
-        keep_state(integrator, solution);
+        keep_state(integrator, solution, error);
         progress->steps++;
         progress->step = reached - solution->time;
         solution->time = reached;
@@ -177,8 +176,10 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
         if (options->linear_solver)
             options->linear_solver->notice = NULL;
         /* Starting each interval afresh makes a run that resumes there take the same steps. */
-        if (!error->status && progress->at_interval && options->step + options->cfl > 0)
-            dg_integrator_reset(integrator, solution);
+        const bool has_switched = dg_integrator_pass_switches(integrator, reached) != next_switch;
+        if (reached < options->end &&
+            (has_switched || (progress->at_interval && dg_has_given_steps(integrator))))
+            dg_integrator_reset(integrator, solution, error);
     }
 }
 
@@ -189,15 +190,19 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
     if (result)
         *result = (dg_time_progress){0};
     if (DG_NEED(problem && solution && options, error) ||
-        dg_formulation_prepare(problem->formulation, solution->space, error) ||
-        dg_check_marching(problem->formulation, solution->space, error))
+        dg_formulation_prepare(problem->formulation, solution->space, error))
         return error->status;
-    const dg_time_options complete =
-        with_defaults(*options, problem->formulation->needs & DG_NEEDS_LIMITER, solution->time, error);
-    dg_integrator *integrator = dg_integrator_create(problem, solution, &complete, error);
+    dg_time_options complete = *options;
+    if (complete.method == DG_SUITABLE_METHOD)
+        complete.method = dg_suitable_method(problem, solution->space, error);
+    complete = with_defaults(complete, problem->formulation->needs & DG_NEEDS_LIMITER, solution->time, error);
+    dg_check_method(problem, solution->space, complete.method, error);
+    dg_integrator *integrator = dg_has_plain_storage(problem, solution->space)
+                                    ? dg_plain_integrator_create(problem, solution, &complete, error)
+                                    : dg_stored_integrator_create(problem, solution, &complete, error);
     if (!integrator)
-        return error->status == DG_BAD_STATE ? dg_error_context(error, "at the initial state")
-                                             : error->status;
+        return dg_sundials_result(error->status) > 0 ? dg_error_context(error, "at the initial state")
+                                                     : error->status;
     dg_solution_forget_free_modes(solution);
     run(integrator, solution, error);
     DG_AGREE(dg_ranks_of(solution->space), error);

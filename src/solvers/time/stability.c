@@ -8,29 +8,11 @@ typedef struct survey {
     double *rates;
 } survey;
 
-/* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for
- * each face. */
-static void survey_faces(dg_visit *visit, void *context)
+static void add_to_cells(const dg_points *at, dg_dual rate, double *rates)
 {
-    const survey *task = context;
-    const dg_batch *batch = visit->batch;
-    if (batch->kind == DG_CELLS)
-        return;
-    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(batch));
-    dg_dual rate = dg_number(0);
-    for (int side = 0; side < 2; side++) {
-        const dg_points *at = &face.sides[side];
-        dg_speeds *speeds = dg_scratch(at, at->field_count, sizeof *speeds);
-        if (speeds)
-            dg_formulation_speeds(task->assembler->formulation, at, true, speeds);
-        for (int field = 0; speeds && field < at->field_count; field++) {
-            const int p = at->fields[field].degree;
-            const dg_dual speed = dg_add(speeds[field].wave, speeds[field].diffusion);
-            rate = dg_max(rate, dg_mul(0.5 * (p + 1) * (p + 2), speed));
-        }
-    }
-    const double *values = dg_values(&face.sides[0], dg_div(rate, face.sides[0].h), 0);
-    const dg_cell *cells = task->assembler->space->mesh->cells;
+    const dg_batch *batch = at->side->batch;
+    const double *values = dg_values(at, rate, 0);
+    const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
     for (int i = 0; values && i < batch->count; i++) {
         double largest = 0;
         for (int q = 0; q < batch->layout.points; q++)
@@ -38,9 +20,41 @@ static void survey_faces(dg_visit *visit, void *context)
         const int ends[2] = {batch->sides[0].cells[i], batch->sides[dg_batch_sides(batch) - 1].cells[i]};
         for (int side = 0; side < dg_batch_sides(batch); side++) /* h is that of the smaller cell. */
             if (batch->sides[side].owned)
-                task->rates[ends[side]] +=
+                rates[ends[side]] +=
                     largest * fmin(1, cells[ends[1 - side]].measure / cells[ends[side]].measure);
     }
+}
+
+/* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for
+ * each face. They are divided by the capacity, and in an equation of order 2 they are the squares of
+ * frequencies. */
+static void survey_faces(dg_visit *visit, void *context)
+{
+    const survey *task = context;
+    const dg_batch *batch = visit->batch;
+    if (batch->kind == DG_CELLS)
+        return;
+    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(batch));
+    dg_dual rates[DG_STORAGE_ORDERS] = {{0}};
+    for (int side = 0; side < 2; side++) {
+        const dg_points *at = &face.sides[side];
+        dg_speeds *speeds = dg_scratch(at, at->field_count, sizeof *speeds);
+        if (speeds)
+            dg_formulation_speeds(task->assembler->formulation, at, true, speeds);
+        for (int field = 0; speeds && field < at->field_count; field++) {
+            const int p = at->fields[field].degree,
+                      order = at->side->tables[field] ? dg_order_at(at, field) : 0;
+            dg_dual speed = dg_add(speeds[field].wave, speeds[field].diffusion);
+            if (order && dg_has_own_storage(at, field))
+                speed = dg_div(speed, dg_least_capacity(dg_capacity_at(at, field)));
+            if (order)
+                rates[order - 1] = dg_max(rates[order - 1], dg_mul(0.5 * (p + 1) * (p + 2), speed));
+        }
+    }
+    const ptrdiff_t cells = task->assembler->space->mesh->cell_count;
+    for (int k = 0; k < DG_STORAGE_ORDERS; k++)
+        if (!dg_is_plain_zero(rates[k]))
+            add_to_cells(&face.sides[0], dg_div(rates[k], face.sides[0].h), task->rates + k * cells);
 }
 
 double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const double *u, double *rates,
@@ -48,12 +62,13 @@ double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const dou
 {
     const int cells = assembler->space->mesh->cell_count;
     survey task = {assembler, dg_assembler_request(assembler, t, u, error),
-                   memset(rates, 0, (size_t)cells * sizeof *rates)};
+                   memset(rates, 0, DG_STORAGE_ORDERS * (size_t)cells * sizeof *rates)};
     task.request.part = part;
+    task.request.gradients |= assembler->sweep->storage->terms.count > 0;
     dg_sweep_run(assembler->sweep, survey_faces, &task, error);
     double fastest = 0;
     for (int cell = 0; cell < cells; cell++)
-        fastest = fmax(fastest, rates[cell]);
+        fastest = fmax(fastest, rates[cell] + sqrt(rates[cells + cell]));
     fastest = dg_reduced(dg_ranks_of(assembler->space), DG_MAX, fastest, error);
     /* Methods of order 2 reach -2 on the real axis, and the others further. Artificial viscosity at full
      * strength adds about as much as the waves do. */
