@@ -14,9 +14,10 @@ void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
     const dg_case *result = a->loader->result;
     double unknowns = 0;
     for (int i = 0; i < result->fields.count; i++)
-        unknowns +=
-            result->fields.items[i].size *
-            (double)dg_basis_size(type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
+        unknowns += result->fields.items[i].region ? 0 : /* It may be on few cells. */
+                        result->fields.items[i].size *
+                            (double)dg_basis_size(
+                                type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
     const double blocks = stores_matrix(a->loader) ? dg_references[type].face_count * (cells > 100) + 1 : 0;
     const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns);
     const double available =

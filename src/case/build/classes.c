@@ -1,5 +1,6 @@
 /* The built-in classes: how each is made from an element. */
 #include "case/build/loader.h"
+#include "dgfem/elastic.h"
 #include "dgfem/gas.h"
 #include "dgfem/hyperbolic.h"
 #include "dgfem/hyperelastic.h"
@@ -116,6 +117,16 @@ static dg_formulation *maxwell(dg_attributes *a, dg_error *error)
     }
     const dg_function wavenumber = dg_attribute_function(a, "wavenumber", false, error);
     return dg_maxwell_create(flux, wavenumber, dg_attribute_scheme(a, error), error);
+}
+
+static dg_formulation *elastic(dg_attributes *a, dg_error *error)
+{
+    dg_elastic_options options = {dg_attribute_modulus(a, "young"), dg_attribute_modulus(a, "poisson"),
+                                  .free_strain = dg_attribute_function(a, "free-strain", false, error)};
+    options.plane_stress =
+        dg_attribute_choice(a, "plane", (const char *const[]){"strain", "stress", NULL}, 0);
+    options.scheme = dg_attribute_scheme(a, error);
+    return dg_elastic_create(&options, error);
 }
 
 static dg_formulation *hyperelastic(dg_attributes *a, dg_error *error)
@@ -302,6 +313,12 @@ const dg_class dg_builtin_classes[] = {
     {"maxwell", "curl Fm(u, curl u) - k^2 u", DG_ATTRIBUTES(
         {"flux", "Fm; curl(u) by default"}, {"wavenumber", "k; 0 by default"}, DG_ELLIPTIC_ATTRIBUTES),
         .create_operator = maxwell},
+    {"elastic", "-div sigma, for small strains; it defines stress and von_mises for the results", DG_ATTRIBUTES(
+        {"young", "Young's modulus"},
+        {"poisson", "Poisson's ratio"},
+        {"plane", "below 3D: strain, the default, or stress"},
+        {"free-strain", "the strain that causes no stress, such as alpha * (T - T0): a scalar or a matrix"},
+        DG_ELLIPTIC_ATTRIBUTES), .create_operator = elastic},
     {"hyperelastic", "-div dPsi/dF; it defines F = I + grad(u) for the whole case", DG_ATTRIBUTES(
         {"energy", "Psi, as an expression in F"},
         {"material", "or one of neo-hookean, saint-venant-kirchhoff, mooney-rivlin and ogden"},

@@ -1,5 +1,6 @@
 /* The strain energy of a hyperelastic element: an expression, or a material with its constants. */
 #include "case/build/loader.h"
+#include "core/assembly/hoop.h"
 #include "dgfem/hyperelastic.h"
 
 #include <string.h>
@@ -38,7 +39,13 @@ static void convert_to_lame(dg_dual constants[2])
 static dg_dual energy(const dg_points *at, dg_dual u, dg_dual F, void *data)
 {
     const material *self = data;
-    const dg_dual grad_u = dg_sub(F, dg_identity(at, at->dim));
+    const dg_dual grad_u = dg_sub(dg_is_revolved(at) ? dg_in_plane(at, F) : F, dg_identity(at, at->dim));
+    if (dg_is_revolved(at) && self->kind == EXPRESSION) { /* The expression finds the hoop stretch from u. */
+        const dg_dual curvature = dg_radial_curvature(at),
+                      hoop_strain = dg_sub(dg_entry(dg_entry(F, 2), 2), 1.0);
+        const dg_dual excess = dg_sub(hoop_strain, dg_inner(u, curvature));
+        u = dg_fma(dg_div(excess, dg_inner(curvature, curvature)), curvature, u);
+    }
     dg_dual c[3];
     for (int i = 0; i < 3; i++)
         c[i] = dg_expect(at, dg_evaluate(&self->constants[i], at, u, grad_u), DG_SCALAR,
@@ -70,6 +77,17 @@ static void read_ogden_terms(dg_attributes *a, material *self)
             dg_attribute_fail(a, "alpha", "no entry can be 0");
 }
 
+dg_function dg_attribute_modulus(dg_attributes *a, const char *name)
+{
+    dg_node *node = dg_attribute_node(a, name, true, 0);
+    const bool is_number = node && node->kind == DG_NODE_NUMBER;
+    if (is_number && strcmp(name, "young") == 0 && !(node->number > 0))
+        dg_attribute_fail(a, name, "this is %g, but must be positive", node->number);
+    if (is_number && strcmp(name, "poisson") == 0 && !(node->number > -1 && node->number < 0.5))
+        dg_attribute_fail(a, name, "this is %g, but must be above -1 and below 0.5", node->number);
+    return dg_attribute_bind(a, name, node);
+}
+
 dg_function dg_attribute_energy(dg_attributes *a)
 {
     static const char *const materials[] = {"neo-hookean", "saint-venant-kirchhoff", "mooney-rivlin", "ogden",
@@ -98,12 +116,7 @@ dg_function dg_attribute_energy(dg_attributes *a)
     for (int i = 0; i < (self->kind == OGDEN ? 1 : 3) && dg_next_item(&wanted, &word); i++) {
         char name[16];
         dg_format(name, sizeof name, "%.*s", word.length, word.start);
-        dg_node *node = dg_attribute_node(a, name, true, 0);
-        if (node && self->by_young && node->kind == DG_NODE_NUMBER &&
-            !(i ? node->number > -1 && node->number < 0.5 : node->number > 0))
-            dg_attribute_fail(a, name, "this is %g, but must be %s", node->number,
-                              i ? "above -1 and below 0.5" : "positive");
-        self->constants[i] = dg_attribute_bind(a, name, node);
+        self->constants[i] = dg_attribute_modulus(a, name);
     }
     if (self->kind == OGDEN)
         read_ogden_terms(a, self);

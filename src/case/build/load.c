@@ -25,6 +25,19 @@ static void name_fields(dg_loader *loader)
         dg_attribute_fail(&root, NULL, "the case has no <field>");
 }
 
+/* In a body of revolution F has the stretch around the axis too. */
+static const char *deformation_text(dg_loader *loader, const char *u)
+{
+    dg_document *document = &loader->result->document;
+    dg_attributes mesh = dg_single_element(loader, "mesh");
+    if (!dg_attribute_text(&mesh, "axis"))
+        return dg_document_format(document, loader->error, "I + grad(%s)", u);
+    return dg_document_format(document, loader->error,
+                              "[[1 + grad(%s)[0, 0], grad(%s)[0, 1], 0], [grad(%s)[1, 0], 1 + grad(%s)[1, "
+                              "1], 0], [0, 0, 1 + div(%s) - tr(grad(%s))]]",
+                              u, u, u, u, u, u);
+}
+
 static void define_deformation(dg_loader *loader)
 {
     dg_case *result = loader->result;
@@ -33,8 +46,7 @@ static void define_deformation(dg_loader *loader)
         if (!dg_same_keyword(dg_attribute_string(&a, "type", ""), "hyperelastic"))
             continue;
         const int field = dg_attribute_field(&a, "field");
-        const char *text = dg_document_format(&result->document, loader->error, "I + grad(%s)",
-                                              result->fields.items[field].name);
+        const char *text = deformation_text(loader, result->fields.items[field].name);
         if (defined < 0)
             dg_program_define(
                 &result->program, "F",
@@ -79,17 +91,20 @@ static void define_names(dg_loader *loader)
     DG_EACH (loader, "field", a) {
         field->size = dg_attribute_integer(&a, "size", 1, 1, DG_MAX_COMPONENTS);
         field->parts = dg_attribute_text(&a, "parts");
+        field->region = dg_attribute_text(&a, "region");
         field++->degree = dg_attribute_integer(&a, "degree", 1, 0, DG_MAX_DEGREE) + loader->variant.raise;
     }
 }
 
 static void check_regions(dg_loader *loader)
 {
-    DG_EACH (loader, "let", a) {
-        if (dg_attribute_text(&a, "region"))
-            dg_mesh_check_tags(loader->mesh, false, dg_attribute_text(&a, "region"), loader->error);
-        dg_attribute_blame(&a, "region");
-    }
+    static const char *const elements[] = {"let", "field", "storage"};
+    for (int i = 0; i < DG_COUNT(elements); i++)
+        DG_EACH (loader, elements[i], a) {
+            if (dg_attribute_text(&a, "region"))
+                dg_mesh_check_tags(loader->mesh, false, dg_attribute_text(&a, "region"), loader->error);
+            dg_attribute_blame(&a, "region");
+        }
 }
 
 static dg_dual check_shape(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
@@ -103,7 +118,7 @@ static void load_checkpoint(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
     dg_case *result = loader->result;
-    if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field"))
+    if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field") || dg_attribute_text(a, "rate"))
         dg_attribute_fail(a, "checkpoint", "a checkpoint gives all fields, and goes with no other attribute");
     dg_solution *stored = dg_read_checkpoint(dg_attribute_path(a, "checkpoint"), result->fields.count,
                                              result->fields.items, result->communicator, loader->error);
@@ -131,6 +146,22 @@ static void find_some_point(const dg_mesh *mesh, double x[3], dg_error *error)
     dg_reduce(mesh->communicator, DG_SUM, 3, x, error);
 }
 
+static void load_rates(dg_loader *loader)
+{
+    dg_case *result = loader->result;
+    dg_function *rates =
+        dg_arena_allocate(&result->document.memory, result->fields.count, sizeof *rates, loader->error);
+    DG_EACH (loader, "initial", a) {
+        if (!dg_attribute_text(&a, "rate"))
+            continue;
+        a.field = dg_attribute_field(&a, "field");
+        rates[a.field] = dg_attribute_function(&a, "rate", true, loader->error);
+        a.is_placed = loader->error->status;
+        dg_solution_set_rates(result->solution, result->problem, rates, loader->error);
+        dg_attribute_blame(&a, "rate");
+    }
+}
+
 static void load_initial(dg_loader *loader)
 {
     dg_case *result = loader->result;
@@ -142,6 +173,8 @@ static void load_initial(dg_loader *loader)
             continue;
         }
         a.field = dg_attribute_field(&a, "field");
+        if (dg_attribute_text(&a, "rate") && !dg_attribute_text(&a, "value"))
+            continue;
         const dg_function state = dg_attribute_function(&a, "value", true, error);
         if (!dg_project_finely(result->solution, a.field, state,
                                error->status ? 0 : result->problem->quadrature_degree, error) &&
@@ -152,6 +185,7 @@ static void load_initial(dg_loader *loader)
             dg_attribute_blame(&a, "value");
         }
     }
+    load_rates(loader);
     if (error->status)
         return;
     double x[3];

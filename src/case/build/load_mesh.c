@@ -1,6 +1,7 @@
 /* <mesh> */
 #include "case/build/loader.h"
 #include "dgfem/io.h"
+#include "dgfem/regions.h"
 
 #include <string.h>
 
@@ -126,6 +127,28 @@ static void apply_mapping(dg_attributes *a)
     dg_attribute_blame(a, "mapping");
 }
 
+static void name_regions(dg_loader *loader)
+{
+    DG_LIST(dg_region) regions = {0};
+    dg_attributes last = {.loader = loader};
+    DG_EACH (loader, "region", a) {
+        const dg_region region = {
+            dg_attribute_string(&a, "name", NULL),
+            dg_attribute_bind(&a, "where", dg_attribute_node(&a, "where", false, DG_USES_FIELD | DG_USES_T))};
+        for (int i = 0; i < regions.count; i++)
+            if (!dg_function_is_set(&region.where) && !dg_function_is_set(&regions.items[i].where))
+                dg_attribute_fail(&a, NULL, "'%s' takes the rest already: give this one a 'where'",
+                                  regions.items[i].name);
+        DG_PUSH(regions, region, loader->error);
+        last = a;
+    }
+    if (regions.count && !loader->error->status) {
+        replace(loader, dg_mesh_name_regions(loader->mesh, regions.count, regions.items, loader->error));
+        dg_attribute_blame(&last, NULL);
+    }
+    free(regions.items);
+}
+
 void dg_load_mesh(dg_loader *loader)
 {
     dg_attributes a = dg_single_element(loader, "mesh");
@@ -148,4 +171,10 @@ void dg_load_mesh(dg_loader *loader)
         replace(loader, dg_mesh_refine(loader->mesh, NULL, loader->error));
     dg_attribute_blame(&a, "refine");
     apply_mapping(&a);
+    if (dg_attribute_text(&a, "axis")) {
+        const int axis = dg_attribute_choice(&a, "axis", (const char *const[]){"x", "y", NULL}, -1);
+        replace(loader, dg_mesh_revolve(loader->mesh, axis, loader->error));
+        dg_attribute_blame(&a, "axis");
+    }
+    name_regions(loader);
 }

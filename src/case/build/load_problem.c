@@ -1,4 +1,4 @@
-/* <operator>, <source>, <exact> and <boundary> */
+/* <operator>, <source>, <storage>, <exact>, <boundary> and <interface> */
 #include "case/build/loader.h"
 #include "core/assembly/binding.h"
 #include "core/assembly/selection.h"
@@ -48,7 +48,7 @@ static bool load_source(dg_attributes *a, dg_operator_list *list)
 {
     const dg_case *result = a->loader->result;
     if (dg_attribute_flag(a, "manufactured", false)) {
-        if (dg_attribute_text(a, "value") || dg_attribute_text(a, "region"))
+        if (dg_attribute_text(a, "value") || dg_attribute_text(a, "region") || dg_attribute_text(a, "at"))
             dg_attribute_fail(a, NULL, "a manufactured source takes no value and no region");
         for (int i = 0; i < result->fields.count; i++)
             if (!dg_function_is_set(&result->exact[i]))
@@ -57,8 +57,11 @@ static bool load_source(dg_attributes *a, dg_operator_list *list)
         return true;
     }
     a->field = dg_attribute_field(a, "field");
-    dg_formulation *source =
-        dg_source_create(dg_attribute_function(a, "value", true, a->loader->error), a->loader->error);
+    const dg_function value = dg_attribute_function(a, "value", true, a->loader->error);
+    double x[3];
+    const int dim = dg_attribute_numbers(a, "at", 3, x);
+    dg_formulation *source = dim ? dg_point_source_create(dim, x, value, a->loader->error)
+                                 : dg_source_create(value, a->loader->error);
     if (source)
         source->needs = 0; /* unless the expression turns out to use the gradient */
     add_operator(a, source, list);
@@ -88,6 +91,33 @@ static dg_formulation *load_operators(dg_loader *loader)
         sum = dg_manufactured_create(sum, loader->result->fields.count, loader->result->exact,
                                      dg_document_find(&loader->result->document, "time"), error);
     return sum;
+}
+
+static void load_storage(dg_loader *loader)
+{
+    DG_EACH (loader, "storage", a) {
+        a.field = dg_attribute_field(&a, "field");
+        dg_node *node = dg_attribute_node(&a, "value", true, 0);
+        const bool is_zero = node && node->kind == DG_NODE_NUMBER && node->number == 0;
+        if (node && !is_zero && !(node->uses & DG_USES_FIELD))
+            dg_attribute_fail(&a, "value", "this must depend on a field, as in 'rho * c * %s', or be 0",
+                              loader->result->fields.items[a.field].name);
+        const dg_function value = is_zero ? (dg_function){0} : dg_attribute_bind(&a, "value", node);
+        dg_problem_add_storage(loader->result->problem, a.field, dg_attribute_text(&a, "region"),
+                               dg_attribute_integer(&a, "order", 1, 1, 2), value, loader->error);
+    }
+}
+
+static void load_interfaces(dg_loader *loader)
+{
+    DG_EACH (loader, "interface", a) {
+        a.field = dg_attribute_field(&a, "field");
+        if (!dg_attribute_text(&a, "on"))
+            dg_attribute_string(&a, "between", NULL);
+        const dg_selection faces = dg_attribute_faces(&a);
+        dg_problem_add_interface(loader->result->problem, a.field, &faces,
+                                 dg_attribute_function(&a, "flux", true, loader->error), loader->error);
+    }
 }
 
 static void load_boundaries(dg_loader *loader)
@@ -147,6 +177,8 @@ void dg_load_problem(dg_loader *loader)
 
     dg_space_destroy(loader->space); /* An operator may have changed a field's variables. */
     loader->space = create_space(loader);
+    load_storage(loader);
+    load_interfaces(loader);
     load_boundaries(loader);
     dg_attributes quadrature = dg_single_element(loader, "quadrature");
     dg_problem_set_quadrature(loader->result->problem,

@@ -69,6 +69,9 @@ const dg_class *dg_attribute_class(dg_attributes *a, const char *name, dg_class_
 /* From energy.c: the function of F that a hyperelastic element describes. */
 dg_function dg_attribute_energy(dg_attributes *a);
 
+/* Also from there: a constant of a solid, with the bounds of `young` or `poisson` if it is one of those. */
+dg_function dg_attribute_modulus(dg_attributes *a, const char *name);
+
 /* From budget.c: refuses a mesh of this many cells if the problem on it cannot fit. */
 void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells);
 

@@ -1,5 +1,6 @@
 /* <functional> and <probe>: loading them, and their values. */
 #include "case/build/loader.h"
+#include "core/assembly/selection.h"
 #include "core/traps.h"
 
 #include <string.h>
@@ -70,7 +71,7 @@ static void load_functional(dg_attributes *a)
     const bool is_force = functional.kind == DG_FORCE;
     functional.field = a->field = optional_field(a, is_force);
     functional.over = dg_attribute_faces(a);
-    if (!is_force && (functional.over.on || dg_function_is_set(&functional.over.where)))
+    if (!is_force && !dg_selects_all(&functional.over))
         functional.kind = DG_BOUNDARY_INTEGRAL;
     const char *region = dg_attribute_text(a, "region"), *wanted = is_force ? "direction" : "value",
                *unwanted = is_force ? "value" : "direction";

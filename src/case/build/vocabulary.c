@@ -18,6 +18,10 @@
     {                                                            \
         "on", "names or tags of boundaries, with commas between" \
     }
+#define BETWEEN                                                                               \
+    {                                                                                         \
+        "between", "two regions, as in \"a, b\": the faces between them, seen from the first" \
+    }
 #define WHERE                                             \
     {                                                     \
         "where", "a condition at the centre of each face" \
@@ -39,29 +43,42 @@ const dg_element_kind dg_common_elements[] = {
         {"periodic", "axes, as in \"x, y\"; or \"file\" for the translations and rotations in a Gmsh file"},
         {"refine", "how many times to halve the cells"},
         {"mapping", "a vector to move each point to, after refining"},
+        {"axis", "x or y: the mesh is the section of a body of revolution about it"},
         {"degree", "the degree of the mapped cells; 2 by default"})},
+    {"region", "Names cells; the first match wins, and one without where takes the rest", false, DG_ATTRIBUTES(
+        {"name", "the name"},
+        {"where", "a condition at the centre of each cell"})},
     {"field", "An unknown", false, DG_ATTRIBUTES(
         {"name", "u by default"},
         {"size", "the number of components; 1 by default"},
         {"degree", "from 0 to 10; 1 by default"},
+        {"region", "names or tags of the regions where it has unknowns; all by default"},
         {"parts", "which components are vectors in space, as in \"scalar, vector\"; the last word repeats"})},
+    {"storage", "What the time derivative acts on; the field itself by default", false, DG_ATTRIBUTES(
+        {"value", "any expression of the fields; 0 makes the equation a constraint"}, FIELD, REGION,
+        {"order", "2 for the second derivative; 1 by default"})},
     {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
         {"type", "an operator"}, FIELD,
         REGION, STIFF)},
     {"source", "A term of the right-hand side", false, DG_ATTRIBUTES(
         {"value", "it may depend on x, t, the fields and their gradients"},
+        {"at", "a point, at which all of the value enters"},
         {"manufactured", "true derives the sources of all fields from <exact>"}, FIELD,
         REGION, STIFF)},
     {"boundary", "A boundary condition; the first match wins, and one without on or where takes the rest", false,
-     DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE)},
+     DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE, BETWEEN)},
+    {"interface", "A law on interior faces, in place of the scheme's flux", false, DG_ATTRIBUTES(
+        {"flux", "what leaves the first region through a unit area; across(e) is e on the other side"},
+        BETWEEN, FIELD, ON, WHERE)},
     {"initial", "The first guess or the initial state; zero by default", false, DG_ATTRIBUTES(
         {"value", "a function of x"}, FIELD,
+        {"rate", "du/dt, for a storage of order 2; 0 by default"},
         {"checkpoint", "or a file to take all fields from, at any degree"})},
     {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
     {"functional", "An integral over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
         {"name", "its name in the results"},
         {"type", "integral, the default; boundary, for all of it; or force"},
-        {"value", "the scalar to integrate"}, ON, WHERE,
+        {"value", "the scalar to integrate"}, ON, WHERE, BETWEEN,
         {"region", "names or tags of the regions to integrate over"},
         {"direction", "of a force"},
         {"scale", "a factor; 1 by default"}, FIELD)},

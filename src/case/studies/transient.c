@@ -1,7 +1,8 @@
 /* <time>, and what <output> says of time */
 #include "case/studies/transient_files.h"
 #include "io/report/page.h"
-#include "solvers/time/integrator.h"
+#include "solvers/time/suitability.h"
+#include <string.h>
 
 static void load_intervals(dg_loader *loader)
 {
@@ -20,6 +21,23 @@ static void load_intervals(dg_loader *loader)
     result->checkpoint_interval = dg_attribute_positive(&output, "checkpoint-every", time->interval);
 }
 
+/* A case with no more than du/dt + N = 0 on the whole of a plane or solid mesh has the explicit method by
+ * default, whatever suits it, since results must not change from one release to the next. */
+static bool needs_choice(const dg_loader *loader)
+{
+    static const char *const elements[] = {"region", "interface", "table"};
+    const dg_case *result = loader->result;
+    bool is_so = !dg_has_plain_storage(result->problem, loader->space) || loader->space->has_regions ||
+                 loader->mesh->is_revolved;
+    for (int i = 0; i < DG_COUNT(elements); i++)
+        is_so |= dg_document_find(&result->document, elements[i]) != NULL;
+    for (int i = 0; i < result->document.elements.count; i++) {
+        const dg_element *element = &result->document.elements.items[i];
+        is_so |= strcmp(element->name, "source") == 0 && dg_element_find(element, "at");
+    }
+    return is_so;
+}
+
 static void load(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
@@ -27,18 +45,21 @@ static void load(dg_attributes *a)
     dg_time_options *time = &result->time;
     result->is_transient = true;
     time->end = dg_attribute_positive(a, "end", (double)NAN);
+    const bool chooses = needs_choice(loader);
     time->method = (dg_time_method)dg_attribute_choice(
-        a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL}, 0);
+        a, "method", (const char *const[]){"explicit", "implicit", "imex", NULL},
+        chooses ? (int)dg_suitable_method(result->problem, loader->space, loader->error) : DG_EXPLICIT);
     time->order = dg_attribute_integer(a, "order", 0, time->method == DG_IMEX ? 3 : 2, 5);
     time->step = dg_attribute_positive(a, "step", 0);
-    time->max_step = dg_attribute_positive(a, "max-step", time->end / 200);
+    time->max_step =
+        dg_attribute_positive(a, "max-step", chooses && !result->uses_time ? 0 : time->end / 200);
     time->cfl = dg_attribute_positive(a, "cfl", 0);
     time->tolerance = dg_attribute_positive(a, "tolerance", 0);
     if ((time->step > 0) + (time->cfl > 0) + (time->tolerance > 0) > 1)
         dg_attribute_fail(a, NULL, "give only one of step, cfl and tolerance");
 
-    dg_check_marching(result->problem->formulation, loader->space, loader->error);
-    dg_attribute_blame(a, NULL);
+    dg_check_method(result->problem, loader->space, time->method, loader->error);
+    dg_attribute_blame(a, dg_attribute_text(a, "method") ? "method" : NULL);
     load_intervals(loader);
 }
 
@@ -70,14 +91,14 @@ static void report(const dg_run *run, dg_file *page)
 
 /* clang-format off */
 const dg_study dg_transient_study = {
-    .element = {"time", "Makes the problem du/dt + operators = sources, from t = 0", true, DG_ATTRIBUTES(
+    .element = {"time", "Makes the problem d/dt storage + operators = sources, from t = 0", true, DG_ATTRIBUTES(
         {"end", "the last time"},
-        {"method", "explicit, the default; implicit; or imex"},
+        {"method", "explicit, implicit or imex; by default explicit, or with a storage or regions the one that suits"},
         {"order", "up to 5; 4 by default, or 3 with shock capturing"},
         {"step", "a fixed step"},
         {"cfl", "or a fraction of the explicit stability limit; the default, 0.7, with shock capturing"},
         {"tolerance", "or the relative error of a step; the default, 1e-6, otherwise"},
-        {"max-step", "the longest that error control may take; end / 200 by default"},
+        {"max-step", "the longest that error control may take; by default end / 200, or with a storage and no data in t, no limit"},
         DG_SHOCKS_ATTRIBUTE)},
     .load = load, .run = dg_run_transient, .summarise = summarise, .write_json = write_json, .report = report};
 /* clang-format on */

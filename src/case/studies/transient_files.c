@@ -240,7 +240,9 @@ void dg_run_transient(dg_run *run, const dg_solver_options *solver)
     options.on_step = record_step;
     options.data = &r;
     if (!run->has_resumed) { /* A march of no length checks and limits the initial state. */
-        dg_march(source->problem, solution, &(dg_time_options){.end = solution->time}, NULL, error);
+        const dg_time_options at_start = {solution->time, options.method, .interval = options.end,
+                                          .switch_count = options.switch_count, .switches = options.switches};
+        dg_march(source->problem, solution, &at_start, NULL, error);
         if (run->folder)
             set_checkpoint_aside(run, error);
         record_step(solution, &(dg_time_progress){.at_interval = true}, &r, error);
