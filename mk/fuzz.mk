@@ -1,7 +1,7 @@
 # make fuzz [FUZZ_SECONDS=60]: libFuzzer on each parser, under ASan and UBSan. Findings land in build/fuzz/.
 
 FUZZ_SECONDS ?= 60
-FUZZERS = expression case gmsh su2 abaqus checkpoint
+FUZZERS = expression case gmsh su2 abaqus checkpoint csv
 
 .PHONY: fuzz fuzzers
 
