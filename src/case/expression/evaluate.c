@@ -1,6 +1,11 @@
 /* Evaluates nodes with dual numbers. */
 #include "case/expression/expression.h"
 
+#include "core/data/data_table.h"
+#include "core/data/stored_field.h"
+
+#include <string.h>
+
 typedef struct slot {
     bool is_set;
     dg_dual value;
@@ -12,6 +17,7 @@ typedef struct context {
     dg_state own;
     slot *slots;
     int *work;
+    const dg_dual *taken; /* not 0 at the points where the enclosing ifs take this branch; NULL for all */
 } context;
 
 static dg_dual evaluate(const context *c, const dg_node *node);
@@ -40,7 +46,7 @@ static dg_dual evaluate_moved(const context *c, const dg_node *node, dg_dual ste
             fields[i].u = dg_add(state_of(c, i)->u, dg_dot(state_of(c, i)->grad_u, step));
         at.fields = fields;
     }
-    return evaluate_afresh((context){&at, -1, .work = c->work}, node);
+    return evaluate_afresh((context){&at, -1, .work = c->work, .taken = c->taken}, node);
 }
 
 static dg_dual differentiate(const context *c, const dg_node *node)
@@ -76,12 +82,21 @@ static dg_dual evaluate_data(const dg_points *at, void *data)
     return value;
 }
 
-/* A part that depends on x but on no field is data, which the assembler keeps. */
+/* Constants and the mapping of the mesh have no side, and are never trials of a solver. */
+static bool is_watched(const context *c, const dg_node *node)
+{
+    return node->has_table && (node->program->watches_tables || !c->at->side);
+}
+
+/* A part that depends on x but on no field is data, which the assembler keeps. So is a steady part with a
+ * stored field, as that is dear to evaluate. */
 static dg_dual operand_of(const context *c, const dg_node *node, int index)
 {
     dg_node *operand = node->operands[index];
-    if (!(node->uses & DG_USES_FIELD) || (operand->uses & (DG_USES_FIELD | DG_USES_X)) != DG_USES_X ||
-        operand->depth < 1)
+    const bool is_kept = node->uses & DG_USES_FIELD ||
+                         (operand->has_stored_field && !c->taken && node->uses & ~operand->uses & DG_USES_T);
+    if (!is_kept || (operand->uses & (DG_USES_FIELD | DG_USES_X)) != DG_USES_X || operand->depth < 1 ||
+        (c->taken && is_watched(c, operand)))
         return evaluate(c, operand);
     const dg_function data = {
         .of_position = evaluate_data, .data = operand, .steady = !(operand->uses & DG_USES_T)};
@@ -94,6 +109,58 @@ static dg_dual anchored(const dg_points *at, dg_dual a)
     return a.tensor ? a : dg_scalar_of(at->workspace, dg_jet_of(a, 0));
 }
 
+static dg_dual taken_points(const context *c)
+{
+    return c->taken ? *c->taken : dg_number(1);
+}
+
+/* Both branches of an if are evaluated at all points. But a table has left its range, or a point the stored
+ * mesh, only where the branch is taken. What is found under that proviso stays out of the shared slots.
+ * A stored field is guarded only by an if that is steady data, and so is kept as a whole. */
+static dg_dual branch_of(const context *c, const dg_node *node, int index, dg_dual condition)
+{
+    const dg_node *branch = node->operands[index];
+    const bool is_guarded = branch->has_stored_field && !(node->uses & (DG_USES_FIELD | DG_USES_T));
+    if ((!is_guarded && !is_watched(c, branch)) || dg_dual_size(condition) != 1)
+        return operand_of(c, node, index);
+    const dg_dual taken =
+        index == 1 ? dg_select(condition, taken_points(c), 0.0) : dg_select(condition, 0.0, taken_points(c));
+    const int slot_count = node->program->slot_count + 1;
+    context within = *c;
+    within.taken = &taken;
+    within.slots = dg_scratch(c->at, slot_count, sizeof *within.slots);
+    if (!within.slots)
+        return DG_FAILED;
+    memcpy(within.slots, c->slots, (size_t)slot_count * sizeof *within.slots);
+    return operand_of(&within, node, index);
+}
+
+static dg_dual look_up(const context *c, const dg_node *node, const dg_dual *operands)
+{
+    dg_data_table *table = (dg_data_table *)node->detail;
+    for (int i = 0; i < node->count; i++)
+        if (dg_dual_size(operands[i]) != 1)
+            return dg_bad_shape("look up a table at", operands[i]);
+    const dg_dual arguments = node->count == 1 ? operands[0] : dg_concatenate(c->at, node->count, operands);
+    if (is_watched(c, node))
+        dg_data_table_note(table, c->at, arguments, taken_points(c));
+    return dg_data_table_evaluate(table, c->at, arguments);
+}
+
+/* It has no branches of its own, so its values can be kept while those around it are recorded. */
+static dg_dual read_stored(const context *c, const dg_node *node)
+{
+    if (c->taken)
+        return dg_stored_field_evaluate(node->detail, c->at, *c->taken);
+    dg_workspace *workspace = c->at->workspace;
+    struct dg_branches *branches = workspace->branches;
+    const dg_function function = dg_stored_field_function(node->detail);
+    workspace->branches = NULL;
+    const dg_dual value = dg_evaluate(&function, c->at, dg_number(0), dg_number(0));
+    workspace->branches = branches;
+    return value;
+}
+
 static dg_dual combine(const context *c, const dg_node *node)
 {
     const dg_points *at = c->at;
@@ -101,7 +168,8 @@ static dg_dual combine(const context *c, const dg_node *node)
     if (!operands)
         return DG_FAILED;
     for (int i = 0; i < node->count; i++)
-        operands[i] = operand_of(c, node, i);
+        operands[i] =
+            node->kind == DG_NODE_IF && i ? branch_of(c, node, i, operands[0]) : operand_of(c, node, i);
     if (at->workspace->error.status)
         return DG_FAILED;
     const dg_builtin *builtin = node->detail;
@@ -111,6 +179,8 @@ static dg_dual combine(const context *c, const dg_node *node)
         return dg_stack(at, node->count, operands);
     case DG_NODE_CALL:
         return function->call(at, operands, function->data);
+    case DG_NODE_TABLE:
+        return look_up(c, node, operands);
     case DG_NODE_IF:
         return dg_select(operands[0], operands[1], operands[2]);
     case DG_NODE_ENTRY:
@@ -125,7 +195,7 @@ static dg_dual combine(const context *c, const dg_node *node)
 static dg_dual compute(const context *c, const dg_node *node)
 {
     const dg_points *at = c->at;
-    const int index = (int)node->number;
+    const int index = node->kind == DG_NODE_RANDOM ? 0 : (int)node->number;
     switch (node->kind) {
     case DG_NODE_COORDINATE:
         return index < at->dim ? dg_entry(at->x, index)
@@ -140,6 +210,10 @@ static dg_dual compute(const context *c, const dg_node *node)
         return dg_identity(at, at->dim);
     case DG_NODE_FIELD:
         return state_of(c, index)->u;
+    case DG_NODE_STORED:
+        return read_stored(c, node);
+    case DG_NODE_RANDOM:
+        return dg_random(at, (uint64_t)(int64_t)node->number);
     case DG_NODE_REGION:
         if (dg_in_region(at, node->detail))
             return operand_of(c, node, 0);

@@ -5,7 +5,7 @@
 
 #include "core/dual/tensor.h"
 #include "core/text.h"
-#include "dgfem/function.h"
+#include "dgfem/data.h"
 
 enum {
     DG_MAX_NESTING = 200,    /* of brackets and signs in one expression */
@@ -37,6 +37,9 @@ typedef enum dg_node_kind {
     DG_NODE_ENTRY,
     DG_NODE_BUILTIN,
     DG_NODE_CALL, /* of the user's function */
+    DG_NODE_TABLE,
+    DG_NODE_STORED, /* a field of a checkpoint */
+    DG_NODE_RANDOM,
     DG_NODE_IF,
     DG_NODE_REGION, /* the first operand in these regions, else the second if there is one */
     DG_NODE_GRAD,
@@ -63,11 +66,12 @@ typedef struct dg_node {
     dg_node_kind kind;
     int count;
     struct dg_node **operands;
-    double number;      /* or the axis, field or entry */
-    const void *detail; /* the dg_builtin, dg_named_function or regions */
+    double number;      /* or the axis, field, entry or seed */
+    const void *detail; /* the dg_builtin, dg_named_function, dg_data_table, dg_stored_field or regions */
 
     struct dg_program *program;
     unsigned uses;
+    bool has_table, has_stored_field; /* it or a node below it */
     int depth, derivatives;
     unsigned visits; /* for a walk over the graph to mark */
     int users, slot; /* a node with several users has a slot for its value */
@@ -80,6 +84,11 @@ typedef struct dg_definition {
     dg_node *node;
 } dg_definition;
 
+typedef struct dg_named_table {
+    const char *name, *place;
+    dg_data_table *table;
+} dg_named_table;
+
 typedef struct dg_program {
     dg_set keys;
     DG_LIST(dg_node *) nodes;
@@ -87,6 +96,10 @@ typedef struct dg_program {
     DG_LIST(dg_definition) definitions;
     int function_count;
     const dg_named_function *functions;
+    DG_LIST(dg_named_table) tables;           /* owned */
+    DG_LIST(dg_stored_field *) stored_fields; /* owned */
+    DG_LIST(const char *) draws;              /* where each random() without a seed is written */
+    bool watches_tables;                      /* They note their arguments; see core/data/data_table.h. */
     dg_arena memory;
 } dg_program;
 
@@ -98,6 +111,9 @@ dg_node *dg_program_node(dg_program *program, dg_node pattern, dg_error *error);
 /* Gives a node a name, which must be new and must outlive the program. */
 void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error);
 dg_node *dg_program_lookup(const dg_program *program, dg_word name);
+
+/* Takes ownership of the table, even if it fails. The texts must outlive the program. */
+void dg_program_add_table(dg_program *program, dg_named_table named, dg_error *error);
 
 dg_node *dg_parse_expression(dg_program *program, dg_origin origin, dg_error *error);
 

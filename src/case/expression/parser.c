@@ -1,6 +1,8 @@
 /* A parser by precedence climbing. After a failure every function returns NULL. */
 #include "case/expression/lexer.h"
 
+#include "core/data/data_table.h"
+
 #include <string.h>
 
 typedef struct parser {
@@ -24,6 +26,8 @@ static const struct variable {
                  {"t", DG_NODE_TIME, 0},       {"normal", DG_NODE_NORMAL, 0}, {"pi", DG_NODE_NUMBER, M_PI},
                  {"I", DG_NODE_IDENTITY, 0}};
 
+static const char *const specials[] = {"if", "grad", "div", "curl"};
+
 static bool is_reserved_name(const char *name)
 {
     for (int i = 0; i < DG_COUNT(variables); i++)
@@ -32,7 +36,7 @@ static bool is_reserved_name(const char *name)
     return dg_next_token(name, &(dg_error){0}).kind == DG_TOKEN_SIGN;
 }
 
-void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error)
+static void check_spelling(const char *name, dg_error *error)
 {
     const int length = (int)strlen(name);
     if (!length || dg_name_length(name) != length)
@@ -40,11 +44,42 @@ void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_
             error, DG_BAD_INPUT,
             "'%s' cannot be used in expressions: a name is letters, digits and _, and starts with no digit",
             name);
-    else if (is_reserved_name(name))
+}
+
+void dg_program_define(dg_program *program, const char *name, dg_node *node, dg_error *error)
+{
+    check_spelling(name, error);
+    if (is_reserved_name(name))
         dg_fail(error, DG_BAD_INPUT, "the name '%s' belongs to the expression language", name);
-    else if (dg_program_lookup(program, (dg_word){name, length}))
+    else if (dg_program_lookup(program, (dg_word){name, (int)strlen(name)}))
         dg_fail(error, DG_BAD_INPUT, "the name '%s' is defined already", name);
     DG_PUSH(program->definitions, ((dg_definition){name, node}), error);
+}
+
+static const dg_data_table *find_table(const dg_program *program, const char *name)
+{
+    for (int i = 0; i < program->tables.count; i++)
+        if (strcmp(program->tables.items[i].name, name) == 0)
+            return program->tables.items[i].table;
+    return NULL;
+}
+
+/* A table hides a built-in function of its name, so that a later release can add any. */
+void dg_program_add_table(dg_program *program, dg_named_table named, dg_error *error)
+{
+    check_spelling(named.name, error);
+    bool is_reserved = dg_next_token(named.name, &(dg_error){0}).kind == DG_TOKEN_SIGN,
+         is_defined = find_table(program, named.name);
+    for (int i = 0; i < DG_COUNT(specials); i++)
+        is_reserved |= dg_same_keyword(specials[i], named.name);
+    for (int i = 0; i < program->function_count; i++)
+        is_defined |= strcmp(program->functions[i].name, named.name) == 0;
+    if (is_reserved)
+        dg_fail(error, DG_BAD_INPUT, "the name '%s' belongs to the expression language", named.name);
+    if (is_defined)
+        dg_fail(error, DG_BAD_INPUT, "the function '%s' is defined already", named.name);
+    if (!DG_PUSH(program->tables, named, error))
+        dg_data_table_destroy(named.table);
 }
 
 static void blame(parser *p, const char *place)
@@ -156,9 +191,41 @@ static dg_node *make_special_call(parser *p, const char *place, const char *name
     return dg_same_keyword(name, "curl") ? apply(p, place, "curl", node, NULL) : node;
 }
 
+/* Each place without a seed gets a negative one of its own, the same however often its text is parsed. */
+static dg_node *make_random(parser *p, const char *place, node_list arguments)
+{
+    const double greatest_seed = 1e15; /* Doubles hold every whole number up to it. */
+    if (arguments.count > 1)
+        return fail(p, place, "random takes a seed or no argument, not %d", arguments.count);
+    double seed = -1;
+    if (arguments.count) {
+        const dg_node *given = arguments.items[0];
+        if (given->uses || dg_evaluate_constant(given, 1, &seed, p->error).rank || seed != floor(seed) ||
+            !(seed >= 0 && seed <= greatest_seed))
+            return fail(p, place, "a seed must be a constant whole number from 0 to %g", greatest_seed);
+    } else {
+        int draw = 0;
+        while (draw < p->program->draws.count && p->program->draws.items[draw] != place)
+            draw++;
+        if (draw == p->program->draws.count)
+            DG_PUSH(p->program->draws, place, p->error);
+        seed -= draw;
+    }
+    return make(p, place, (dg_node){DG_NODE_RANDOM, .number = seed});
+}
+
+static dg_node *make_look_up(parser *p, const char *place, const char *name, node_list arguments)
+{
+    const dg_data_table *table = find_table(p->program, name);
+    if (arguments.count != table->argument_count)
+        return fail(p, place, "%s takes %d argument%s, not %d, as %s has %d columns", name,
+                    table->argument_count, table->argument_count > 1 ? "s" : "", arguments.count, table->path,
+                    table->argument_count + 1);
+    return make(p, place, (dg_node){DG_NODE_TABLE, arguments.count, arguments.items, .detail = table});
+}
+
 static dg_node *make_call(parser *p, const char *place, const char *name, node_list arguments)
 {
-    static const char *const specials[] = {"if", "grad", "div", "curl"};
     dg_suggestion suggestion = {.unknown = name};
     for (int i = 0; i < p->program->function_count; i++) {
         const dg_named_function *function = &p->program->functions[i];
@@ -175,8 +242,15 @@ static dg_node *make_call(parser *p, const char *place, const char *name, node_l
         if (dg_same_keyword(specials[i], name))
             return make_special_call(p, place, name, arguments);
     }
+    if (find_table(p->program, name))
+        return make_look_up(p, place, name, arguments);
+    if (dg_same_keyword(name, "random"))
+        return make_random(p, place, arguments);
     const dg_builtin *builtin = dg_find_builtin(name);
     if (!builtin) {
+        for (int i = 0; i < p->program->tables.count; i++)
+            dg_suggestion_offer(&suggestion, p->program->tables.items[i].name);
+        dg_suggestion_offer(&suggestion, "random");
         dg_offer_builtins(&suggestion);
         return fail(p, place, "unknown function '%s'%s", name, dg_suggestion_text(&suggestion));
     }
@@ -218,6 +292,8 @@ static dg_node *parse_name(parser *p)
             return make(p, word.start, (dg_node){v->kind, .number = v->number});
         dg_suggestion_offer(&suggestion, v->name);
     }
+    if (find_table(p->program, name))
+        return fail(p, word.start, "%s is a table: give its arguments in brackets", name);
     return fail(p, word.start, "unknown name '%s'%s", name, dg_suggestion_text(&suggestion));
 }
 

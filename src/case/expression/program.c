@@ -1,6 +1,9 @@
 /* The graph of nodes, and its names. */
 #include "case/expression/expression.h"
 
+#include "core/data/data_table.h"
+#include "core/data/stored_field.h"
+
 #include <string.h>
 
 void dg_program_free(dg_program *program)
@@ -8,6 +11,13 @@ void dg_program_free(dg_program *program)
     dg_set_free(&program->keys);
     free(program->nodes.items);
     free(program->definitions.items);
+    for (int i = 0; i < program->tables.count; i++)
+        dg_data_table_destroy(program->tables.items[i].table);
+    free(program->tables.items);
+    for (int i = 0; i < program->stored_fields.count; i++)
+        dg_stored_field_destroy(program->stored_fields.items[i]);
+    free(program->stored_fields.items);
+    free(program->draws.items);
     dg_arena_free(&program->memory);
 }
 
@@ -15,7 +25,10 @@ static unsigned own_uses(dg_node_kind kind)
 {
     switch (kind) {
     case DG_NODE_COORDINATE:
+    case DG_NODE_STORED:
         return DG_USES_X;
+    case DG_NODE_RANDOM:
+        return DG_USES_X | DG_USES_BRANCH;
     case DG_NODE_TIME:
         return DG_USES_T;
     case DG_NODE_CALL:
@@ -36,9 +49,16 @@ static unsigned own_uses(dg_node_kind kind)
 static void analyse(dg_program *program, dg_node *node, dg_error *error)
 {
     node->uses = own_uses(node->kind);
+    node->has_table = node->kind == DG_NODE_TABLE;
+    node->has_stored_field = node->kind == DG_NODE_STORED;
+    /* At a higher degree its jumps are errors of the scheme, and its gradient is that of the solution. */
+    if (node->has_stored_field && ((const dg_stored_field *)node->detail)->degree == 0)
+        node->uses |= DG_USES_BRANCH;
     for (int i = 0; i < node->count; i++) {
         dg_node *operand = node->operands[i];
         node->uses |= operand->uses;
+        node->has_table |= operand->has_table;
+        node->has_stored_field |= operand->has_stored_field;
         node->depth = dg_larger(node->depth, operand->depth + 1);
         node->derivatives = dg_larger(node->derivatives, operand->derivatives);
         if (++operand->users == 2 && operand->kind != DG_NODE_NUMBER)
@@ -65,8 +85,26 @@ static void analyse(dg_program *program, dg_node *node, dg_error *error)
                 DG_MAX_NODES);
 }
 
+/* Outside the range it stays a look-up, whose evaluation leads to the notice. */
+static dg_node folded_look_up(dg_node pattern)
+{
+    const dg_data_table *table = pattern.detail;
+    double arguments[DG_MAX_TABLE_ARGUMENTS] = {0};
+    for (int k = 0; k < pattern.count; k++) {
+        const dg_table_axis *axis = &table->axes[k];
+        arguments[k] = pattern.operands[k]->number;
+        if (pattern.operands[k]->kind != DG_NODE_NUMBER ||
+            !(arguments[k] >= axis->knots[0] && arguments[k] <= axis->knots[axis->count - 1]))
+            return pattern;
+    }
+    return (dg_node){DG_NODE_NUMBER, .number = dg_data_table_value(table, arguments),
+                     .origin = pattern.origin, .offset = pattern.offset};
+}
+
 static dg_node folded(dg_node pattern)
 {
+    if (pattern.kind == DG_NODE_TABLE)
+        return folded_look_up(pattern);
     if (pattern.kind != DG_NODE_BUILTIN || pattern.operands[0]->kind != DG_NODE_NUMBER ||
         pattern.operands[pattern.count - 1]->kind != DG_NODE_NUMBER)
         return pattern;
