@@ -1,7 +1,7 @@
 /* Notices for cases that solve, but probably not the problem that their author means. */
 #include "case/run/record.h"
 #include "core/assembly/problem.h"
-#include "review/review.h"
+#include "review/table_ranges.h"
 
 static void notify(const char *notice, void *run)
 {
@@ -27,6 +27,52 @@ static void review_derivatives(const dg_case *source, const dg_reviewer *reviewe
     }
 }
 
+/* Evaluates the equations and the quantities once more, while the tables note their arguments. So they see
+ * no trial of Newton's method and no stage of a step. */
+static void watch_tables(dg_case *source, const dg_reviewer *reviewer)
+{
+    if (!source->program.tables.count)
+        return;
+    source->program.watches_tables = true;
+    dg_exercise_problem(reviewer);
+    for (int i = 0; i < source->quantities.count; i++) {
+        dg_error failure = *reviewer->error;
+        dg_quantity_value(source, &source->quantities.items[i], reviewer->solution, &failure);
+        dg_review_failure(reviewer, &failure);
+    }
+    source->program.watches_tables = false;
+}
+
+static dg_dual evaluate_and_discard(const dg_points *at, dg_dual u, dg_dual grad_u, void *function)
+{
+    dg_evaluate(function, at, u, grad_u);
+    return dg_number(0);
+}
+
+static void watch_initial_states(dg_case *source, const dg_reviewer *reviewer)
+{
+    source->program.watches_tables = true;
+    for (int i = 0; source->program.tables.count && i < source->initial_states.count; i++) {
+        const dg_functional visit = {
+            .function = {.of_state = evaluate_and_discard, .data = &source->initial_states.items[i]}};
+        dg_error failure = *reviewer->error;
+        dg_integrate(&visit, NULL, reviewer->solution, &failure);
+        dg_review_failure(reviewer, &failure);
+    }
+    source->program.watches_tables = false;
+}
+
+void dg_advise_on_state(dg_run *run, const dg_solution *solution, dg_error *error)
+{
+    const dg_program *program = &run->source->program;
+    bool varies = false;
+    for (int i = 0; i < program->nodes.count; i++)
+        varies |= program->nodes.items[i]->kind == DG_NODE_TABLE &&
+                  program->nodes.items[i]->uses & (DG_USES_FIELD | DG_USES_T);
+    if (varies)
+        watch_tables(run->source, &(dg_reviewer){run->source->problem, solution, .error = error});
+}
+
 void dg_advise_before(dg_run *run)
 {
     const dg_case *source = run->source;
@@ -46,6 +92,8 @@ void dg_advise_before(dg_run *run)
                                                                      source->problem->quadrature_degree)};
     for (int i = 0; source->is_transient && !run->has_resumed && i < source->initial_states.count; i++)
         dg_review_function(&reviewer, &source->initial_states.items[i], projection);
+    if (source->is_transient && !run->has_resumed)
+        watch_initial_states(run->source, &reviewer);
 }
 
 void dg_advise_after(dg_run *run)
@@ -55,4 +103,9 @@ void dg_advise_after(dg_run *run)
         return;
     dg_review_data(&reviewer);
     dg_review_mach_number(&reviewer);
+    watch_tables(run->source, &reviewer);
+    for (int i = 0; i < run->source->program.tables.count; i++) {
+        const dg_named_table *named = &run->source->program.tables.items[i];
+        dg_review_table_range(&reviewer, named->table, named->name, named->place);
+    }
 }
