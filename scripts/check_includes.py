@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 # A folder may include itself and those of lower layers.
-LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"], ["fluxes"],
+LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"],
+          ["core/data"], ["fluxes"],
           ["bcs"], ["operators", "io", "solvers"], ["io/draft", "io/report", "solvers/linear"],
           ["io/gmsh", "io/su2", "io/abaqus"], ["io/formats"], ["solvers/linear/direct", "solvers/linear/smoother"],
           ["solvers/linear/multigrid"], ["solvers/linear/krylov"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],

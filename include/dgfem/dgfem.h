@@ -8,6 +8,7 @@
 #include "dgfem/bc.h"
 #include "dgfem/case.h"
 #include "dgfem/communicator.h"
+#include "dgfem/data.h"
 #include "dgfem/dual.h"
 #include "dgfem/elastic.h"
 #include "dgfem/elliptic.h"

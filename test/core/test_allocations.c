@@ -141,6 +141,17 @@ TEST(in_a_solid_with_a_manufactured_load)
         "<functional name='J' type='force' on='xmin' direction='[1, 0]'/>");
 }
 
+TEST(with_a_table_a_stored_field_and_noise)
+{
+    fail_each_allocation(
+        value_of_case,
+        "<table name='k' file='test/fuzz/seeds/csv/grid.csv' interpolation='smooth'/>"
+        "<let name='old' checkpoint='test/io/data/version1.checkpoint' field='w'/>"
+        "<mesh cell='triangle' cells='1'/><field/>"
+        "<operator type='poisson' diffusion='if(x &lt; 9, 4 + k(u, 2), 1)'/><source value='random()'/>"
+        "<boundary type='dirichlet' value='0'/><functional name='J' value='u + norm(grad(old))'/>");
+}
+
 TEST(in_each_reader_of_meshes)
 {
     fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/gmsh/partitioned_sector.msh");
@@ -154,6 +165,7 @@ int main(void)
         cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
         cmocka_unit_test(in_a_march_with_all_its_files),
         cmocka_unit_test(in_a_solid_with_a_manufactured_load),
+        cmocka_unit_test(with_a_table_a_stored_field_and_noise),
         cmocka_unit_test(in_each_reader_of_meshes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

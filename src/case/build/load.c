@@ -1,6 +1,6 @@
 /* The stages of building a case, and those too small for a file: names, the initial state and the settings.
  */
-#include "case/build/loader.h"
+#include "case/build/load_data.h"
 #include "core/assembly/problem.h"
 #include "core/assembly/sampling.h"
 #include "dgfem/io.h"
@@ -62,7 +62,7 @@ static void define_deformation(dg_loader *loader)
 /* The value of a let. One with a region falls back on the next let, if that has the same name. */
 static dg_node *load_let(dg_attributes *a, const char *name, int depth)
 {
-    dg_node *operands[2] = {dg_attribute_node(a, "value", true, 0)};
+    dg_node *operands[2] = {dg_load_let_value(a)};
     const dg_setting *region = dg_element_find(a->element, "region");
     if (!region || a->loader->error->status)
         return operands[0];
@@ -245,8 +245,8 @@ static void load_settings(dg_loader *loader)
 void dg_build_case(dg_loader *loader)
 {
     void (*const stages[])(dg_loader *) = {
-        dg_check_vocabulary, define_names, load_settings,           dg_load_mesh,      check_regions,
-        dg_load_problem,     load_initial, dg_load_shock_capturing, dg_load_quantities};
+        dg_check_vocabulary, dg_load_tables,  define_names, load_settings,           dg_load_mesh,
+        check_regions,       dg_load_problem, load_initial, dg_load_shock_capturing, dg_load_quantities};
     for (int i = 0; !DG_AGREE(loader->result->communicator, loader->error) && i < DG_COUNT(stages); i++)
         stages[i](loader);
 }

@@ -33,7 +33,13 @@ const dg_element_kind dg_common_elements[] = {
     {"let", "Names an expression", false, DG_ATTRIBUTES(
         {"name", "the name"},
         {"value", "it may use earlier lets, x and the fields"},
-        {"region", "where this value holds; further lets of the same name give it elsewhere"})},
+        {"region", "where this value holds; further lets of the same name give it elsewhere"},
+        {"checkpoint", "in place of a value: a stored solution, on any mesh"},
+        {"field", "the field of the checkpoint, if it has several"})},
+    {"table", "Names a function of one to three arguments, from a file", false, DG_ATTRIBUTES(
+        {"name", "the name"},
+        {"file", "a CSV file whose last column is the value, relative to the case file"},
+        {"interpolation", "linear, the default; or smooth"})},
     {"mesh", "A mesh file or a box", true, DG_ATTRIBUTES(
         {"file", "a Gmsh, SU2 or Abaqus file, relative to the case file"},
         {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron, prism or pyramid"},

@@ -90,7 +90,8 @@ static void assign(dg_element *element, dg_setting setting, dg_error *error)
 static bool goes_by(const dg_element *element, const char *word, bool lets_only, dg_suggestion *suggestion)
 {
     const dg_setting *type = dg_element_find(element, "type"), *name = dg_element_find(element, "name");
-    if (lets_only != (strcmp(element->name, "let") == 0))
+    if (lets_only !=
+        (strcmp(element->name, "let") == 0 && (lets_only || !dg_element_find(element, "checkpoint"))))
         return false;
     const char *usual = lets_only && name                                ? name->value
                         : type && strcmp(element->name, "operator") == 0 ? type->value

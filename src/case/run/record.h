@@ -68,6 +68,9 @@ void dg_run_notify(dg_run *run, const char *notice);
 void dg_advise_before(dg_run *run);
 void dg_advise_after(dg_run *run);
 
+/* A study calls this on states that it accepts before the last, for the notice on the ranges of tables. */
+void dg_advise_on_state(dg_run *run, const dg_solution *solution, dg_error *error);
+
 /* Whether the case has a Maxwell operator, whose natural norm is H(curl). */
 bool dg_case_uses_curl(const dg_case *source);
 

@@ -188,8 +188,10 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     const bool is_overdue = events[1] > 0;
     if (progress->notice)
         dg_run_notify(run, progress->notice);
-    if (progress->at_interval || passes_multiple(r->last_time, t, source->history_interval))
+    if (progress->at_interval || passes_multiple(r->last_time, t, source->history_interval)) {
         add_history(run, solution, error);
+        dg_advise_on_state(run, solution, error);
+    }
 
     const bool saves =
         source->writes_checkpoints && (stops || t == source->time.end || is_overdue ||

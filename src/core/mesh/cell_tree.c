@@ -167,22 +167,25 @@ const dg_cell_tree *dg_mesh_tree(const dg_mesh *mesh, dg_error *error)
     return first;
 }
 
-static bool holds(const box *b, const double x[3])
+static bool holds(const box *b, const double x[3], double reach)
 {
-    return x[0] >= b->lower[0] && x[0] <= b->upper[0] && x[1] >= b->lower[1] && x[1] <= b->upper[1] &&
-           x[2] >= b->lower[2] && x[2] <= b->upper[2];
+    for (int k = 0; k < 3; k++)
+        if (!(x[k] + reach >= b->lower[k] && x[k] - reach <= b->upper[k]))
+            return false;
+    return true;
 }
 
 typedef struct search {
     const box *nodes;
     const double *x;
+    double reach;
     void (*visit)(int cell, void *context);
     void *context;
 } search;
 
 static void descend(const search *s, int node, const entry *entries, int count)
 {
-    if (!holds(&s->nodes[node], s->x))
+    if (!holds(&s->nodes[node], s->x, s->reach))
         return;
     if (count > LEAF_SIZE) {
         descend(s, 2 * node + 1, entries, count / 2);
@@ -190,12 +193,18 @@ static void descend(const search *s, int node, const entry *entries, int count)
         return;
     }
     for (int i = 0; i < count; i++)
-        if (holds(&entries[i].bounds, s->x))
+        if (holds(&entries[i].bounds, s->x, s->reach))
             s->visit(entries[i].cell, s->context);
 }
 
 void dg_visit_cells_near(const dg_cell_tree *tree, const double x[3], void (*visit)(int cell, void *context),
                          void *context)
 {
-    descend(&(search){tree->nodes, x, visit, context}, 0, tree->entries, tree->count);
+    dg_visit_cells_within(tree, x, 0, visit, context);
+}
+
+void dg_visit_cells_within(const dg_cell_tree *tree, const double x[3], double reach,
+                           void (*visit)(int cell, void *context), void *context)
+{
+    descend(&(search){tree->nodes, x, reach, visit, context}, 0, tree->entries, tree->count);
 }

@@ -14,4 +14,8 @@ const dg_cell_tree *dg_mesh_tree(const dg_mesh *mesh, dg_error *error);
 void dg_visit_cells_near(const dg_cell_tree *tree, const double x[3], void (*visit)(int cell, void *context),
                          void *context);
 
+/* The same, and for each cell within `reach` of x. */
+void dg_visit_cells_within(const dg_cell_tree *tree, const double x[3], double reach,
+                           void (*visit)(int cell, void *context), void *context);
+
 #endif

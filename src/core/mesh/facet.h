@@ -43,6 +43,9 @@ typedef struct dg_kink {
 /* It is all zero at a true corner. */
 dg_kink dg_kink_between(const dg_facet *facet, const double from[3], const double to[3]);
 
+/* From locate.c: how far from the facet the true wall may be, going by the other. */
+double dg_gap_beside(const dg_facet *facet, const dg_facet *other, int degree);
+
 /* The distance between the outermost corners along a unit vector. */
 double dg_facet_extent(const dg_facet *facet, const double direction[3]);
 

@@ -34,7 +34,7 @@ static double keep_best(const dg_mesh *mesh, find *best, dg_error *error)
 /* Newton's method. It returns how far outside the reference cell the point is, beyond what the rounding of x
  * explains. Damping keeps it near the cell, where the map can be trusted. But the way to a point of a thin
  * curved cell starts along a tangent, which leaves the cell by many times its thickness. */
-static double invert_map(const dg_mesh *mesh, int cell, const double x[3], bool is_damped, double point[3])
+double dg_invert_cell_map(const dg_mesh *mesh, int cell, const double x[3], bool is_damped, double point[3])
 {
     enum { STEPS = 30 };
     const double converged = 1e-8; /* The error after such a step is its square. */
@@ -87,7 +87,7 @@ static void try_cell(int cell, void *context)
     if ((s->best.miss <= inside && !is_earlier) || (!s->is_damped && s->mesh->cells[cell].affine))
         return;
     find next = {.cell = cell};
-    next.miss = fmax(inside, invert_map(s->mesh, cell, s->x, s->is_damped, next.point));
+    next.miss = fmax(inside, dg_invert_cell_map(s->mesh, cell, s->x, s->is_damped, next.point));
     if (next.miss < s->best.miss || (next.miss == s->best.miss && is_earlier))
         s->best = next;
 }
@@ -154,7 +154,7 @@ static double gap_of(const dg_facet *facet, const dg_facet *other, const dg_kink
 /* How far from the facet the true wall may be, going by the other facet. After refinement the kinks are up to
  * a span away. Curved faces may miss their wall without a kink, by a part of the gap that chords would leave.
  */
-static double gap_beside(const dg_facet *facet, const dg_facet *other, int degree)
+double dg_gap_beside(const dg_facet *facet, const dg_facet *other, int degree)
 {
     const double gain = 16; /* of each degree, if the curvature changes by up to twice itself along a face */
     const dg_kink turn = dg_kink_between(facet, facet->centre.normal, other->centre.normal);
@@ -205,7 +205,7 @@ static bool find_wall(const dg_mesh *mesh, const double x[3], find *best, dg_err
     for (const dg_mesh_face *face = mesh->faces.items; face < mesh->faces.items + mesh->faces.count; face++)
         if (is_near_wall(mesh, face, x)) {
             const dg_facet other = dg_facet_of(mesh, face);
-            gap = fmax(gap, gap_beside(&facet, &other, mesh->degree));
+            gap = fmax(gap, dg_gap_beside(&facet, &other, mesh->degree));
         }
     return distance <= dg_reduced(mesh->communicator, DG_MAX, gap, error);
 }

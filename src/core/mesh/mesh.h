@@ -200,6 +200,10 @@ bool dg_lies_on_axis(const dg_mesh *mesh, const dg_mesh_face *face);
 /* The least and greatest coordinates of the corners on the boundary. */
 void dg_mesh_bounds(const dg_mesh *mesh, double lower[3], double upper[3], dg_error *error);
 
+/* From locate.c: the reference point of x, and how far outside the cell that is; infinite if none is found.
+ */
+double dg_invert_cell_map(const dg_mesh *mesh, int cell, const double x[3], bool is_damped, double point[3]);
+
 /* A point of a cell, in reference coordinates. */
 typedef struct dg_location {
     int cell;
