@@ -40,6 +40,7 @@ struct dg_case {
     DG_LIST(dg_field) fields;
     dg_function *exact; /* by field */
     dg_problem *problem;
+    DG_LIST(const dg_formulation *) solids; /* among its operators */
     dg_solution *solution;
     DG_LIST(dg_quantity) quantities;
 

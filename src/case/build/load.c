@@ -1,6 +1,7 @@
 /* The stages of building a case, and those too small for a file: names, the initial state and the settings.
  */
 #include "case/build/load_data.h"
+#include "case/build/solid_names.h"
 #include "core/assembly/problem.h"
 #include "core/assembly/sampling.h"
 #include "dgfem/io.h"
@@ -25,40 +26,6 @@ static void name_fields(dg_loader *loader)
         dg_attribute_fail(&root, NULL, "the case has no <field>");
 }
 
-/* In a body of revolution F has the stretch around the axis too. */
-static const char *deformation_text(dg_loader *loader, const char *u)
-{
-    dg_document *document = &loader->result->document;
-    dg_attributes mesh = dg_single_element(loader, "mesh");
-    if (!dg_attribute_text(&mesh, "axis"))
-        return dg_document_format(document, loader->error, "I + grad(%s)", u);
-    return dg_document_format(document, loader->error,
-                              "[[1 + grad(%s)[0, 0], grad(%s)[0, 1], 0], [grad(%s)[1, 0], 1 + grad(%s)[1, "
-                              "1], 0], [0, 0, 1 + div(%s) - tr(grad(%s))]]",
-                              u, u, u, u, u, u);
-}
-
-static void define_deformation(dg_loader *loader)
-{
-    dg_case *result = loader->result;
-    int defined = -1;
-    DG_EACH (loader, "operator", a) {
-        if (!dg_same_keyword(dg_attribute_string(&a, "type", ""), "hyperelastic"))
-            continue;
-        const int field = dg_attribute_field(&a, "field");
-        const char *text = deformation_text(loader, result->fields.items[field].name);
-        if (defined < 0)
-            dg_program_define(
-                &result->program, "F",
-                dg_parse_expression(&result->program, (dg_origin){a.element->place, text}, loader->error),
-                loader->error);
-        else if (field != defined)
-            dg_attribute_fail(&a, "field", "F belongs to one field, so only that can be hyperelastic");
-        defined = field;
-        dg_attribute_blame(&a, NULL);
-    }
-}
-
 /* The value of a let. One with a region falls back on the next let, if that has the same name. */
 static dg_node *load_let(dg_attributes *a, const char *name, int depth)
 {
@@ -81,7 +48,7 @@ static void define_names(dg_loader *loader)
 {
     dg_case *result = loader->result;
     name_fields(loader);
-    define_deformation(loader);
+    dg_define_solid_names(loader);
     DG_EACH (loader, "let", a) {
         const char *name = dg_attribute_string(&a, "name", NULL);
         dg_program_define(&result->program, name, load_let(&a, name, 0), loader->error);
@@ -258,6 +225,7 @@ void dg_case_destroy(dg_case *self)
     dg_solution_destroy(self->solution);
     dg_problem_destroy(self->problem);
     free(self->quantities.items);
+    free(self->solids.items);
     free(self->differentiated.items);
     free(self->initial_states.items);
     free(self->fields.items);

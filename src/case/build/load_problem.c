@@ -4,6 +4,7 @@
 #include "core/assembly/selection.h"
 #include "dgfem/shock_capturing.h"
 #include "dgfem/source.h"
+#include "operators/solid.h"
 #include "operators/sum.h"
 
 static dg_space *create_space(const dg_loader *loader)
@@ -18,6 +19,12 @@ static void add_operator(dg_attributes *a, dg_formulation *formulation, dg_opera
     if (!formulation)
         dg_fail(error, DG_BAD_INPUT, "the class made no operator");
     formulation = dg_on_region(dg_on_field(formulation, a->field), dg_attribute_text(a, "region"), error);
+    if (formulation && dg_is_solid(formulation)) {
+        if (a->uses & DG_USES_OUTPUT)
+            dg_fail(error, DG_BAD_INPUT,
+                    "a solid's law cannot depend on its own stress: use grad of the displacement");
+        DG_PUSH(a->loader->result->solids, formulation, error);
+    }
     if (formulation) {
         formulation->needs |= a->uses & DG_USES_GRADIENT ? DG_NEEDS_GRADIENT : 0;
         if (dg_attribute_text(a, "stiff"))

@@ -1,6 +1,7 @@
 /* Evaluates nodes with dual numbers. */
 #include "case/expression/expression.h"
 
+#include "core/assembly/hoop.h"
 #include "core/data/data_table.h"
 #include "core/data/stored_field.h"
 
@@ -38,6 +39,7 @@ static dg_dual evaluate_moved(const context *c, const dg_node *node, dg_dual ste
 {
     dg_points at = *c->at;
     at.x = dg_add(at.x, step);
+    at.across = NULL;
     if (node->uses & DG_USES_FIELD) {
         dg_state *fields = dg_scratch(&at, at.field_count, sizeof *fields);
         if (!fields)
@@ -57,8 +59,9 @@ static dg_dual differentiate(const context *c, const dg_node *node)
         const dg_state *state = state_of(c, (int)operand->number);
         if (node->kind == DG_NODE_GRAD)
             return state->grad_u;
-        return dg_dual_size(state->u) == at->dim ? dg_trace(state->grad_u)
-                                                 : dg_bad_shape("take the divergence of", state->u);
+        return dg_dual_size(state->u) == at->dim
+                   ? dg_add(dg_trace(state->grad_u), dg_hoop_strain(at, state->u, state->grad_u))
+                   : dg_bad_shape("take the divergence of", state->u);
     }
     const dg_dual step = dg_variable(at, dg_expect(at, dg_number(0), dg_vector_shape(at->dim), "a step"));
     const dg_dual value = evaluate_moved(c, operand, step);
@@ -71,7 +74,23 @@ static dg_dual differentiate(const context *c, const dg_node *node)
     dg_dual sum = dg_number(0);
     for (int k = 0; k < at->dim; k++)
         sum = dg_add(sum, dg_dot(dg_partial(value, step, k), dg_entry(dg_identity(at, at->dim), k)));
-    return sum;
+    if (!dg_is_revolved(at))
+        return sum;
+    if (shape.rank == 2)
+        return dg_reject(at, "in a body of revolution the divergence of a matrix needs its entry around the "
+                             "axis, which this lacks");
+    return dg_add(sum,
+                  dg_hoop_strain(at, value, dg_derivative(dg_expect(at, value, shape, "the operand"), step)));
+}
+
+static dg_dual evaluate_across(const context *c, const dg_node *node)
+{
+    if (!c->at->across)
+        return dg_reject(c->at,
+                         "across() needs another side, which only an <interface> and a functional over "
+                         "interior faces have. It cannot be differentiated: write across(grad(u))");
+    return evaluate_afresh((context){c->at->across, -1, .work = c->work, .taken = c->taken},
+                           node->operands[0]);
 }
 
 static dg_dual evaluate_data(const dg_points *at, void *data)
@@ -95,8 +114,8 @@ static dg_dual operand_of(const context *c, const dg_node *node, int index)
     dg_node *operand = node->operands[index];
     const bool is_kept = node->uses & DG_USES_FIELD ||
                          (operand->has_stored_field && !c->taken && node->uses & ~operand->uses & DG_USES_T);
-    if (!is_kept || (operand->uses & (DG_USES_FIELD | DG_USES_X)) != DG_USES_X || operand->depth < 1 ||
-        (c->taken && is_watched(c, operand)))
+    if (!is_kept || (operand->uses & (DG_USES_FIELD | DG_USES_X)) != DG_USES_X || c->at->across ||
+        operand->depth < 1 || (c->taken && is_watched(c, operand)))
         return evaluate(c, operand);
     const dg_function data = {
         .of_position = evaluate_data, .data = operand, .steady = !(operand->uses & DG_USES_T)};
@@ -178,6 +197,7 @@ static dg_dual combine(const context *c, const dg_node *node)
     case DG_NODE_LIST:
         return dg_stack(at, node->count, operands);
     case DG_NODE_CALL:
+    case DG_NODE_OUTPUT:
         return function->call(at, operands, function->data);
     case DG_NODE_TABLE:
         return look_up(c, node, operands);
@@ -219,6 +239,8 @@ static dg_dual compute(const context *c, const dg_node *node)
             return operand_of(c, node, 0);
         return node->count > 1 ? operand_of(c, node, 1)
                                : dg_reject(at, "this let has no value in the region with tag %d", at->region);
+    case DG_NODE_ACROSS:
+        return evaluate_across(c, node);
     case DG_NODE_GRAD:
     case DG_NODE_DIV:
         return differentiate(c, node);

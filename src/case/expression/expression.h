@@ -23,7 +23,8 @@ enum {
     DG_USES_PLACE = 4 /* normal, region or dimension */,
     DG_USES_FIELD = 8,
     DG_USES_GRADIENT = 16,
-    DG_USES_BRANCH = 32 /* on x or the region, so that it may jump */
+    DG_USES_BRANCH = 32, /* on x or the region, so that it may jump */
+    DG_USES_OUTPUT = 64
 };
 
 typedef enum dg_node_kind {
@@ -40,6 +41,8 @@ typedef enum dg_node_kind {
     DG_NODE_TABLE,
     DG_NODE_STORED, /* a field of a checkpoint */
     DG_NODE_RANDOM,
+    DG_NODE_OUTPUT, /* of an operator, such as a stress; evaluated as a call */
+    DG_NODE_ACROSS,
     DG_NODE_IF,
     DG_NODE_REGION, /* the first operand in these regions, else the second if there is one */
     DG_NODE_GRAD,
@@ -72,6 +75,7 @@ typedef struct dg_node {
     struct dg_program *program;
     unsigned uses;
     bool has_table, has_stored_field; /* it or a node below it */
+    int index;                        /* in the program, where operands come before their users */
     int depth, derivatives;
     unsigned visits; /* for a walk over the graph to mark */
     int users, slot; /* a node with several users has a slot for its value */
@@ -128,5 +132,8 @@ dg_function dg_function_of(dg_node *node, int field, const char *place, dg_error
 
 /* Evaluates a node that uses nothing. Writes up to `capacity` entries, and returns its shape. */
 dg_shape dg_evaluate_constant(const dg_node *node, int capacity, double *values, dg_error *error);
+
+/* The first field that the node reads and for which `is_wanted` holds, or -1. */
+int dg_find_field_read(const dg_node *node, const bool *is_wanted, dg_error *error);
 
 #endif

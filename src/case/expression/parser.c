@@ -246,11 +246,16 @@ static dg_node *make_call(parser *p, const char *place, const char *name, node_l
         return make_look_up(p, place, name, arguments);
     if (dg_same_keyword(name, "random"))
         return make_random(p, place, arguments);
+    if (dg_same_keyword(name, "across"))
+        return arguments.count == 1
+                   ? make(p, place, (dg_node){DG_NODE_ACROSS, 1, .operands = arguments.items})
+                   : fail(p, place, "across takes 1 argument, not %d", arguments.count);
     const dg_builtin *builtin = dg_find_builtin(name);
     if (!builtin) {
         for (int i = 0; i < p->program->tables.count; i++)
             dg_suggestion_offer(&suggestion, p->program->tables.items[i].name);
         dg_suggestion_offer(&suggestion, "random");
+        dg_suggestion_offer(&suggestion, "across");
         dg_offer_builtins(&suggestion);
         return fail(p, place, "unknown function '%s'%s", name, dg_suggestion_text(&suggestion));
     }

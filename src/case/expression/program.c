@@ -35,6 +35,9 @@ static unsigned own_uses(dg_node_kind kind)
         return DG_USES_X | DG_USES_T;
     case DG_NODE_FIELD:
         return DG_USES_FIELD;
+    case DG_NODE_OUTPUT:
+        return DG_USES_OUTPUT | DG_USES_FIELD | DG_USES_GRADIENT;
+    case DG_NODE_ACROSS:
     case DG_NODE_NORMAL:
     case DG_NODE_IDENTITY:
     case DG_NODE_REGION:
@@ -48,6 +51,7 @@ static unsigned own_uses(dg_node_kind kind)
 
 static void analyse(dg_program *program, dg_node *node, dg_error *error)
 {
+    node->index = program->nodes.count;
     node->uses = own_uses(node->kind);
     node->has_table = node->kind == DG_NODE_TABLE;
     node->has_stored_field = node->kind == DG_NODE_STORED;
@@ -160,6 +164,23 @@ dg_node *dg_program_lookup(const dg_program *program, dg_word name)
         if (dg_word_is(name, program->definitions.items[i].name))
             return program->definitions.items[i].node;
     return NULL;
+}
+
+int dg_find_field_read(const dg_node *node, const bool *is_wanted, dg_error *error)
+{
+    bool *is_read = dg_allocate(node->index + 1, sizeof *is_read, error);
+    int found = -1;
+    for (int i = node->index; is_read && i >= 0; i--) {
+        const dg_node *part = node->program->nodes.items[i];
+        if (part != node && !is_read[i])
+            continue;
+        for (int k = 0; k < part->count; k++)
+            is_read[part->operands[k]->index] = true;
+        if ((part->kind == DG_NODE_FIELD || part->kind == DG_NODE_OUTPUT) && is_wanted[(int)part->number])
+            found = (int)part->number;
+    }
+    free(is_read);
+    return found;
 }
 
 void dg_point_at(dg_origin origin, int offset, dg_error *error)

@@ -1,4 +1,5 @@
 /* <time>, and what <output> says of time */
+#include "case/expression/switches.h"
 #include "case/studies/transient_files.h"
 #include "io/report/page.h"
 #include "solvers/time/suitability.h"
@@ -33,7 +34,10 @@ static bool needs_choice(const dg_loader *loader)
         is_so |= dg_document_find(&result->document, elements[i]) != NULL;
     for (int i = 0; i < result->document.elements.count; i++) {
         const dg_element *element = &result->document.elements.items[i];
+        const dg_setting *type = dg_element_find(element, "type");
         is_so |= strcmp(element->name, "source") == 0 && dg_element_find(element, "at");
+        is_so |= strcmp(element->name, "let") == 0 && dg_element_find(element, "checkpoint");
+        is_so |= type && dg_same_keyword(type->value, "elastic");
     }
     return is_so;
 }
@@ -60,6 +64,8 @@ static void load(dg_attributes *a)
 
     dg_check_method(result->problem, loader->space, time->method, loader->error);
     dg_attribute_blame(a, dg_attribute_text(a, "method") ? "method" : NULL);
+    time->switches = dg_find_switches(&result->program, time->end, &time->switch_count, loader->error);
+    dg_attribute_blame(a, NULL);
     load_intervals(loader);
 }
 

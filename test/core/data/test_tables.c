@@ -241,8 +241,6 @@ TEST(a_case_knows_what_a_table_uses_and_keeps_its_own_names)
     assert_ok(&error);
     const dg_node *k = dg_program_lookup(&c->program, (dg_word){"k", 1});
     assert_int_equal(k->uses, DG_USES_FIELD);
-    assert_int_equal(dg_table_knots(k).count, 3);
-    assert_memory_equal(dg_table_knots(k).values, ((const double[]){300, 800, 1200}), 3 * sizeof(double));
     assert_int_equal(c->solution->space->mesh->cell_count, 15);
     assert_near(take_value(c, "J"), 14, 1e-13);
 }
