@@ -12,10 +12,11 @@ typedef void dg_notify(const char *notice, void *data);
 
 /* Calls `notify`, on every rank, for each of these:
  *
- * - a boundary condition that has no effect, or whose group has interior faces too;
+ * - a boundary condition that has no effect;
  * - parts of the mesh that touch, but are not joined and have no condition of their own there;
  * - a function of position that the quadrature does not resolve, at some times from 0 to the solution's;
- * - a gas whose Mach number is too low for its numerical flux and degree.
+ * - a gas whose Mach number is too low for its numerical flux and degree;
+ * - a solid so nearly incompressible that it may lock at its degree.
  *
  * dg_case_run does so by itself. */
 dg_status dg_review(dg_problem *problem, const dg_solution *solution, dg_notify *notify, void *data,

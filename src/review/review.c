@@ -12,5 +12,6 @@ dg_status dg_review(dg_problem *problem, const dg_solution *solution, dg_notify 
     dg_review_conditions(&reviewer);
     dg_review_data(&reviewer);
     dg_review_mach_number(&reviewer);
+    dg_review_locking(&reviewer);
     return DG_AGREE(dg_ranks_of(solution->space), error);
 }

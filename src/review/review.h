@@ -21,6 +21,7 @@ void dg_review_conditions(const dg_reviewer *reviewer);
 
 void dg_review_data(const dg_reviewer *reviewer);
 void dg_review_mach_number(const dg_reviewer *reviewer);
+void dg_review_locking(const dg_reviewer *reviewer);
 
 /* A function of position in all cells at time 0, with the quadrature of this plan. */
 void dg_review_function(const dg_reviewer *reviewer, const dg_function *function, dg_sweep_plan plan);

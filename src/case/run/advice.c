@@ -103,6 +103,7 @@ void dg_advise_after(dg_run *run)
         return;
     dg_review_data(&reviewer);
     dg_review_mach_number(&reviewer);
+    dg_review_locking(&reviewer);
     watch_tables(run->source, &reviewer);
     for (int i = 0; i < run->source->program.tables.count; i++) {
         const dg_named_table *named = &run->source->program.tables.items[i];
