@@ -1,4 +1,5 @@
-/* Numbers drawn from a solution: integrals over cells or boundaries, and forces on walls. */
+/* Numbers drawn from a solution: integrals, means and extremes over cells or boundaries, and forces on walls.
+ */
 #ifndef DGFEM_FUNCTIONAL_H
 #define DGFEM_FUNCTIONAL_H
 
@@ -17,14 +18,25 @@ typedef enum dg_functional_kind {
     DG_VISCOUS_FORCE   /* the rest */
 } dg_functional_kind;
 
+/* What is taken of the function over the cells or faces. A force can only be an integral. */
+typedef enum dg_statistic {
+    DG_INTEGRAL,
+    DG_MEAN, /* the integral over the integral of 1 */
+    /* Of the polynomials themselves, up to the border of each cell or face. These two cannot be goals. */
+    DG_MAXIMUM,
+    DG_MINIMUM
+} dg_statistic;
+
 typedef struct dg_functional {
-    dg_function function; /* the scalar to integrate */
+    dg_function function; /* a scalar, or the direction of a force */
     dg_functional_kind kind;
     int field; /* the one that the function is given; it finds the others in at->fields */
     dg_selection over;
+    dg_statistic statistic;
 } dg_functional;
 
-/* Only forces need the problem; for the others it may be NULL. */
+/* The value of a functional, whatever its statistic. Only forces need the problem; for the others it may be
+ * NULL. */
 double dg_integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,
                     dg_error *error);
 
