@@ -19,45 +19,65 @@ typedef struct collector {
 static dg_sampled create(const sampler *task, const char *name, dg_shape shape, dg_error *error)
 {
     dg_samples *samples = task->samples;
-    const dg_index points = samples->offsets[task->solution->space->mesh->cell_count];
+    const int cells = task->solution->space->mesh->cell_count;
+    const dg_index points = samples->offsets[cells];
     return (dg_sampled){
         dg_arena_text(&samples->memory, name, strlen(name), error), shape,
-        dg_arena_allocate(&samples->memory, points * dg_shape_size(shape), sizeof(double), error)};
+        dg_arena_allocate(&samples->memory, points * dg_shape_size(shape), sizeof(double), error),
+        dg_arena_allocate(&samples->memory, cells, sizeof(bool), error)};
+}
+
+const dg_sampled *dg_find_sampled(const dg_samples *samples, const char *name)
+{
+    for (int i = 0; i < samples->quantities.count; i++)
+        if (strcmp(samples->quantities.items[i].name, name) == 0)
+            return &samples->quantities.items[i];
+    return NULL;
 }
 
 static dg_sampled find_or_create(const sampler *task, const char *name, dg_shape shape, dg_error *error)
 {
     dg_samples *samples = task->samples;
-    for (int i = 0; i < samples->quantities.count; i++)
-        if (strcmp(samples->quantities.items[i].name, name) == 0)
-            return samples->quantities.items[i];
+    const dg_sampled *found = dg_find_sampled(samples, name);
+    if (found)
+        return *found;
     const dg_sampled quantity = create(task, name, shape, error);
     DG_PUSH(samples->quantities, quantity, error);
     return quantity;
 }
 
-static void store(const collector *self, dg_sampled quantity, dg_dual value)
+/* `field` is -1 for what is not a field. */
+static void store(const collector *self, dg_sampled quantity, dg_dual value, int field)
 {
     const dg_batch *batch = self->visit->batch;
     const int size = dg_shape_size(quantity.shape);
     value =
         dg_expect(&self->visit->at[0], value, quantity.shape, quantity.name ? quantity.name : "an output");
+    if (self->visit->workspace->error.status)
+        return;
+    for (int i = 0; i < batch->count; i++)
+        quantity.given[batch->members[i]] =
+            field < 0 || dg_space_unknowns(self->task->solution->space, batch->members[i], field).count;
     for (int entry = 0; entry < size; entry++) {
         const double *lanes = dg_values(&self->visit->at[0], value, entry);
         for (int i = 0; lanes && i < batch->count; i++)
-            for (int q = 0; q < batch->layout.points; q++)
+            for (int q = 0; quantity.given[batch->members[i]] && q < batch->layout.points; q++)
                 quantity.values[(self->task->samples->offsets[batch->members[i]] + q) * size + entry] =
                     lanes[q * batch->layout.width + i];
     }
 }
 
-static void add(dg_outputs *base, const char *name, dg_dual value)
+static void collect(const collector *self, const char *name, dg_dual value, int field)
 {
-    const collector *self = (const collector *)base;
     dg_sampled quantity;
 #pragma omp critical(dg_samples)
     quantity = find_or_create(self->task, name, dg_dual_shape(value), &self->visit->workspace->error);
-    store(self, quantity, value);
+    store(self, quantity, value, field);
+}
+
+static void add(dg_outputs *base, const char *name, dg_dual value)
+{
+    collect((const collector *)base, name, value, -1);
 }
 
 static void sample_batch(dg_visit *visit, void *context)
@@ -69,9 +89,10 @@ static void sample_batch(dg_visit *visit, void *context)
     collector outputs = {{add}, task, visit};
     if (visit->workspace->error.status)
         return;
-    store(&outputs, task->samples->x, dg_dual_wrap(at.workspace, dg_dual_shape(at.x), at.side->x, at.count));
+    store(&outputs, task->samples->x, dg_dual_wrap(at.workspace, dg_dual_shape(at.x), at.side->x, at.count),
+          -1);
     for (int i = 0; i < at.field_count; i++)
-        add(&outputs.base, task->solution->space->fields[i].name, at.fields[i].u);
+        collect(&outputs, task->solution->space->fields[i].name, at.fields[i].u, i);
     if (task->formulation)
         dg_formulation_outputs(task->formulation, &at, &outputs.base);
 }
@@ -110,7 +131,7 @@ dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degre
         dg_formulation_prepare(problem->formulation, solution->space, error);
     samples.offsets =
         dg_arena_allocate(&samples.memory, mesh->cell_count + 1, sizeof *samples.offsets, error);
-    if (!samples.offsets)
+    if (DG_AGREE(mesh->communicator, error) || !samples.offsets)
         return samples;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         samples.offsets[cell + 1] = samples.offsets[cell] + dg_basis_size(mesh->cells[cell].type, degree);

@@ -7,7 +7,8 @@
 typedef struct dg_sampled {
     const char *name;
     dg_shape shape;
-    double *values; /* [points][entries]; 0 where no operator gives it */
+    double *values; /* [points][entries]; 0 where it is missing */
+    bool *given;    /* by cell: false where a field has no unknowns, or no operator gives an output */
 } dg_sampled;
 
 typedef struct dg_samples {
@@ -21,5 +22,8 @@ typedef struct dg_samples {
 /* The problem may be NULL. Free the result whether or not it fails. */
 dg_samples dg_sample(const dg_solution *solution, dg_problem *problem, int degree, dg_error *error);
 void dg_samples_free(dg_samples *samples);
+
+/* NULL if there is none of that name. */
+const dg_sampled *dg_find_sampled(const dg_samples *samples, const char *name);
 
 #endif

@@ -60,6 +60,37 @@ void dg_draw_triangle(dg_canvas *canvas, const dg_vertex corners[3], double ligh
         }
 }
 
+/* Sutherland and Hodgman's method: each border in turn keeps the corners inside it, and adds the crossings.
+ */
+int dg_clip_triangle(const dg_vertex corners[3], double width, double height, dg_vertex part[DG_MAX_CLIPPED])
+{
+    const double touching = 1e-6; /* pixels */
+    int count = 3;
+    memcpy(part, corners, 3 * sizeof *part);
+    for (int border = 0; border < 4; border++) {
+        dg_vertex old[DG_MAX_CLIPPED];
+        double inside[DG_MAX_CLIPPED], deepest = 0;
+        const int old_count = count;
+        for (int i = 0; i < old_count; i++) {
+            old[i] = part[i];
+            inside[i] = (const double[]){old[i].x, old[i].y, width - old[i].x, height - old[i].y}[border];
+            deepest = fmax(deepest, inside[i]);
+        }
+        count = 0;
+        for (int i = 0; deepest > touching && i < old_count; i++) {
+            const int j = (i + 1) % old_count;
+            const dg_vertex a = old[i], b = old[j];
+            const double s = inside[i] / (inside[i] - inside[j]);
+            if (inside[i] >= 0)
+                part[count++] = a;
+            if (inside[i] * inside[j] < 0)
+                part[count++] = (dg_vertex){a.x + s * (b.x - a.x), a.y + s * (b.y - a.y), 0,
+                                            a.value + s * (b.value - a.value)};
+        }
+    }
+    return count;
+}
+
 void dg_draw_line(dg_canvas *canvas, dg_vertex from, dg_vertex to, double slack)
 {
     if (fmax(from.x, to.x) < 0 || fmax(from.y, to.y) < 0 || fmin(from.x, to.x) > canvas->width ||

@@ -23,6 +23,11 @@ dg_canvas dg_canvas_create(int width, int height, dg_error *error);
 /* `light` darkens it, from 1 down. */
 void dg_draw_triangle(dg_canvas *canvas, const dg_vertex corners[3], double light);
 
+/* The corners of the part of a triangle within [0, width] x [0, height], and how many: none if it only
+ * touches. */
+enum { DG_MAX_CLIPPED = 16 };
+int dg_clip_triangle(const dg_vertex corners[3], double width, double height, dg_vertex part[DG_MAX_CLIPPED]);
+
 /* A dark line, where it is no more than `slack` behind what is there. */
 void dg_draw_line(dg_canvas *canvas, dg_vertex from, dg_vertex to, double slack);
 

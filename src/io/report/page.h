@@ -11,7 +11,21 @@ void dg_begin_section(dg_file *page, const char *heading);
 void dg_write_listing(dg_file *page, const char *text);
 dg_status dg_end_page(dg_file *page);
 
+/* A field or an output that is drawn however many others there are. */
+typedef struct dg_wanted_picture {
+    const char *name;
+    const char *region; /* outside which it is missing; NULL for none */
+} dg_wanted_picture;
+
+typedef struct dg_picture_plan {
+    const double (*window)[3]; /* the lower and the upper corner of what is drawn; NULL for all */
+    int wanted_count;
+    const dg_wanted_picture *wanted; /* those that the solution does not have are passed over */
+    bool only_wanted;
+} dg_picture_plan;
+
 /* From pictures.c: figures of the mesh, the fields and the operators' outputs. */
-void dg_write_pictures(dg_file *page, const dg_solution *solution, dg_problem *problem);
+void dg_write_pictures(dg_file *page, const dg_solution *solution, dg_problem *problem,
+                       const dg_picture_plan *plan);
 
 #endif

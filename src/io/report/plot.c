@@ -85,14 +85,17 @@ static void write_ticks(dg_file *file, const axis *a, int which)
     }
 }
 
-static void write_series(dg_file *file, const dg_plot *plot, int number, const axis axes[2])
+static void write_series(dg_file *file, const dg_plot *plot, int number, const axis axes[2], bool is_scatter)
 {
     const dg_series *series = &plot->series[number];
-    for (int dots = 0; dots <= plot->markers; dots++) {
+    for (int dots = is_scatter; dots <= (plot->markers || is_scatter); dots++) {
         dg_file_format(file,
                        "<path fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\" stroke=\"%s\" "
                        "stroke-width=\"%g\" d=\"",
-                       colours[number % DG_COUNT(colours)], dots ? 6 : 1.6);
+                       colours[number % DG_COUNT(colours)],
+                       is_scatter ? 3
+                       : dots     ? 6
+                                  : 1.6);
         for (int i = 0, joined = false; i < series->count; i++) {
             const double x = place(&axes[0], coordinate(series, 0, i, plot->log_x)),
                          y = place(&axes[1], coordinate(series, 1, i, plot->log_y));
@@ -104,7 +107,7 @@ static void write_series(dg_file *file, const dg_plot *plot, int number, const a
     }
 }
 
-void dg_write_plot(dg_file *file, const dg_plot *plot)
+static void write_figure(dg_file *file, const dg_plot *plot, bool is_scatter)
 {
     const axis axes[2] = {axis_of(plot, 0), axis_of(plot, 1)};
     dg_file_text(file, "<figure><figcaption>");
@@ -118,7 +121,7 @@ void dg_write_plot(dg_file *file, const dg_plot *plot)
     dg_file_markup(file, plot->x_label);
     dg_file_text(file, "</text>\n");
     for (int i = 0; i < plot->series_count; i++)
-        write_series(file, plot, i, axes);
+        write_series(file, plot, i, axes, is_scatter);
     dg_file_text(file, "</svg>\n<div class=\"legend\">");
     for (int i = 0; i < plot->series_count && plot->series[i].label; i++) {
         dg_file_format(file, "<span><i style=\"background:%s\"></i>", colours[i % DG_COUNT(colours)]);
@@ -126,4 +129,14 @@ void dg_write_plot(dg_file *file, const dg_plot *plot)
         dg_file_text(file, "</span> ");
     }
     dg_file_text(file, "</div></figure>\n");
+}
+
+void dg_write_plot(dg_file *file, const dg_plot *plot)
+{
+    write_figure(file, plot, false);
+}
+
+void dg_write_scatter(dg_file *file, const dg_plot *plot)
+{
+    write_figure(file, plot, true);
 }

@@ -22,4 +22,7 @@ typedef struct dg_plot {
 
 void dg_write_plot(dg_file *file, const dg_plot *plot);
 
+/* The same with small dots and no lines, for points that have no order. */
+void dg_write_scatter(dg_file *file, const dg_plot *plot);
+
 #endif

@@ -4,6 +4,12 @@
 
 enum { WIDTH = 900, TALLEST = 800, MARGIN = 4 };
 
+static double coordinate_of(const dg_scene *scene, dg_index point, int axis)
+{
+    const dg_index i = point * scene->mesh->dim + axis;
+    return scene->samples->x.values[i] + (scene->displacement ? scene->displacement[i] : 0);
+}
+
 /* Across, up and towards the viewer. */
 static void project(const dg_scene *scene, dg_index point, double seen[3])
 {
@@ -12,25 +18,65 @@ static void project(const dg_scene *scene, dg_index point, double seen[3])
     const int dim = scene->mesh->dim;
     seen[0] = seen[1] = seen[2] = 0;
     for (int k = 0; k < dim; k++) {
-        const double x = scene->samples->x.values[point * dim + k] +
-                         (scene->displacement ? scene->displacement[point * dim + k] : 0);
+        const double x = coordinate_of(scene, point, k);
         for (int axis = 0; axis < 3; axis++)
             seen[axis] += x * (dim == 3 ? oblique[axis][k] : axis == k);
     }
 }
 
-dg_scene dg_scene_of(const dg_mesh *mesh, const dg_samples *samples, const double *displacement)
+bool dg_scene_has_cell(const dg_scene *scene, int cell)
 {
-    dg_scene scene = {mesh, samples, displacement, {HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
-    for (dg_index point = 0; point < samples->offsets[mesh->cell_count]; point++) {
-        double seen[3];
-        project(&scene, point, seen);
-        for (int k = 0; k < 2; k++) {
-            scene.lower[k] = fmin(scene.lower[k], seen[k]);
-            scene.upper[k] = fmax(scene.upper[k], seen[k]);
+    for (int k = 0; scene->window && k < scene->mesh->dim; k++) {
+        double low = HUGE_VAL, high = -HUGE_VAL;
+        for (dg_index point = scene->samples->offsets[cell]; point < scene->samples->offsets[cell + 1];
+             point++) {
+            low = fmin(low, coordinate_of(scene, point, k));
+            high = fmax(high, coordinate_of(scene, point, k));
+        }
+        const double touching = 1e-9 * (high - low);
+        if (high - touching <= scene->window[0][k] || low + touching >= scene->window[1][k])
+            return false;
+    }
+    return true;
+}
+
+static void fit_view(dg_scene *scene)
+{
+    for (int k = 0; k < 2; k++) {
+        scene->lower[k] = HUGE_VAL;
+        scene->upper[k] = -HUGE_VAL;
+    }
+    for (int cell = 0; cell < scene->mesh->cell_count; cell++) {
+        if (!dg_scene_has_cell(scene, cell))
+            continue;
+        for (dg_index point = scene->samples->offsets[cell]; point < scene->samples->offsets[cell + 1];
+             point++) {
+            double seen[3];
+            project(scene, point, seen);
+            for (int k = 0; k < 2; k++) {
+                scene->lower[k] = fmin(scene->lower[k], seen[k]);
+                scene->upper[k] = fmax(scene->upper[k], seen[k]);
+            }
         }
     }
+}
+
+dg_scene dg_scene_of(const dg_mesh *mesh, const dg_samples *samples, const double *displacement)
+{
+    dg_scene scene = {mesh, samples, .displacement = displacement};
+    fit_view(&scene);
     return scene;
+}
+
+void dg_scene_aim(dg_scene *scene, const double (*window)[3])
+{
+    scene->window = window;
+    for (int k = 0; k < 2; k++) {
+        scene->lower[k] = window[0][k];
+        scene->upper[k] = window[1][k];
+    }
+    if (scene->mesh->dim == 3)
+        fit_view(scene);
 }
 
 static int compare_doubles(const void *left, const void *right)
@@ -65,6 +111,9 @@ typedef struct painter {
     const dg_scene *scene;
     const double *values;
     double low, high, scale;
+    int margin;
+    bool is_measuring; /* Triangles then widen the range to their values in the window, and are not drawn. */
+    bool *has_cell;    /* by cell: dg_scene_has_cell */
     dg_canvas canvas;
     int positions[DG_CELL_TYPES][DG_MAX_DEGREE + 1][DG_MAX_DEGREE + 1][DG_MAX_DEGREE + 1]; /* in dg_lattice */
 } painter;
@@ -80,10 +129,29 @@ static dg_vertex vertex_at(const painter *p, int cell, const dg_placement *place
         scene->samples->offsets[cell] +
         p->positions[placement->into][lround(degree * at[0])][lround(degree * at[1])][lround(degree * at[2])];
     project(scene, point, seen);
-    return (dg_vertex){MARGIN + p->scale * (seen[0] - scene->lower[0]),
-                       MARGIN + p->scale * (scene->upper[1] - seen[1]), p->scale * seen[2],
-                       p->values ? (p->values[point] - p->low) / (p->high > p->low ? p->high - p->low : 1)
-                                 : (double)NAN};
+    const double value = p->values ? p->values[point] : (double)NAN;
+    return (dg_vertex){p->margin + p->scale * (seen[0] - scene->lower[0]),
+                       p->margin + p->scale * (scene->upper[1] - seen[1]), p->scale * seen[2],
+                       p->is_measuring ? value
+                                       : (value - p->low) / (p->high > p->low ? p->high - p->low : 1)};
+}
+
+static void widen_range(painter *p, double value)
+{
+    if (isfinite(value)) {
+        p->low = fmin(p->low, value);
+        p->high = fmax(p->high, value);
+    }
+}
+
+static void measure(painter *p, const dg_vertex v[3])
+{
+    const dg_scene *scene = p->scene;
+    dg_vertex part[DG_MAX_CLIPPED];
+    const int count = dg_clip_triangle(v, p->scale * (scene->upper[0] - scene->lower[0]),
+                                       p->scale * (scene->upper[1] - scene->lower[1]), part);
+    for (int i = 0; i < count; i++)
+        widen_range(p, part[i].value);
 }
 
 static void fill(painter *p, const dg_vertex v[3])
@@ -92,7 +160,9 @@ static void fill(painter *p, const dg_vertex v[3])
                  b[3] = {v[2].x - v[0].x, v[2].y - v[0].y, v[2].depth - v[0].depth};
     const double facing = fabs(a[0] * b[1] - a[1] * b[0]),
                  aside = hypot(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2]);
-    if (facing > 0)
+    if (p->is_measuring)
+        measure(p, v);
+    else if (facing > 0)
         dg_draw_triangle(&p->canvas, v, 0.6 + 0.4 * facing / hypot(facing, aside));
 }
 
@@ -122,17 +192,50 @@ static void draw_polygon(painter *p, int cell, const dg_placement *placement, bo
         }
 }
 
+/* All faces of a cell at a cut. The mesh's face there may be a part of one, whose corners are not on the
+ * lattice. */
+static void draw_cell(painter *p, int cell, bool outline)
+{
+    const dg_cell_type type = p->scene->mesh->cells[cell].type;
+    for (int face = 0; face < dg_references[type].face_count; face++) {
+        const dg_placement placement = dg_face_placement(type, face);
+        draw_polygon(p, cell, &placement, outline);
+    }
+}
+
 static void draw_all(painter *p, bool outline)
 {
     const dg_mesh *mesh = p->scene->mesh;
     for (int cell = 0; mesh->dim == 2 && cell < mesh->cell_count; cell++) {
         const dg_placement whole = dg_identity_placement(mesh->cells[cell].type);
-        draw_polygon(p, cell, &whole, outline);
+        if (p->has_cell[cell])
+            draw_polygon(p, cell, &whole, outline);
     }
     for (const dg_mesh_face *face = mesh->faces.items;
          mesh->dim == 3 && face < mesh->faces.items + mesh->faces.count; face++)
-        for (int side = 0; side < (face->periodic ? 2 : dg_on_boundary(face)); side++)
-            draw_polygon(p, face->cells[side], dg_mesh_placement(mesh, face->placements[side]), outline);
+        for (int side = 0; side < (dg_on_boundary(face) ? 1 : 2); side++) {
+            const int cell = face->cells[side];
+            if (p->has_cell[cell] && (dg_on_boundary(face) || face->periodic))
+                draw_polygon(p, cell, dg_mesh_placement(mesh, face->placements[side]), outline);
+            else if (p->has_cell[cell] && !p->has_cell[face->cells[!side]])
+                draw_cell(p, cell, outline);
+        }
+}
+
+/* On a plane a window may cut through cells, or lie within one. */
+static void find_range(painter *p)
+{
+    const dg_scene *scene = p->scene;
+    p->is_measuring = scene->window && scene->mesh->dim == 2;
+    if (p->is_measuring)
+        draw_all(p, false);
+    for (int cell = 0; !p->is_measuring && cell < scene->mesh->cell_count; cell++)
+        for (dg_index point = scene->samples->offsets[cell];
+             p->has_cell[cell] && point < scene->samples->offsets[cell + 1]; point++)
+            widen_range(p, p->values[point]);
+    p->is_measuring = false;
+    if (p->low <= p->high && p->high - p->low <= 1e-10 * fabs(p->high))
+        p->high = p->low;
 }
 
 static void prepare(painter *p, dg_error *error)
@@ -145,25 +248,28 @@ static void prepare(painter *p, dg_error *error)
         for (int i = 0; i < dg_basis_size(type, degree); i++)
             p->positions[type][lattice[i][0]][lattice[i][1]][lattice[i][2]] = i;
     }
-    for (dg_index point = 0; p->values && point < scene->samples->offsets[scene->mesh->cell_count]; point++)
-        if (isfinite(p->values[point])) {
-            p->low = fmin(p->low, p->values[point]);
-            p->high = fmax(p->high, p->values[point]);
-        }
-    if (p->high - p->low <= 1e-10 * fabs(p->high))
-        p->high = p->low;
+    p->has_cell = dg_allocate(scene->mesh->cell_count, sizeof *p->has_cell, error);
+    if (!p->has_cell)
+        return;
+    for (int cell = 0; cell < scene->mesh->cell_count; cell++)
+        p->has_cell[cell] = dg_scene_has_cell(scene, cell);
+    p->margin = scene->window && scene->mesh->dim == 2 ? 0 : MARGIN;
     const double across = scene->upper[0] - scene->lower[0], up = scene->upper[1] - scene->lower[1];
     p->scale = fmin(WIDTH / across, TALLEST / up);
-    p->canvas = dg_canvas_create(2 * MARGIN + (int)fmin(p->scale * across, WIDTH),
-                                 2 * MARGIN + (int)fmin(p->scale * up, TALLEST), error);
+    if (p->values)
+        find_range(p);
+    p->canvas = dg_canvas_create(2 * p->margin + (int)fmax(fmin(p->scale * across, WIDTH), 1),
+                                 2 * p->margin + (int)fmax(fmin(p->scale * up, TALLEST), 1), error);
 }
 
 void dg_write_scene(dg_file *file, const dg_scene *scene, const char *title, const double *values)
 {
     painter p = {scene, values, HUGE_VAL, .high = -HUGE_VAL};
     prepare(&p, file->error);
-    if (!p.canvas.pixels)
+    if (!p.canvas.pixels) {
+        free(p.has_cell);
         return;
+    }
     draw_all(&p, false);
     if (!values)
         draw_all(&p, true);
@@ -171,8 +277,9 @@ void dg_write_scene(dg_file *file, const dg_scene *scene, const char *title, con
     dg_file_markup(file, title);
     dg_file_text(file, "</figcaption>\n");
     dg_write_canvas(file, &p.canvas, title);
-    if (values)
+    if (p.low <= p.high)
         dg_write_colour_bar(file, p.low, p.high);
     dg_file_text(file, "</figure>\n");
     free(p.canvas.pixels);
+    free(p.has_cell);
 }
