@@ -1,5 +1,5 @@
 /* <functional> and <probe>: loading them, and their values. */
-#include "case/build/loader.h"
+#include "case/build/averaging.h"
 #include "core/assembly/selection.h"
 #include "core/traps.h"
 
@@ -23,6 +23,24 @@ double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const
     return error->status ? (double)NAN : values[quantity->entry];
 }
 
+/* Whether the text is "word(name)". */
+static bool is_call(const char *text, const char *word, const char *name)
+{
+    const size_t start = strlen(word) + 1, length = strlen(name);
+    return strncmp(text, word, start - 1) == 0 && text[start - 1] == '(' &&
+           strncmp(text + start, name, length) == 0 && strcmp(text + start + length, ")") == 0;
+}
+
+/* The member of a quantity's tally that the text names, or NULL. */
+static const double *find_tallied(const dg_quantity *quantity, const char *text)
+{
+    const dg_tally *tally = &quantity->tally;
+    return is_call(text, "least", quantity->name)      ? &tally->least
+           : is_call(text, "greatest", quantity->name) ? &tally->greatest
+           : is_call(text, "average", quantity->name)  ? &tally->average
+                                                       : NULL;
+}
+
 double dg_case_value(const dg_case *self, const char *name, dg_error *error)
 {
     DG_WITHOUT_TRAPS;
@@ -34,6 +52,15 @@ double dg_case_value(const dg_case *self, const char *name, dg_error *error)
             return dg_quantity_value(self, &self->quantities.items[i], self->solution, error);
         dg_suggestion_offer(&suggestion, self->quantities.items[i].name);
     }
+    for (int i = 0; !error->status && i < self->quantities.count; i++) {
+        const double *value = find_tallied(&self->quantities.items[i], name);
+        if (value && self->quantities.items[i].tally.count && !isnan(*value))
+            return *value;
+        if (value)
+            dg_fail(error, DG_BAD_INPUT,
+                    "%s has no value: it needs a march with finite values, and an average needs average-from",
+                    name);
+    }
     dg_fail(error, DG_BAD_INPUT, "the case has no functional or probe '%s'%s", name,
             dg_suggestion_text(&suggestion));
     return (double)NAN;
@@ -43,7 +70,10 @@ double dg_case_value(const dg_case *self, const char *name, dg_error *error)
 static void add(dg_attributes *a, dg_quantity quantity, const char *suffix)
 {
     dg_case *result = a->loader->result;
-    dg_error *error = a->loader->error, trial = *error;
+    dg_error *error = a->loader->error;
+    quantity.tally.average_from = dg_attribute_average_from(a);
+    quantity.signature = dg_element_signature(a);
+    dg_error trial = *error;
     quantity.name =
         dg_document_format(&result->document, error, "%s%s", dg_attribute_string(a, "name", NULL), suffix);
     quantity.place = a->element->place;
@@ -65,9 +95,12 @@ static int optional_field(dg_attributes *a, bool needed)
 
 static void load_functional(dg_attributes *a)
 {
-    static const char *const types[] = {"integral", "boundary", "force", NULL};
+    static const char *const types[] = {"integral", "boundary", "force", "mean", "max", "min", NULL};
+    static const dg_functional meanings[] = {{.kind = DG_CELL_INTEGRAL}, {.kind = DG_BOUNDARY_INTEGRAL},
+                                             {.kind = DG_FORCE},         {.statistic = DG_MEAN},
+                                             {.statistic = DG_MAXIMUM},  {.statistic = DG_MINIMUM}};
     dg_loader *loader = a->loader;
-    dg_functional functional = {.kind = (dg_functional_kind)dg_attribute_choice(a, "type", types, 0)};
+    dg_functional functional = meanings[dg_attribute_choice(a, "type", types, 0)];
     const bool is_force = functional.kind == DG_FORCE;
     functional.field = a->field = optional_field(a, is_force);
     functional.over = dg_attribute_faces(a);
@@ -76,7 +109,8 @@ static void load_functional(dg_attributes *a)
     const char *region = dg_attribute_text(a, "region"), *wanted = is_force ? "direction" : "value",
                *unwanted = is_force ? "value" : "direction";
     if (region && functional.kind != DG_CELL_INTEGRAL)
-        dg_attribute_fail(a, "region", "an integral over a boundary takes no region");
+        dg_attribute_fail(a, "region", "%s over a boundary takes no region",
+                          functional.statistic ? "a mean or an extreme" : "an integral");
     if (region)
         dg_mesh_check_tags(loader->mesh, false, functional.over.on = region, loader->error);
     dg_attribute_blame(a, "region");
@@ -84,7 +118,9 @@ static void load_functional(dg_attributes *a)
         dg_attribute_fail(a, unwanted, "this type of functional takes '%s'", wanted);
 
     dg_node *factors[2] = {dg_attribute_node(a, wanted, true, 0), dg_attribute_node(a, "scale", false, ~0U)};
-    dg_attribute_number(a, "scale", 1, loader->error);
+    /* The scale c is that of the result, and c max f = min c f if c < 0. */
+    if (dg_attribute_number(a, "scale", 1, loader->error) < 0 && functional.statistic >= DG_MAXIMUM)
+        functional.statistic = functional.statistic == DG_MAXIMUM ? DG_MINIMUM : DG_MAXIMUM;
     if (factors[0] && factors[1])
         factors[0] = dg_program_node(&loader->result->program,
                                      (dg_node){DG_NODE_BUILTIN, 2, factors, .detail = dg_find_builtin("*"),

@@ -37,6 +37,26 @@ void dg_write_json_values(dg_json *out, const dg_case *source, const double *val
     dg_json_close(out, "}");
 }
 
+static void json_tallies(dg_json *out, const dg_case *source)
+{
+    dg_json_open(out, "over_time", "{");
+    for (int i = 0; i < source->quantities.count; i++) {
+        const dg_tally *tally = &source->quantities.items[i].tally;
+        dg_json_open(out, source->quantities.items[i].name, "{");
+        dg_json_number(out, "start", tally->start);
+        dg_json_number(out, "least", tally->least);
+        dg_json_number(out, "least_at", tally->least_at);
+        dg_json_number(out, "greatest", tally->greatest);
+        dg_json_number(out, "greatest_at", tally->greatest_at);
+        if (isfinite(tally->average_from)) {
+            dg_json_number(out, "average", tally->average);
+            dg_json_number(out, "average_from", tally->average_from);
+        }
+        dg_json_close(out, "}");
+    }
+    dg_json_close(out, "}");
+}
+
 void dg_write_json_results(dg_json *out, const dg_run *run)
 {
     const dg_case *source = run->source;
@@ -53,4 +73,6 @@ void dg_write_json_results(dg_json *out, const dg_run *run)
         return;
     json_errors(out, run);
     dg_write_json_values(out, source, run->values);
+    if (source->is_transient)
+        json_tallies(out, source);
 }

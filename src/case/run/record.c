@@ -108,7 +108,7 @@ void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char 
     char ending[48];
     dg_format(ending, sizeof ending, "%s.%s", suffix, dg_ranks_of(solution->space) ? "pvtu" : "vtu");
     const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
-    if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->problem, error))
+    if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->requests.outputs, error))
         DG_PUSH(run->files, path, error);
     if (run->source->writes_checkpoints && !dg_write_checkpoint(checkpoint, solution, error) &&
         run->converged)
@@ -122,8 +122,25 @@ void dg_run_write_result(dg_run *run)
     dg_run_write_solution(run, run->source->solution, "", run->error);
 }
 
+void dg_run_write_averages(dg_run *run)
+{
+    if (!run->averages || !run->folder || !run->source->writes_vtu)
+        return;
+    const double start = dg_seconds();
+    const char *path = dg_run_path(run, dg_ranks_of(run->averages->space) ? "_average.pvtu" : "_average.vtu");
+    if (!DG_AGREE(run->source->communicator, run->error) &&
+        !dg_write_vtu(path, run->averages, NULL, run->error))
+        DG_PUSH(run->files, path, run->error);
+    DG_AGREE(run->source->communicator, run->error);
+    run->writing_seconds += dg_seconds() - start;
+}
+
 void dg_run_free(dg_run *run)
 {
+    for (int i = 0; i < run->profiles.count; i++)
+        dg_profile_destroy(run->profiles.items[i]);
+    free((void *)run->profiles.items);
+    dg_solution_destroy(run->averages);
     free(run->steps.items);
     free(run->history.items);
     if (run->record && run->source->study->free_record)

@@ -25,7 +25,9 @@ typedef struct dg_run {
     dg_time_progress time_progress;
     DG_LIST(double) history; /* rows of the time and the quantities */
     DG_LIST(const char *) notices, files;
-    double *values; /* by quantity */
+    double *values;                 /* by quantity */
+    DG_LIST(dg_profile *) profiles; /* by line */
+    dg_solution *averages;          /* of the shown fields that have one, after a march; or NULL */
     dg_norms errors, *field_errors;
 
     dg_error *error;
@@ -50,6 +52,9 @@ void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char 
 
 /* The same for the case's own solution once it is final, unless the run has failed. */
 void dg_run_write_result(dg_run *run);
+
+/* Writes STEM_average.vtu, if there are averages and the case asks for VTU. */
+void dg_run_write_averages(dg_run *run);
 
 /* A solver's monitor, with the run as its data. */
 void dg_run_monitor(const dg_progress *progress, void *data);

@@ -1,4 +1,5 @@
 /* The page that a run leaves beside its results. */
+#include "case/run/lines.h"
 #include "case/run/study.h"
 #include "case/run/summary.h"
 #include "io/report/page.h"
@@ -40,18 +41,36 @@ void dg_write_case(dg_file *page, const dg_case *source)
     dg_text_table_free(&changes);
 }
 
-static void write_page(const char *path, const dg_run *run, const dg_solution *whole, dg_error *error)
+/* Of the solution, or of the averages. NULL stands for one that was not collected. */
+static void write_pictures(dg_file *page, const dg_requests *requests, const dg_solution *whole,
+                           bool of_averages)
+{
+    dg_wanted_picture *wanted = dg_allocate(requests->shows.count, sizeof *wanted, page->error);
+    dg_picture_plan plan = {requests->has_window ? requests->window : NULL, .wanted = wanted,
+                            .only_wanted = of_averages};
+    for (int i = 0; wanted && i < requests->shows.count; i++)
+        wanted[plan.wanted_count++] =
+            (dg_wanted_picture){requests->shows.items[i].name, requests->shows.items[i].region};
+    dg_begin_section(page, of_averages ? "Averages in time" : "The solution");
+    if (whole)
+        dg_write_pictures(page, whole, of_averages ? NULL : requests->outputs, &plan);
+    else
+        dg_write_listing(page, "It is too large to be drawn by one rank.");
+    free(wanted);
+}
+
+static void write_page(const char *path, const dg_run *run, const dg_solution *const wholes[2],
+                       dg_error *error)
 {
     const dg_case *source = run->source;
     dg_file page = dg_begin_page(path, source->title, error);
     dg_write_run_table(&page, run, dg_summarise_run);
     for (int i = 0; i < run->notices.count; i++)
         dg_write_listing(&page, run->notices.items[i]);
-    dg_begin_section(&page, "The solution");
-    if (whole)
-        dg_write_pictures(&page, whole, source->problem);
-    else
-        dg_write_listing(&page, "It is too large to be drawn by one rank.");
+    write_pictures(&page, &source->requests, wholes[0], false);
+    if (run->averages)
+        write_pictures(&page, &source->requests, wholes[1], true);
+    dg_report_lines(run, &page);
     if (source->study->report)
         source->study->report(run, &page);
     if (run->steps.count)
@@ -63,12 +82,15 @@ static void write_page(const char *path, const dg_run *run, const dg_solution *w
 void dg_write_report(const char *path, const dg_run *run, dg_error *error)
 {
     enum { MOST_COLLECTED_UNKNOWNS = 10000000 };
-    const dg_solution *solution = run->source->solution;
-    const bool is_whole = !dg_ranks_of(solution->space);
-    dg_solution *collected = !is_whole && dg_space_total_size(solution->space) <= MOST_COLLECTED_UNKNOWNS
-                                 ? dg_solution_collect(solution, error)
-                                 : NULL;
+    const dg_solution *wholes[2] = {run->source->solution, run->averages};
+    dg_solution *collected[2] = {0};
+    for (int i = 0; i < 2; i++)
+        if (wholes[i] && dg_ranks_of(wholes[i]->space))
+            wholes[i] = collected[i] = dg_space_total_size(wholes[i]->space) <= MOST_COLLECTED_UNKNOWNS
+                                           ? dg_solution_collect(wholes[i], error)
+                                           : NULL;
     if (dg_run_leads(run))
-        write_page(path, run, is_whole ? solution : collected, error);
-    dg_solution_destroy(collected);
+        write_page(path, run, wholes, error);
+    dg_solution_destroy(collected[0]);
+    dg_solution_destroy(collected[1]);
 }

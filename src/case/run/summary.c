@@ -21,6 +21,22 @@ static void add_errors(const dg_run *run, dg_text_table *table)
         }
 }
 
+static void add_tally(const dg_quantity *quantity, dg_text_table *table)
+{
+    const dg_tally *tally = &quantity->tally;
+    if (tally->count && isfinite(tally->average_from)) {
+        dg_add_cell(table, "average(%s)", quantity->name);
+        dg_add_cell(table, "%.10g from t = %.6g", tally->average, tally->average_from);
+        dg_end_row(table);
+    }
+    for (int high = 0; tally->count && high < 2; high++) {
+        dg_add_cell(table, "%s(%s)", high ? "greatest" : "least", quantity->name);
+        dg_add_cell(table, "%.10g at t = %.6g", high ? tally->greatest : tally->least,
+                    high ? tally->greatest_at : tally->least_at);
+        dg_end_row(table);
+    }
+}
+
 void dg_summarise_run(const dg_run *run, dg_text_table *table)
 {
     const dg_case *source = run->source;
@@ -38,4 +54,6 @@ void dg_summarise_run(const dg_run *run, dg_text_table *table)
     add_errors(run, table);
     for (int i = 0; i < source->quantities.count; i++)
         dg_add_pair(table, source->quantities.items[i].name, "%.10g", run->values[i]);
+    for (int i = 0; i < source->quantities.count; i++)
+        add_tally(&source->quantities.items[i], table);
 }

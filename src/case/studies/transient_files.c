@@ -1,8 +1,11 @@
 /* A time-dependent run, and its files: frames with their index, the history, and the checkpoint.
  *
  * The checkpoint is written after the others, so they always reach at least as far. A run that resumes keeps
- * what they hold up to its own start. */
+ * what they hold up to its own start. Only the tallies come after it, as they name the checkpoint they are
+ * for. */
 #include "case/studies/transient_files.h"
+
+#include "case/run/tallies.h"
 #include "dgfem/io.h"
 
 #include <stdio.h>
@@ -21,6 +24,7 @@ typedef struct recorder {
     dg_run *run;
     double last_time, last_checkpoint_seconds;
     DG_LIST(frame) frames;
+    dg_field_averages averages;
 } recorder;
 
 static const char *frame_ending(char text[32], int number, bool has_pieces)
@@ -53,7 +57,7 @@ static void write_frame(recorder *r, const dg_solution *solution, dg_error *erro
         return;
     const frame next = {solution->time, dg_ranks_of(solution->space)};
     dg_write_vtu(dg_run_path(r->run, frame_ending(ending, r->frames.count, next.has_pieces)), solution,
-                 r->run->source->problem, error);
+                 r->run->source->requests.outputs, error);
     DG_PUSH(r->frames, next, error);
     if (dg_run_leads(r->run))
         write_index(r, error);
@@ -77,13 +81,17 @@ static void write_history(const dg_run *run, dg_error *error)
     dg_file_end(&file);
 }
 
+/* The tallies have the values, unless one is not finite; a second try then says why. */
 static void add_history(dg_run *run, const dg_solution *solution, dg_error *error)
 {
     const dg_case *source = run->source;
     const int kept = run->history.count;
     DG_PUSH(run->history, solution->time, error);
     for (int i = 0; i < source->quantities.count; i++) {
-        const double value = dg_quantity_value(source, &source->quantities.items[i], solution, error);
+        const dg_quantity *quantity = &source->quantities.items[i];
+        const double value = isnan(quantity->tally.value)
+                                 ? dg_quantity_value(source, quantity, solution, error)
+                                 : quantity->tally.value;
         DG_PUSH(run->history, value, error);
     }
     run->history.count = error->status ? kept : run->history.count;
@@ -188,6 +196,10 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     const bool is_overdue = events[1] > 0;
     if (progress->notice)
         dg_run_notify(run, progress->notice);
+    if (progress->steps) {
+        dg_tally_quantities(run->source, solution, error);
+        dg_field_averages_add(&r->averages, solution, error);
+    }
     if (progress->at_interval || passes_multiple(r->last_time, t, source->history_interval)) {
         add_history(run, solution, error);
         dg_advise_on_state(run, solution, error);
@@ -202,6 +214,7 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
         write_history(run, error);
     if (!DG_AGREE(source->communicator, error) && run->folder && saves) {
         dg_write_checkpoint(dg_run_path(run, ".checkpoint"), solution, error);
+        dg_save_tallies(run, &r->averages, error);
         r->last_checkpoint_seconds = dg_seconds();
     }
     if (stops)
@@ -245,6 +258,9 @@ void dg_run_transient(dg_run *run, const dg_solver_options *solver)
         const dg_time_options at_start = {solution->time, options.method, .interval = options.end,
                                           .switch_count = options.switch_count, .switches = options.switches};
         dg_march(source->problem, solution, &at_start, NULL, error);
+    }
+    r.averages = dg_start_tallies(run);
+    if (!run->has_resumed) {
         if (run->folder)
             set_checkpoint_aside(run, error);
         record_step(solution, &(dg_time_progress){.at_interval = true}, &r, error);
@@ -257,5 +273,8 @@ void dg_run_transient(dg_run *run, const dg_solver_options *solver)
         write_history(run, &(dg_error){0});
     if (run->folder && has_started)
         list_files(run, &r);
+    run->averages = dg_field_averages_result(&r.averages, error);
+    dg_run_write_averages(run);
+    dg_field_averages_free(&r.averages);
     free(r.frames.items);
 }
