@@ -102,6 +102,8 @@ def test_extremes_lie_between_the_points(tmp_path, cell):
         "hill": (f'type="max" value="cos(3 * {a}) * exp(-{b}^2 - {c}^2)"', 1),
         "ridge": (f'type="min" value="2 + 1e4 * ({a} - 0.37 * {b})^2 + ({b} + {c})^2 + 30 * {c}^2"', 2),
         "cone": (f'type="max" value="1 - norm([{a}, {b}, {c}])"', 1),
+        "crease": (f'type="min" value="1 + abs({a} - 0.37 * {b}) + {b}^2 + 2 * ({c} - {b})^2"', 1),
+        "needle": (f'type="min" value="norm([{a} - 0.37 * {b}, 0.05 * {b}, {c} + {a}])"', 0),
         "twins": ('type="max" value="cos(4 * pi * (x - 0.25)) - 1e-4 * (1 - cos(2 * pi * (x - 0.75)))"', 1),
         "side": (f'type="max" value="x - {b}^2 - {c}^2"', 1),
         "face": (f'type="max" on="xmin" value="3 + normal[0] - {b}^2 - sin({c})^2"', 2),
@@ -109,7 +111,8 @@ def test_extremes_lie_between_the_points(tmp_path, cell):
         "mean": ('type="mean" value="x^2"', 1 / 3)}
     elements = "".join(f'<functional name="{name}" {text}/>' for name, (text, _) in wanted.items())
     values = run_case(tmp_path, still(f'cell="{cell}" cells="3"') + elements, "output.report=false")["values"]
-    assert values == pytest.approx({name: value for name, (_, value) in wanted.items()}, abs=1e-10)
+    for name, (_, value) in wanted.items():
+        assert abs(values[name] - value) < 1e-10, name
 
 
 @pytest.mark.parametrize("degree", [2, 4, 7, 10])
@@ -267,3 +270,27 @@ def test_mistakes_are_named_and_placed(tmp_path, elements, message):
 def test_an_extreme_of_undefined_values_fails(tmp_path):
     elements = still('cell="line" cells="2"') + '<functional name="m" type="max" value="sqrt(x - 0.01)"/>'
     assert "not finite at" in run_case(tmp_path, elements, status=1)["error"]
+
+
+def test_a_wall_goes_round_a_slit_and_a_segment_stops_at_a_square_hole(tmp_path):
+    """Eight unit squares around a hole, and a cut from (1, 0) to (1, 1) whose nodes at the mouth are double."""
+    points = [(i, j) for j in range(4) for i in range(4)] + [(1, 0)]
+    cells = [[4 * j + i + k for k in (0, 1, 5, 4)] for j in range(3) for i in range(3) if (i, j) != (1, 1)]
+    cells[1][0] = 16
+    (tmp_path / "mesh.su2").write_text("NDIME= 2\nNELEM= 8\n" + "".join("9 %d %d %d %d\n" % tuple(c) for c in cells) +
+                                       "NPOIN= 17\n" + "".join("%d %d\n" % p for p in points) + "NMARK= 0\n")
+    run_case(tmp_path, still('file="mesh.su2"') + """<line name="wall" where="1"/>
+        <line name="cut" from="[0, 1.5]" to="[3, 1.5]" points="301"/>""")
+    wall, cut = table(tmp_path / "case_wall.csv"), table(tmp_path / "case_cut.csv")
+    assert not wall["piece"].any() and wall["s"][-1] == pytest.approx(18)
+    assert np.hypot(np.diff(wall["x"]), np.diff(wall["y"])) == pytest.approx(np.diff(wall["s"]))
+    assert list(np.flatnonzero(np.isnan(cut["cut"]))) == list(range(101, 200))
+
+
+def test_ranks_without_cells_take_part(tmp_path):
+    result = run_on(3, tmp_path, SWING + """<line name="top" on="ymax" value="y"/><line name="cut" from="[0, 0]" to="[1, 1]"/>
+        <functional name="crease" type="min" value="abs(x - 0.37 * y) + (y - 0.6)^2" />""",
+                    *sets("mesh.cells=1", "time.end=1", "time.step=0.5", "output.window=[[0, 0], [0.5, 0.5]]"))
+    assert abs(result["values"]["crease"]) < 1e-10
+    top = table(tmp_path / "case_top.csv")
+    assert top["top"] == pytest.approx(1 + top["x"] / 9)

@@ -2,24 +2,31 @@
  *
  * A round tries the way to the peak of a quadratic model, which is Newton's method and follows narrow ridges,
  * and the neighbours at a shrinking distance, which need no smoothness. All summits climb together, and one
- * is dropped when it has no hope of beating the highest. */
+ * is dropped when it has no hope of beating the highest. One that stalls on a crease calls for a slower
+ * search. */
 #include "core/assembly/extremes.h"
 
-#include "core/assembly/summits.h"
+#include "core/assembly/creases.h"
 #include "core/mesh/quadratic.h"
 
 #include <string.h>
 
-enum { MAX_ROUNDS = 200, MODEL_TRIALS = 4, SUMMITS_AT_ONCE = 4096 };
+enum { MAX_ROUNDS = 60, MODEL_TRIALS = 4, SUMMITS_AT_ONCE = 4096 };
 
 /* The gain that is worth another round, relative to the result; and the step at which points coincide. */
 static const double tolerance = 1e-12, least_step = 1e-13;
+
+/* At a step below the first, a smooth summit falls by less than the second times the step and its hope on the
+ * lattice, since it falls as the square of the step. A crease falls in proportion to it. */
+static const double tiny_step = 1e-7, least_crease = 1e-2;
 
 typedef struct climb {
     const dg_functional *functional;
     const dg_solution *solution;
     int dim; /* of the patches */
     dg_spot_list spots;
+    double relief; /* the hope of the highest summit on this rank's lattice */
+    bool has_creases;
     dg_error *error;
 } climb;
 
@@ -71,20 +78,24 @@ static void add_trials(climb *c, dg_summit *summit, const double *model_heights)
 
 /* Moves to the best of the summit's trials, which start at `first`, and returns where they end. A fall gives
  * hope only if the patch goes on in the opposite direction. */
-static int take_best(const climb *c, dg_summit *summit, const double *heights, int first)
+static int take_best(climb *c, dg_summit *summit, const double *heights, int first)
 {
     int end = first + MODEL_TRIALS, best = first;
+    double steepest = 0;
     for (int direction = 0, count = dg_direction_count(c->dim); direction < count; direction++) {
         double point[3];
         if (!find_neighbour(c, summit, direction, point))
             continue;
         const double fall = summit->height - heights[end++];
         if (fall < 0 || find_neighbour(c, summit, count - 1 - direction, point))
-            summit->hope = fmax(summit->hope, fabs(fall));
+            steepest = fmax(steepest, fabs(fall));
     }
+    summit->hope = fmax(summit->hope, steepest);
     for (int i = first; i < end; i++)
         best = heights[i] > heights[best] ? i : best;
     const double gain = heights[best] - summit->height;
+    c->has_creases |= c->dim > 1 && summit->step < tiny_step && gain < steepest / 2 &&
+                      steepest > least_crease * summit->step * c->relief + tolerance * fabs(summit->height);
     if (gain > 0) {
         summit->spot = c->spots.items[best];
         summit->height = heights[best];
@@ -124,24 +135,32 @@ double dg_find_extreme(const dg_functional *functional, const dg_solution *solut
                .error = error};
     dg_summit_list summits = dg_find_summits(functional, solution, error);
     double highest = -HUGE_VAL;
+    for (int i = 0; i < summits.count; i++)
+        if (summits.items[i].height > highest) {
+            highest = summits.items[i].height;
+            c.relief = isfinite(summits.items[i].hope) ? summits.items[i].hope : 0;
+        }
     for (int round = 0;; round++) {
         for (int i = 0; i < summits.count; i++)
             highest = fmax(highest, summits.items[i].height);
         highest = dg_reduced(ranks, DG_MAX, highest, error);
         int kept = 0;
-        for (int i = 0; round < MAX_ROUNDS && i < summits.count; i++) {
+        for (int i = 0; i < summits.count; i++) {
             const dg_summit own = summits.items[i];
             if (own.step > least_step && own.height + own.hope > highest + tolerance * fabs(highest))
                 summits.items[kept++] = own;
         }
         summits.count = kept;
         const double most = dg_reduced(ranks, DG_MAX, kept, error);
-        if (most == 0)
+        c.has_creases |= most > 0 && round == MAX_ROUNDS && c.dim > 1; /* It is creeping along one. */
+        if (most == 0 || round == MAX_ROUNDS)
             break;
         for (int first = 0; first < most; first += SUMMITS_AT_ONCE)
             take_round(&c, first < kept ? summits.items + first : NULL,
                        dg_smaller(kept - first, SUMMITS_AT_ONCE));
     }
+    if (dg_any(ranks, c.has_creases, error))
+        highest = fmax(highest, dg_follow_creases(functional, solution, error));
     free(summits.items);
     free(c.spots.items);
     if (!isfinite(highest))

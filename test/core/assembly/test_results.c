@@ -40,8 +40,8 @@ TEST(statistics_and_profiles_on_threads)
     dg_solution *u = create_hill(&error);
     const double expected[] = {[DG_MEAN] = 1 - 0.37 / 3 - 0.28 / 3, [DG_MAXIMUM] = 1, [DG_MINIMUM] = 0.15};
     for (dg_statistic s = DG_MEAN; s <= DG_MINIMUM; s++)
-        assert_near(dg_integrate(&(dg_functional){{itself}, .statistic = s}, NULL, u, &error), expected[s],
-                    1e-11);
+        assert_near(dg_integrate(&(dg_functional){{.of_state = itself}, .statistic = s}, NULL, u, &error),
+                    expected[s], 1e-11);
     dg_profile *profile =
         dg_profile_create(&(dg_line){.from = {0.3, -0.4}, .to = {0.3, 0.6}, .points = 3}, u, &error);
     assert_ok(&error);
