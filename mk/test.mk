@@ -48,7 +48,7 @@ $(BUILD)/obj/test/%.o: PRIVATE += -Itest
 $(BUILD)/obj/test/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
 $(MPI_TESTS:$(BUILD)/%=$(BUILD)/obj/%.o): $(BUILD)/found-mpi
 
-ALLOCATION_TESTS = $(BUILD)/test/core/test_allocations $(BUILD)/test/mpi/test_failures
+ALLOCATION_TESTS = $(BUILD)/test/core/test_allocations $(BUILD)/test/mpi/test_failures $(BUILD)/test/core/assembly/test_results
 $(ALLOCATION_TESTS): $(BUILD)/obj/test/support/failing_allocator.o
 $(ALLOCATION_TESTS): LIBS += -Wl,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
 

@@ -33,7 +33,8 @@ dg_solution *dg_case_solution(const dg_case *self);
 /* Solves as the case says. Files go to the folder, which is created; with NULL none are written. */
 dg_status dg_case_run(dg_case *self, const char *folder, dg_error *error);
 
-/* A functional or a probe of the present solution. Entry i of a vector is "name[i]". */
+/* A functional or a probe of the present solution. Entry i of a vector is "name[i]". After a march,
+ * "least(name)", "greatest(name)" and "average(name)" are those over its steps. */
 double dg_case_value(const dg_case *self, const char *name, dg_error *error);
 
 /* The errors of the present solution, over the fields that have an `exact` element. */

@@ -30,6 +30,7 @@
 #include "dgfem/problem.h"
 #include "dgfem/regions.h"
 #include "dgfem/registry.h"
+#include "dgfem/results.h"
 #include "dgfem/review.h"
 #include "dgfem/shock_capturing.h"
 #include "dgfem/solution.h"

@@ -1,6 +1,7 @@
 /* The steps that a run of any study takes. */
 #include "case/drive.h"
 
+#include "case/run/lines.h"
 #include "case/run/study.h"
 #include "case/run/summary.h"
 #include "core/traps.h"
@@ -70,6 +71,7 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     dg_evaluate_quantities(source, source->solution, run->values, error);
     if (!error->status)
         run->errors = dg_measure_errors(source, run->field_errors, error);
+    dg_run_write_lines(run);
     if (!error->status && run->folder && source->writes_report) {
         const char *path = dg_run_path(run, ".html");
         dg_write_report(path, run, error);

@@ -267,3 +267,20 @@ void *dg_attribute_memory(dg_attributes *attributes, size_t size, dg_error *erro
 {
     return dg_arena_allocate(&attributes->loader->result->document.memory, 1, size ? size : 1, error);
 }
+
+int dg_attribute_subject(dg_attributes *a)
+{
+    if (dg_attribute_text(a, "field") || !dg_attribute_text(a, "value"))
+        return dg_attribute_field(a, "field");
+    const dg_case *result = a->loader->result;
+    const dg_node *node = dg_attribute_node(a, "value", true, 0);
+    bool *is_regional = dg_allocate(result->fields.count, sizeof *is_regional, a->loader->error);
+    int global = 0;
+    for (int i = result->fields.count - 1; is_regional && i >= 0; i--) {
+        is_regional[i] = result->fields.items[i].region;
+        global = is_regional[i] ? global : i;
+    }
+    const int regional = node && is_regional ? dg_find_field_read(node, is_regional, a->loader->error) : -1;
+    free(is_regional);
+    return regional < 0 ? global : regional;
+}

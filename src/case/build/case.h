@@ -1,6 +1,7 @@
 #ifndef DG_CASE_BUILD_CASE_H
 #define DG_CASE_BUILD_CASE_H
 
+#include "case/build/requests.h"
 #include "case/expression/expression.h"
 #include "case/read/document.h"
 #include "core/assembly/problem.h"
@@ -16,6 +17,8 @@ typedef struct dg_quantity {
     bool is_probe;
     double at[3];
     int entry, size;
+    dg_tally tally;     /* of the last march; its average_from is infinite for no average */
+    uint64_t signature; /* see dg_element_signature */
 } dg_quantity;
 
 /* A function of position in the case, which is to be looked at once the mesh is final. */
@@ -43,6 +46,7 @@ struct dg_case {
     DG_LIST(const dg_formulation *) solids; /* among its operators */
     dg_solution *solution;
     DG_LIST(dg_quantity) quantities;
+    dg_requests requests;
 
     dg_solver_options solver;
     dg_linear_choice linear;

@@ -211,9 +211,10 @@ static void load_settings(dg_loader *loader)
 
 void dg_build_case(dg_loader *loader)
 {
-    void (*const stages[])(dg_loader *) = {
-        dg_check_vocabulary, dg_load_tables,  define_names, load_settings,           dg_load_mesh,
-        check_regions,       dg_load_problem, load_initial, dg_load_shock_capturing, dg_load_quantities};
+    void (*const stages[])(dg_loader *) = {dg_check_vocabulary, dg_load_tables,  define_names,
+                                           load_settings,       dg_load_mesh,    check_regions,
+                                           dg_load_problem,     load_initial,    dg_load_shock_capturing,
+                                           dg_load_quantities,  dg_load_requests};
     for (int i = 0; !DG_AGREE(loader->result->communicator, loader->error) && i < DG_COUNT(stages); i++)
         stages[i](loader);
 }
@@ -224,6 +225,9 @@ void dg_case_destroy(dg_case *self)
         return;
     dg_solution_destroy(self->solution);
     dg_problem_destroy(self->problem);
+    dg_problem_destroy(self->requests.outputs);
+    free(self->requests.shows.items);
+    free(self->requests.lines.items);
     free(self->quantities.items);
     free(self->solids.items);
     free(self->differentiated.items);

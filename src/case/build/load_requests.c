@@ -21,6 +21,8 @@ static void load_show(dg_attributes *a, const dg_samples *taken)
             dg_attribute_fail(a, "name", "'%s' is the name of an earlier <show>", show.name);
     if (show.region)
         dg_mesh_check_tags(loader->mesh, false, show.region, loader->error);
+    else
+        show.region = loader->result->fields.items[dg_attribute_subject(a)].region;
     dg_attribute_blame(a, "region");
     show.function = dg_attribute_function(a, "value", true, loader->error);
     show.average_from = dg_attribute_average_from(a);
@@ -84,10 +86,9 @@ static void load_line(dg_attributes *a)
     dg_error *error = a->loader->error;
     dg_named_line own = {dg_attribute_string(a, "name", NULL), .place = a->element->place};
     check_line_name(a, own.name);
-    if (!dg_attribute_text(a, "value") || dg_attribute_text(a, "field"))
-        own.line.field = a->field = dg_attribute_field(a, "field");
+    own.line.field = a->field = dg_attribute_subject(a);
     own.line.function = dg_attribute_function(a, "value", false, error);
-    if (dg_attribute_text(a, "on") || dg_attribute_text(a, "where")) {
+    if (dg_attribute_text(a, "on") || dg_attribute_text(a, "where") || dg_attribute_text(a, "between")) {
         for (int i = 0; i < DG_COUNT(of_segments); i++)
             if (dg_attribute_text(a, of_segments[i]))
                 dg_attribute_fail(a, of_segments[i],

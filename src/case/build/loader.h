@@ -59,7 +59,11 @@ int dg_attribute_field(dg_attributes *a, const char *name);
 /* A path relative to the case file, or from the command line to the working folder; NULL if it is absent. */
 const char *dg_attribute_path(dg_attributes *a, const char *name);
 
-/* `on` and `where`, checked against the mesh. */
+/* The field of a result: `field`, or else one on a region that `value` reads, or else one that is everywhere.
+ * It decides which side of a border counts, and what is a boundary. */
+int dg_attribute_subject(dg_attributes *a);
+
+/* `on`, `where` and `between`, checked against the mesh. */
 dg_selection dg_attribute_faces(dg_attributes *a);
 
 /* The class that an attribute names. */
@@ -84,6 +88,7 @@ void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);
 void dg_load_problem(dg_loader *loader);
 void dg_load_quantities(dg_loader *loader);
+void dg_load_requests(dg_loader *loader);
 void dg_load_shock_capturing(dg_loader *loader);
 
 bool dg_captures_shocks(dg_loader *loader);

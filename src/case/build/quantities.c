@@ -87,12 +87,6 @@ static void add(dg_attributes *a, dg_quantity quantity, const char *suffix)
         *error = trial;
 }
 
-/* The field matters only to a force, and to a probe without a value. */
-static int optional_field(dg_attributes *a, bool needed)
-{
-    return needed || dg_attribute_text(a, "field") ? dg_attribute_field(a, "field") : 0;
-}
-
 static void load_functional(dg_attributes *a)
 {
     static const char *const types[] = {"integral", "boundary", "force", "mean", "max", "min", NULL};
@@ -102,7 +96,7 @@ static void load_functional(dg_attributes *a)
     dg_loader *loader = a->loader;
     dg_functional functional = meanings[dg_attribute_choice(a, "type", types, 0)];
     const bool is_force = functional.kind == DG_FORCE;
-    functional.field = a->field = optional_field(a, is_force);
+    functional.field = a->field = is_force ? dg_attribute_field(a, "field") : dg_attribute_subject(a);
     functional.over = dg_attribute_faces(a);
     if (!is_force && !dg_selects_all(&functional.over))
         functional.kind = DG_BOUNDARY_INTEGRAL;
@@ -113,6 +107,8 @@ static void load_functional(dg_attributes *a)
                           functional.statistic ? "a mean or an extreme" : "an integral");
     if (region)
         dg_mesh_check_tags(loader->mesh, false, functional.over.on = region, loader->error);
+    else if (functional.statistic && functional.kind == DG_CELL_INTEGRAL)
+        functional.over.on = loader->result->fields.items[a->field].region;
     dg_attribute_blame(a, "region");
     if (dg_attribute_text(a, unwanted))
         dg_attribute_fail(a, unwanted, "this type of functional takes '%s'", wanted);
@@ -144,7 +140,7 @@ static void load_probe(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
     dg_quantity probe = {.is_probe = true};
-    probe.functional.field = a->field = optional_field(a, !dg_attribute_text(a, "value"));
+    probe.functional.field = a->field = dg_attribute_subject(a);
     probe.functional.function = dg_attribute_function(a, "value", false, loader->error);
     dg_attribute_string(a, "at", NULL);
     const int count = dg_attribute_numbers(a, "at", 3, probe.at);

@@ -26,6 +26,10 @@
     {                                                     \
         "where", "a condition at the centre of each face" \
     }
+#define AVERAGE                                                            \
+    {                                                                      \
+        "average-from", "the time from which to average it over the march" \
+    }
 
 /* clang-format off */
 const dg_element_kind dg_common_elements[] = {
@@ -81,17 +85,27 @@ const dg_element_kind dg_common_elements[] = {
         {"rate", "du/dt, for a storage of order 2; 0 by default"},
         {"checkpoint", "or a file to take all fields from, at any degree"})},
     {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
-    {"functional", "An integral over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
+    {"functional", "An integral, a mean or an extreme over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
         {"name", "its name in the results"},
-        {"type", "integral, the default; boundary, for all of it; or force"},
-        {"value", "the scalar to integrate"}, ON, WHERE, BETWEEN,
-        {"region", "names or tags of the regions to integrate over"},
+        {"type", "integral, the default; boundary, for all of it; force; mean; max; or min"},
+        {"value", "a scalar"}, ON, WHERE, BETWEEN,
+        {"region", "names or tags of the regions to take it over"},
         {"direction", "of a force"},
-        {"scale", "a factor; 1 by default"}, FIELD)},
+        {"scale", "a factor; 1 by default"}, FIELD, AVERAGE)},
     {"probe", "A value at a point", false, DG_ATTRIBUTES(
         {"name", "its name in the results"},
         {"at", "the point"},
-        {"value", "a scalar or a vector; the field by default"}, FIELD)},
+        {"value", "a scalar or a vector; the field by default"}, FIELD, AVERAGE)},
+    {"show", "One more field in the VTU and the report", false, DG_ATTRIBUTES(
+        {"name", "its name there"},
+        {"value", "a scalar, a vector or a matrix"},
+        {"region", "names or tags of the regions where it has values"}, AVERAGE)},
+    {"line", "Values along a segment, or with on or where along a boundary, as CSV and a plot", false, DG_ATTRIBUTES(
+        {"name", "the file is STEM_NAME.csv"},
+        {"value", "a scalar or a vector; the field by default"}, FIELD,
+        {"from", "the start of the segment"},
+        {"to", "its end"},
+        {"points", "how many on the segment; 201 by default"}, ON, WHERE, BETWEEN)},
     {"quadrature", "Overrides the default of 2p + 1", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; gmres; or petsc"},
@@ -103,6 +117,7 @@ const dg_element_kind dg_common_elements[] = {
         {"name", "the stem of the file names; that of the case file by default"},
         {"vtu", "false writes no VTU"},
         {"report", "false writes no HTML"},
+        {"window", "the corners of what the pictures show, as in [[x0, y0], [x1, y1]]"},
         {"every", "the time between frames; a tenth of the run by default"},
         {"history-every", "the time between rows of the CSV file; end / 200 by default"},
         {"checkpoint", "whether to write one; by default only with <time>"},

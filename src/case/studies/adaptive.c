@@ -13,6 +13,10 @@ static const dg_functional *find_goal(dg_attributes *a)
     dg_suggestion suggestion = {.unknown = dg_attribute_text(a, "goal")};
     for (int i = 0; suggestion.unknown && i < result->quantities.count; i++) {
         const dg_quantity *quantity = &result->quantities.items[i];
+        if (quantity->functional.statistic >= DG_MAXIMUM && strcmp(quantity->name, suggestion.unknown) == 0)
+            dg_attribute_fail(a, "goal",
+                              "'%s' is a max or a min, which has no derivative and cannot be a goal",
+                              quantity->name);
         if (!quantity->is_probe && strcmp(quantity->name, suggestion.unknown) == 0)
             return &quantity->functional;
         if (!quantity->is_probe)

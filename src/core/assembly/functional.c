@@ -1,6 +1,7 @@
 #include "core/assembly/functional.h"
 
 #include "core/assembly/binding.h"
+#include "core/assembly/extremes.h"
 #include "core/assembly/mass.h"
 #include "core/assembly/problem.h"
 #include "core/assembly/selection.h"
@@ -18,6 +19,7 @@ typedef struct integration {
     dg_trace_request request;
     double *sums; /* by worker */
     double *gradient;
+    double measure; /* that the integral is divided by */
 } integration;
 
 /* The sweep's group of some faces is SIDE_SETS times their group among the conditions, plus a bit for each
@@ -55,7 +57,7 @@ static dg_dual integrand_at(const integration *task, const dg_visit *visit, cons
     const dg_state *state = &at->fields[functional->field];
     const dg_dual value = dg_evaluate(&functional->function, at, state->u, state->grad_u);
     if (!is_force(functional))
-        return dg_expect(at, value, DG_SCALAR, "the integrand");
+        return dg_mul(1 / task->measure, dg_expect(at, value, DG_SCALAR, "the integrand"));
 
     dg_dual flux = wall_flux(task, visit, *face, side, functional->kind == DG_PRESSURE_FORCE);
     if (functional->kind == DG_VISCOUS_FORCE)
@@ -250,18 +252,36 @@ static dg_halo *fetch_ghosts(integration *task, dg_error *error)
     return halo;
 }
 
+static double measure_of(const dg_functional *functional, const dg_solution *solution, dg_error *error)
+{
+    const dg_functional one = {
+        {.constant = 1}, functional->kind, functional->field, .over = functional->over};
+    const double measure = dg_integrate(&one, NULL, solution, error);
+    if (!(measure > 0))
+        dg_fail(error, DG_BAD_INPUT, "a mean needs cells or faces whose measure is not 0");
+    return measure;
+}
+
 double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *problem,
                                   const dg_solution *solution, int degree_shift, double *gradient,
                                   dg_error *error)
 {
     if ((unsigned)functional->kind > DG_VISCOUS_FORCE)
         dg_fail(error, DG_BAD_INPUT, "%d is not a kind of functional", (int)functional->kind);
+    if ((unsigned)functional->statistic > (is_force(functional) ? DG_INTEGRAL : DG_MINIMUM))
+        dg_fail(error, DG_BAD_INPUT, "%d is not a statistic of this kind of functional",
+                (int)functional->statistic);
+    if (gradient && functional->statistic >= DG_MAXIMUM)
+        dg_fail(error, DG_BAD_INPUT, "a maximum or a minimum has no derivative, so it cannot be a goal");
     if (is_force(functional) && !problem)
         dg_fail(error, DG_BAD_INPUT, "a force needs the problem whose flux it is");
     if (error->status || dg_space_check_field(solution->space, functional->field, error))
         return (double)NAN;
+    if (functional->statistic >= DG_MAXIMUM)
+        return dg_find_extreme(functional, solution, error);
     integration task = {functional, solution->space, .request = dg_request_for(solution),
                         .gradient = gradient};
+    task.measure = functional->statistic == DG_MEAN ? measure_of(functional, solution, error) : 1;
     task.request.degree_shift = degree_shift;
     task.request.seeding = gradient ? DG_SEED_POINTS : DG_SEED_NOTHING;
 

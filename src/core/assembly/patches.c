@@ -1,16 +1,20 @@
 #include "core/assembly/patches.h"
+#include "core/assembly/selection.h"
 
 #include <string.h>
 
-dg_patch_list dg_select_patches(const dg_space *space, bool faces, const dg_selection *selection,
+dg_patch_list dg_select_patches(const dg_space *space, int field, bool faces, const dg_selection *selection,
                                 dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
     dg_patch_list patches = {0};
-    bool *chosen = dg_select_members(space, faces, selection, error);
-    for (int i = 0; chosen && i < (faces ? mesh->faces.count : mesh->cell_count); i++) {
-        const dg_patch patch = {faces ? mesh->faces.items[i].cells[0] : i,
-                                faces ? mesh->faces.items[i].placements[0] : -1};
+    bool *chosen = faces ? dg_select_halves(space, field, selection, NULL, error)
+                         : dg_select_cells(space, selection, error);
+    for (int i = 0; chosen && i < (faces ? dg_half_count(mesh) : mesh->cell_count); i++) {
+        const dg_mesh_face *face = faces ? dg_face_of_half(mesh, i) : NULL;
+        const int side = face ? i / mesh->faces.count : 0;
+        const dg_patch patch =
+            face ? (dg_patch){face->cells[side], face->placements[side]} : (dg_patch){i, -1};
         if (chosen[i] && patch.cell < mesh->cell_count)
             DG_PUSH(patches, patch, error);
     }

@@ -12,9 +12,9 @@ typedef struct dg_patch {
 
 typedef DG_LIST(dg_patch) dg_patch_list;
 
-/* This rank's selected cells or boundary faces. It is an error if no rank has any. The caller frees the
- * items. It is collective. */
-dg_patch_list dg_select_patches(const dg_space *space, bool faces, const dg_selection *selection,
+/* This rank's selected cells, or sides of faces for a field. It is an error if no rank has any. The caller
+ * frees the items. It is collective. */
+dg_patch_list dg_select_patches(const dg_space *space, int field, bool faces, const dg_selection *selection,
                                 dg_error *error);
 
 dg_placement dg_patch_placement(const dg_mesh *mesh, dg_patch patch);

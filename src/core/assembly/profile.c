@@ -55,6 +55,7 @@ static station station_on_segment(const survey *s, int i)
 static void place_on_segment(survey *s)
 {
     const int count = point_count(s->line);
+    const dg_space *space = s->solution->space;
     const double length = count < 2 ? 0 : station_on_segment(s, count - 1).s;
     if (count < 2 || count > MAX_POINTS)
         dg_fail(s->error, DG_BAD_INPUT, "a segment has from 2 to %d points, and not %d", MAX_POINTS, count);
@@ -64,7 +65,8 @@ static void place_on_segment(survey *s)
         const station own = station_on_segment(s, i);
         dg_location found;
         dg_error trial = {0};
-        if (!dg_mesh_locate(s->mesh, 1, own.x, &found, &trial) && found.cell >= 0) {
+        if (!dg_mesh_locate(s->mesh, space->fields[s->line->field].region, 1, own.x, &found, &trial) &&
+            found.cell >= 0 && dg_is_present(space, found.cell, s->line->field)) {
             DG_PUSH(s->spots, ((dg_spot){{found.cell, -1}, {found.point[0], found.point[1], found.point[2]}}),
                     s->error);
             DG_PUSH(s->stations, own, s->error);
@@ -115,7 +117,8 @@ static void place_on_lattice(survey *s, dg_patch patch)
 static void place_on_faces(survey *s)
 {
     enum { ARC_QUADRATURE = 11 };
-    dg_patch_list patches = dg_select_patches(s->solution->space, true, s->line->faces, s->error);
+    dg_patch_list patches =
+        dg_select_patches(s->solution->space, s->line->field, true, s->line->faces, s->error);
     dg_rule *gauss = dg_gauss_rule(DG_LINE, ARC_QUADRATURE, s->error);
     for (int i = 0; !s->error->status && i < patches.count; i++)
         if (s->mesh->dim == 2)

@@ -180,7 +180,8 @@ dg_summit_list dg_find_summits(const dg_functional *functional, const dg_solutio
               .by_worker = dg_allocate(workers, sizeof(findings), error)};
     for (int i = 0; s.by_worker && i < workers; i++)
         s.by_worker[i].highest = -HUGE_VAL;
-    dg_patch_list patches = dg_select_patches(solution->space, on_faces, &functional->over, error);
+    dg_patch_list patches =
+        dg_select_patches(solution->space, functional->field, on_faces, &functional->over, error);
     for (int i = 0; !error->status && i < patches.count; i++)
         prepare_lattice(&s, dg_patch_placement(mesh, patches.items[i]).from, error);
     (on_faces || s.degree > DG_MAX_DEGREE ? scan_by_spots : scan_by_sweep)(&s, &patches, error);
