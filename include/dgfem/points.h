@@ -52,10 +52,6 @@ static inline dg_dual dg_coordinate(const dg_points *at, int axis)
 /* Whether the points lie in one of these regions: names or tags, with commas between. */
 bool dg_in_region(const dg_points *at, const char *regions);
 
-/* In a body of revolution, v_r / r for a vector v: the entry that its gradient has around the axis, and that
- * its divergence has beside the trace. On other meshes it is 0. */
-dg_dual dg_hoop_strain(const dg_points *at, dg_dual v, dg_dual grad_v);
-
 /* Makes the library call that runs this callback fail with DG_BAD_INPUT. Returns NaN. */
 dg_dual dg_reject(const dg_points *at, const char *format, ...) DG_PRINTF(2, 3);
 
@@ -74,6 +70,10 @@ dg_dual dg_lifting(const dg_points *at, int field, dg_dual a);
 /* In a cell: the projection of `a`, on the reference cell, to those polynomials of the space of `field` that
  * have at most this degree; at the points. The operator must have DG_NEEDS_PROJECTION. */
 dg_dual dg_projection(const dg_points *at, int field, int degree, dg_dual a);
+
+/* In a body of revolution, v_r / r for a vector v: the entry that its gradient has around the axis, and that
+ * its divergence has beside the trace. On other meshes it is 0. */
+dg_dual dg_hoop_strain(const dg_points *at, dg_dual v, dg_dual grad_v);
 
 DG_END_DECLS
 
