@@ -294,3 +294,8 @@ def test_ranks_without_cells_take_part(tmp_path):
     assert abs(result["values"]["crease"]) < 1e-10
     top = table(tmp_path / "case_top.csv")
     assert top["top"] == pytest.approx(1 + top["x"] / 9)
+
+
+def test_a_convergence_study_has_averages_too(tmp_path):
+    runs = answer("converge", write_case(tmp_path, SWING), "--levels", 2, "--output", tmp_path)["runs"]
+    assert runs[1]["over_time"]["p"]["average"] == pytest.approx(1.5 * (np.cos(0.73) - np.cos(5)) / 4.27, rel=3e-4)

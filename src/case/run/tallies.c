@@ -117,11 +117,12 @@ static void refuse(const dg_run *run, const char *place, const char *name, doubl
     if (!run->has_resumed)
         dg_fail(run->error, DG_BAD_INPUT,
                 "%s: the average of %s is from t = %g, but the march starts at %.9g", place, name, from, t);
-    dg_fail(
-        run->error, DG_BAD_INPUT,
-        "%s: the average of %s from t = %g cannot be resumed, as %s does not have it for this checkpoint and "
-        "this case: run without --resume, or set average-from to %.17g or later",
-        place, name, from, dg_run_path(run, ".tallies"), t);
+    else
+        dg_fail(run->error, DG_BAD_INPUT,
+                "%s: the average of %s from t = %g cannot be resumed, as %s does not have it for this "
+                "checkpoint and "
+                "this case: run without --resume, or set average-from to %.17g or later",
+                place, name, from, dg_run_path(run, ".tallies"), t);
 }
 
 static void restore_quantities(dg_run *run, const char *text, uint64_t checksum)
@@ -159,7 +160,7 @@ static void restore_fields(const dg_run *run, dg_field_averages *fields, const c
         begun = fields->shows.items[i].average_from < t ? &fields->shows.items[i] : begun;
     if (begun && !read_line(text, key_of_fields(checksum, fields), &(dg_tally){0}))
         refuse(run, begun->place, begun->name, begun->average_from);
-    const char *path = dg_run_path(run, ".averages");
+    const char *path = begun && run->has_resumed ? dg_run_path(run, ".averages") : NULL;
     if (DG_AGREE(run->source->communicator, run->error) || !begun)
         return;
     const dg_space *space = fields->averages->space;
