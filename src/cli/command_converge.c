@@ -137,8 +137,8 @@ void command_converge(const invocation *call, dg_error *error)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>, <functional> or <probe> to converge",
                 call->operand);
     if (base->study->changes_mesh)
-        dg_fail(error, DG_BAD_INPUT, "%s: the case has <adapt>, whose levels 'dgfem run' shows",
-                call->operand);
+        dg_fail(error, DG_BAD_INPUT, "%s: the case has <%s>, whose levels 'dgfem run' shows", call->operand,
+                base->study->element.name);
     study s = {.table.has_heading = true};
     add_heading(base, &s.table);
     if (call->json)

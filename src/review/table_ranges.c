@@ -1,5 +1,6 @@
 #include "review/table_ranges.h"
 
+#include "core/assembly/problem.h"
 #include "core/data/data_table.h"
 #include "core/text.h"
 #include "core/traps.h"
@@ -12,6 +13,10 @@ void dg_exercise_problem(const dg_reviewer *reviewer)
     double *residual = dg_allocate(dg_space_size(solution->space), sizeof *residual, &failure);
     if (!DG_AGREE(dg_ranks_of(solution->space), &failure))
         dg_assemble_residual(assembler, solution->time, solution->values, residual, &failure);
+    for (int order = 1; order <= DG_STORAGE_ORDERS && !DG_AGREE(dg_ranks_of(solution->space), &failure);
+         order++)
+        if (reviewer->problem->storage.terms.count)
+            dg_assemble_storage(assembler, order, solution->time, solution->values, residual, &failure);
     free(residual);
     dg_assembler_destroy(assembler);
     dg_review_failure(reviewer, &failure);

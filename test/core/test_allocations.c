@@ -147,7 +147,7 @@ TEST(with_a_table_a_stored_field_and_noise)
         value_of_case,
         "<table name='k' file='test/fuzz/seeds/csv/grid.csv' interpolation='smooth'/>"
         "<let name='old' checkpoint='test/io/data/version1.checkpoint' field='w'/>"
-        "<mesh cell='triangle' cells='1'/><field/>"
+        "<mesh cell='triangle' cells='1' lower='[0.3, 0.3]' upper='[0.7, 0.7]'/><field/>"
         "<operator type='poisson' diffusion='if(x &lt; 9, 4 + k(u, 2), 1)'/><source value='random()'/>"
         "<boundary type='dirichlet' value='0'/><functional name='J' value='u + norm(grad(old))'/>");
 }

@@ -54,3 +54,36 @@ def test_ringleb_converges():
     rows = [[float(word) for word in line.split()] for line in printed_by("ringleb", "3", "2").splitlines()[1:]]
     for coarse, fine in zip(rows[::2], rows[1::2]):
         assert math.log2(coarse[2] / fine[2]) > coarse[0] + 0.8 and math.log2(coarse[3] / fine[3]) > coarse[0] - 0.2
+
+
+def test_the_water_carries_away_the_heat_of_the_chip(tmp_path):
+    """The rest, under 1e-4, is conducted back through the inlet."""
+    assert run("heat_sink", tmp_path)["values"]["carried_out"] == pytest.approx(200, rel=1e-4)
+
+
+def test_a_separating_mixture_keeps_its_mass_and_loses_free_energy(tmp_path):
+    run("spinodal", tmp_path, "mesh.cells=12", "mesh.upper=[0.5, 0.5]")
+    with open(tmp_path / "spinodal.csv", encoding="utf-8") as history:
+        rows = list(csv.DictReader(history))
+    mass, energy = ([float(row[name]) / 0.5**2 for row in rows] for name in ("mass", "free_energy"))
+    assert max(mass) - min(mass) < 1e-8
+    assert energy[0] == pytest.approx(1 / 4, rel=3e-3) and energy[-1] < 0.2
+    # The first row leaves out the energy of the jumps in the noise.
+    assert all(later < earlier for earlier, later in zip(energy[1:], energy[2:]))
+
+
+def test_ice_melts_as_neumann_found(tmp_path):
+    """The front is at 2 root sqrt(diffusivity t). The spread of the latent heat makes most of the error."""
+    root, length = 0.465996, 2 * math.sqrt(0.6 / 4.2e6 * 300)
+    assert math.sqrt(math.pi) * root * math.exp(root**2) * math.erf(root) == pytest.approx(4.2e6 * 40 / 3.34e8, rel=1e-4)
+    values = run("melting", tmp_path, "mesh.cells=[8, 20]")["values"]
+    assert values["front"] == pytest.approx(root * length, rel=0.025)
+    assert values["water"] == pytest.approx(40 * (1 - math.erf(0.003 / length) / math.erf(root)), rel=0.025)
+
+
+def test_the_vessel_has_lames_stresses_far_from_its_heads(tmp_path):
+    values = run("pressure_vessel", tmp_path)["values"]
+    axial = 20e6 * 0.2**2 / (0.25**2 - 0.2**2)
+    assert values["axial"] == pytest.approx(axial, rel=3e-5)
+    assert values["hoop_inside"] == pytest.approx(axial * (1 + (0.25 / 0.2)**2), rel=4e-4)
+    assert values["hoop_outside"] == pytest.approx(2 * axial, rel=4e-4)

@@ -33,6 +33,29 @@ TEST(a_file_of_version_1_opens_whole)
     dg_solution_destroy(u);
 }
 
+/* Likewise from data/version2.xml. */
+static const char version_2[] = "test/io/data/version2.checkpoint";
+
+TEST(a_file_of_version_2_opens_with_its_regions_axis_and_momenta)
+{
+    dg_error error = {0};
+    dg_solution *u = dg_read_checkpoint(version_2, 0, NULL, NULL, &error);
+    assert_ok(&error);
+    assert_string_equal(dg_space_field(u->space, 0)->region, "ring");
+    assert_int_equal(dg_space_size(u->space), 4 * 3 + 8);
+    assert_near(dg_integrate(&(dg_functional){.function.constant = 1, .over.on = "ring"}, NULL, u, &error),
+                0.75 * M_PI, 1e-14);
+    const double x[] = {0.8, 0.3};
+    double value = 0;
+    dg_solution_probe(u, 0, (dg_function){0}, x, 1, &value, &error);
+    assert_near(value, 0.8 * 0.25, 1e-12);
+    memcpy(u->values, u->momenta, (size_t)dg_space_size(u->space) * sizeof(double));
+    dg_solution_probe(u, 0, (dg_function){0}, x, 1, &value, &error);
+    assert_near(value, 3 * 0.8, 1e-12);
+    assert_ok(&error);
+    dg_solution_destroy(u);
+}
+
 TEST(an_adapted_solution_comes_back_bit_for_bit_or_at_another_degree)
 {
     char path[] = "/tmp/dgfem_test_XXXXXX";
@@ -85,16 +108,16 @@ TEST(damage_and_newer_versions_are_refused_with_the_cause)
     dg_parse_checkpoint(
         bytes, 2, (const dg_field[]){{.size = 2, .variables = dg_entropy_variables(0)}, {.size = 1}}, &error);
     assert_fails(&error, DG_BAD_INPUT, "without a change of variables");
-    bytes.data[8] = 2;
-    check_refusal(bytes, "format version 2");
+    bytes.data[8] = 3;
+    check_refusal(bytes, "format version 3");
     free(bytes.data);
 }
 
-TEST(wrong_contents_under_a_right_checksum_do_no_harm)
+static void check_wrong_contents(const char *path)
 {
     dg_error error = {0};
     uint64_t seed = 1;
-    const dg_bytes bytes = dg_read_file(version_1, 1 << 20, &error);
+    const dg_bytes bytes = dg_read_file(path, 1 << 20, &error);
     int refused = 0;
     for (size_t place = 12; place < bytes.size - 4; place += 3) {
         const char kept = bytes.data[place];
@@ -111,10 +134,17 @@ TEST(wrong_contents_under_a_right_checksum_do_no_harm)
     free(bytes.data);
 }
 
+TEST(wrong_contents_under_a_right_checksum_do_no_harm)
+{
+    check_wrong_contents(version_1);
+    check_wrong_contents(version_2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_file_of_version_1_opens_whole),
+        cmocka_unit_test(a_file_of_version_2_opens_with_its_regions_axis_and_momenta),
         cmocka_unit_test(an_adapted_solution_comes_back_bit_for_bit_or_at_another_degree),
         cmocka_unit_test(damage_and_newer_versions_are_refused_with_the_cause),
         cmocka_unit_test(wrong_contents_under_a_right_checksum_do_no_harm),

@@ -179,6 +179,16 @@ TEST(memory_runs_out_in_a_march_with_all_its_files)
         "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>");
 }
 
+TEST(memory_runs_out_with_a_table_and_a_stored_field)
+{
+    fail_allocations("<table name='k' file='test/fuzz/seeds/csv/grid.csv'/>"
+                     "<let name='old' checkpoint='test/io/data/version1.checkpoint' field='w'/>"
+                     "<mesh cell='triangle' cells='2' lower='[0.3, 0.3]' upper='[0.7, 0.7]'/><field/>"
+                     "<operator type='poisson' diffusion='4 + k(u, 2)'/><source value='random()'/>"
+                     "<boundary type='dirichlet' value='old[0]'/><functional name='J' value='u'/>"
+                     "<output vtu='false' report='false'/>");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -189,6 +199,7 @@ int main(void)
         cmocka_unit_test(a_rank_that_leaves_out_calls_fails_those_of_the_others),
         cmocka_unit_test(memory_runs_out_in_an_adaptive_solve_with_multigrid),
         cmocka_unit_test(memory_runs_out_in_a_march_with_all_its_files),
+        cmocka_unit_test(memory_runs_out_with_a_table_and_a_stored_field),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -14,6 +14,7 @@ static const struct subject {
 #define SCALAR "<field degree='p'/><initial value='s'/>"
 #define GAS "<field size='dim + 2' degree='p'/><initial value='gas'/>"
 #define VECTOR "<field size='dim' degree='p'/><initial value='v'/>"
+#define HALVES "<region name='left' where='x &lt; 0.52'/><region name='right'/>"
 #define SOLID(material) \
     VECTOR "<operator type='hyperelastic' " material "/><boundary type='dirichlet' value='v / 2'/>"
     {1, SCALAR "<operator type='poisson' diffusion='(1 + u^2) * I + outer(b, b)'/><boundary type='dirichlet' "
@@ -57,6 +58,26 @@ static const struct subject {
         "* f * g'/>"
         "<operator field='g' type='hyperbolic' flux='f^2 * I'/>"
         "<boundary field='f' type='symmetry'/><boundary field='g' type='symmetry'/>"},
+    {1, VECTOR "<operator type='elastic' young='1 + x' poisson='0.3' free-strain='dot(u, u)'/>"
+               "<source value='von_mises * b'/><boundary on='xmin' type='dirichlet' value='v / 2'/><boundary "
+               "type='symmetry'/>"},
+    {1, HALVES SCALAR
+     "<operator type='poisson' diffusion='u' scheme='br2'/><boundary type='neumann'/>"
+     "<interface between='left, right' flux='u^4 - across(u * x)^2 + dot(across(grad(u)), normal)'/>"},
+    {1, HALVES SCALAR "<operator type='poisson' diffusion='u'/><operator type='advection' velocity='b'/>"
+                      "<boundary between='left, right' type='robin' coefficient='u' value='1'/><boundary "
+                      "type='dirichlet' value='u / 2'/>"},
+    {1,
+     HALVES "<field name='f' degree='p' region='left'/><field name='g' degree='1' region='right'/><field "
+            "name='h' degree='p'/>"
+            "<initial field='f' value='s'/><initial field='g' value='2 * s'/><initial field='h' value='s^2'/>"
+            "<operator field='f' type='poisson' diffusion='h'/><operator field='g' type='poisson' "
+            "diffusion='g * h'/>"
+            "<operator field='h' type='elliptic' flux='(1 + f^2 + g) * grad(h)'/>"
+            "<interface field='f' between='left, right' flux='f * h - across(g)^2'/><interface field='g' "
+            "between='right, left' flux='g - across(f)'/>"
+            "<boundary field='f' type='neumann'/><boundary field='g' type='neumann'/><boundary field='h' "
+            "type='dirichlet' value='f'/>"},
     {1, SOLID("energy='inner(F, F)^2 + 1 / det(F)'")},
     {1, SOLID("material='neo-hookean' young='1 + x' poisson='0.3'")},
     {1, SOLID("material='saint-venant-kirchhoff' mu='1' lambda='2'")},
@@ -71,7 +92,7 @@ static const struct subject {
         "value='norm(w)'/>"},
 };
 
-static dg_case *load(const struct subject *subject, dg_cell_type type, bool curved)
+static dg_case *load(const struct subject *subject, dg_cell_type type, bool curved, bool revolved)
 {
     static const char *const lets[] = {
         "<let name='b' value='[0.7]'/><let name='r' value='[x]'/><let name='s' value='1 + x / 3'/><let "
@@ -87,12 +108,12 @@ static dg_case *load(const struct subject *subject, dg_cell_type type, bool curv
     dg_case *result = case_from(
         NULL, &error,
         "<let name='dim' value='%d'/><let name='p' value='%d'/>%s<let name='v' value='sin(r + s * b) / 10'/>"
-        "<mesh cell='%s' cells='%s' %s/>%s",
+        "<mesh cell='%s' cells='%s' %s %s/>%s",
         dim, dim == 3 ? 1 + (type == DG_HEXAHEDRON) : 3, lets[dim - 1], dg_references[type].name,
-        dim < 3                 ? "2"
-        : type == DG_HEXAHEDRON ? "[2, 1, 1]"
-                                : "1",
-        curved ? "mapping='r + b * norm(r)^2 / 9'" : "", subject->elements);
+        dim < 3                                                         ? "2"
+        : type == DG_HEXAHEDRON || strstr(subject->elements, "<region") ? "[2, 1, 1]"
+                                                                        : "1",
+        curved ? "mapping='r + b * norm(r)^2 / 9'" : "", revolved ? "axis='y'" : "", subject->elements);
     assert_ok(&error);
     return result;
 }
@@ -138,7 +159,26 @@ TEST(every_jacobian_matches_finite_differences)
     for (const struct subject *subject = subjects; subject < subjects + DG_COUNT(subjects); subject++)
         for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++)
             for (int curved = 0; curved < 2 && dg_references[type].dim >= subject->least_dim; curved++) {
-                dg_case *c = load(subject, type, curved);
+                dg_case *c = load(subject, type, curved, false);
+                const double difference = jacobian_error(c, &seed);
+                if (!(difference < 2e-7))
+                    fail_msg("off by %g on a %s: %s", difference, dg_references[type].name,
+                             subject->elements);
+                dg_case_destroy(c);
+            }
+}
+
+/* The others have fluxes of vectors that are the user's, which lack the entry around the axis. */
+TEST(so_does_that_of_a_body_of_revolution)
+{
+    static const char *const types[] = {"'poisson'", "'euler'",        "'navier-stokes'",
+                                        "'elastic'", "'hyperelastic'", "'incompressible'"};
+    uint64_t seed = 1;
+    for (const struct subject *subject = subjects; subject < subjects + DG_COUNT(subjects); subject++)
+        for (int i = 0; i < DG_COUNT(types); i++)
+            for (dg_cell_type type = DG_TRIANGLE;
+                 strstr(subject->elements, types[i]) && type <= DG_QUADRILATERAL; type++) {
+                dg_case *c = load(subject, type, type == DG_TRIANGLE, true);
                 const double difference = jacobian_error(c, &seed);
                 if (!(difference < 2e-7))
                     fail_msg("off by %g on a %s: %s", difference, dg_references[type].name,
@@ -164,6 +204,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_jacobian_matches_finite_differences),
+        cmocka_unit_test(so_does_that_of_a_body_of_revolution),
         cmocka_unit_test(every_registered_class_is_among_the_subjects),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -81,24 +81,54 @@ static dg_dual check_shape(const dg_points *at, dg_dual u, dg_dual grad_u, void 
 }
 
 /* Unless the case's mesh is the stored one, or that refined once, the stored one replaces it. */
+/* The regions of a stored mesh may be others than the case's, so its fields are read on all of it. */
+static dg_solution *read_everywhere(dg_attributes *a)
+{
+    const dg_case *result = a->loader->result;
+    dg_error *error = a->loader->error;
+    dg_field *fields = dg_attribute_memory(a, (size_t)result->fields.count * sizeof *fields, error);
+    for (int i = 0; fields && i < result->fields.count; i++) {
+        fields[i] = result->fields.items[i];
+        fields[i].region = NULL;
+    }
+    return dg_read_checkpoint(dg_attribute_path(a, "checkpoint"), result->fields.count, fields,
+                              result->communicator, error);
+}
+
+/* A stored mesh that is not the case's takes its place, as after adaptation. */
+static void adopt_stored_mesh(dg_attributes *a, const dg_solution *stored)
+{
+    dg_loader *loader = a->loader;
+    dg_case *result = loader->result;
+    const dg_mesh *mesh = stored->space->mesh;
+    if (mesh->is_revolved != loader->mesh->is_revolved || mesh->radial != loader->mesh->radial)
+        dg_fail(loader->error, DG_BAD_INPUT, "its axis is not the case's");
+    DG_EACH (loader, "region", region)
+        dg_mesh_check_tags(mesh, false, dg_attribute_string(&region, "name", ""), loader->error);
+    dg_error_context(loader->error, "its mesh is another than the case's, and cannot replace it; to "
+                                    "interpolate from it, use <let checkpoint>");
+    dg_space *space = dg_space_create(mesh, result->fields.count, result->fields.items, loader->error);
+    dg_solution_destroy(result->solution);
+    result->solution = dg_solution_create(space, loader->error);
+    dg_space_destroy(space);
+    dg_solution_transfer(result->solution, stored, loader->error);
+    dg_attribute_blame(a, "checkpoint");
+    result->has_stored_mesh = true;
+}
+
 static void load_checkpoint(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
     dg_case *result = loader->result;
     if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field") || dg_attribute_text(a, "rate"))
         dg_attribute_fail(a, "checkpoint", "a checkpoint gives all fields, and goes with no other attribute");
-    dg_solution *stored = dg_read_checkpoint(dg_attribute_path(a, "checkpoint"), result->fields.count,
-                                             result->fields.items, result->communicator, loader->error);
+    dg_solution *stored = read_everywhere(a);
     if (stored && stored->space->mesh->dim != loader->mesh->dim)
         dg_attribute_fail(a, "checkpoint", "its mesh is in %dD, and the case's in %dD",
                           stored->space->mesh->dim, loader->mesh->dim);
     dg_attribute_blame(a, "checkpoint");
-    if (stored && dg_solution_transfer(result->solution, stored, &(dg_error){0})) {
-        dg_solution *own = result->solution;
-        result->solution = stored;
-        result->has_stored_mesh = true;
-        stored = own;
-    }
+    if (stored && !loader->error->status && dg_solution_transfer(result->solution, stored, &(dg_error){0}))
+        adopt_stored_mesh(a, stored);
     if (result->solution)
         result->solution->time = 0;
     dg_solution_destroy(stored);

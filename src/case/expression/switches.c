@@ -127,7 +127,8 @@ const double *dg_find_switches(dg_program *program, double end, int *count, dg_e
     }
     sample last = {0};
     for (int i = 0; !error->status && i <= SAMPLES; i++) {
-        const double t = fmax(s.resolution, fmin(end * i / SAMPLES, end - s.resolution));
+        /* A stage may pass the end by rounding, and must not see a switch there. */
+        const double t = end * i / SAMPLES + (i == SAMPLES ? 16 * s.resolution : 0);
         const sample next = {t, fingerprint_at(&s, t)};
         bisect(&s, i ? last : next, next);
         last = next;

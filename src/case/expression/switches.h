@@ -3,7 +3,7 @@
 
 #include "case/expression/expression.h"
 
-/* The times in (0, end) at which a part of the program that depends on t alone changes its branch: a
+/* The times from 0 to the end at which a part of the program that depends on t alone changes its branch: a
  * comparison, a rounding, abs, min, max, or the row of a table. They last as long as the program. */
 const double *dg_find_switches(dg_program *program, double end, int *count, dg_error *error);
 

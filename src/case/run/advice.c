@@ -86,6 +86,8 @@ void dg_advise_before(dg_run *run)
                            "does not converge: use degree 1 or more");
     if (source->uses_time && !source->is_transient)
         dg_run_notify(run, "the case has no <time>, so t is 0");
+    if (source->problem->storage.terms.count && !source->is_transient)
+        dg_run_notify(run, "the case has no <time>, so it is steady and <storage> has no effect");
     dg_review_conditions(&reviewer);
     review_derivatives(source, &reviewer);
     const dg_sweep_plan projection = {.quadrature_degree = dg_larger(2 * source->solution->space->degree + 3,

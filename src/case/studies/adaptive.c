@@ -145,7 +145,7 @@ static void report(const dg_run *run, dg_file *page)
 {
     const dg_level_list *levels = run->record;
     const int count = levels->count;
-    double(*rows)[4] = dg_allocate(count, sizeof *rows, page->error);
+    double(*rows)[4] = count ? dg_allocate(count, sizeof *rows, page->error) : NULL;
     if (!rows)
         return;
     for (int i = 0; i < count; i++) {

@@ -193,9 +193,11 @@ dg_status dg_pin_jacobian(dg_invariants *self, dg_matrix *jacobian, const double
 
 void dg_unpin_product(const dg_invariants *self, const double *x, double *product)
 {
-    for (const dg_invariant *own = self->list; own < self->list + dg_invariant_count(self); own++)
+    for (int i = 0; i < dg_invariant_count(self); i++) {
+        const dg_invariant *own = &self->list[i];
         if (own->exists && own->cell >= 0)
             product[place_of(self, own)] -= own->raise * x[place_of(self, own)];
+    }
 }
 
 /* The raises of vector k, each at its own unknown, and zero elsewhere. */

@@ -132,6 +132,15 @@ static dg_step_terms stage_terms(stored *self, double gamma, N_Vector y0)
                            .given = self->given};
 }
 
+/* At order 2 an error e in u is one of e / gamma in du/dt, so it is held against the stage's motion. */
+static double share_of_motion(stored *self, double gamma)
+{
+    const double least = 1e-3;
+    return self->is_second_order
+               ? fmin(1, fmax(least, gamma * dg_scales_relative(self->scales, dg_vector_data(self->trend))))
+               : 1;
+}
+
 /* Finds the last state from y0, which its y holds. */
 static dg_status solve_stage(stored *self, double t, double gamma, dg_error *error)
 {
@@ -140,7 +149,7 @@ static dg_status solve_stage(stored *self, double t, double gamma, dg_error *err
     N_Vector u = self->stage.newton->u;
     const dg_step_terms terms = stage_terms(self, gamma, self->last.y);
     const bool persists = dg_has_given_steps(base);
-    const double tolerance = (persists ? 1 : share) * base->options.tolerance;
+    const double tolerance = (persists ? 1 : share) * base->options.tolerance * share_of_motion(self, gamma);
     N_VLinearSum(1, self->start.u, t - self->start.t, self->trend, u);
     if (dg_stage_solve(&self->stage, &terms, dg_data_time(base, t), tolerance, persists, error)) {
         N_VConst(0, self->trend);

@@ -33,7 +33,7 @@ static columns compress(const dg_matrix *matrix, dg_error *error)
     for (int node = 0; out.values && node < graph->count; node++) {
         /* The pattern is symmetric, so a node's neighbours are also the rows of its columns. */
         const dg_index size = dg_node_size(matrix, node), first = matrix->positions[graph->starts[node]];
-        const dg_index height = (matrix->positions[graph->starts[node + 1]] - first) / size;
+        const dg_index height = (matrix->positions[graph->starts[node + 1]] - first) / (size ? size : 1);
         dg_index above = 0;
         for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
             const int row = graph->neighbours[b], rows = dg_node_size(matrix, row);
