@@ -62,21 +62,35 @@ double dg_scales_include(dg_scales *scales, const double *change)
     return growth;
 }
 
-/* The size at which component c would weigh as much in an equation as all of its terms do. That equation is
- * its own, or for a multiplier, which is absent from its own, the one that says most. */
-static double implied_size(const dg_scales *scales, const double *sizes, int c)
+/* The size at which component c would weigh as much in equation r as all the other terms do. */
+static double size_implied_by(const dg_scales *scales, const double *sizes, int c, int r)
 {
     const int count = scales->space->component_count;
-    const bool is_in_own = scales->couplings[c * count + c] > 0;
+    const double *row = scales->couplings + (ptrdiff_t)r * count;
+    double terms = 0;
+    for (int other = 0; other < count; other++)
+        terms += other == c ? 0 : row[other] * sizes[other];
+    return row[c] > 0 ? terms / row[c] : 0;
+}
+
+/* It is that of its own equation, or for a multiplier, which is absent from its own, of the one that says
+ * most. A component may also be in its own by rounding alone, as the density at rest is under Roe's flux.
+ * That shows, in any units, as C_cc C_rr << C_cr C_rc for some r, whose equation then serves. */
+static double implied_size(const dg_scales *scales, const double *sizes, int c)
+{
+    const double rounding = 1e-13, *C = scales->couplings;
+    const int count = scales->space->component_count;
     double largest = 0;
-    for (int r = is_in_own ? c : 0; r < (is_in_own ? c + 1 : count); r++) {
-        double terms = 0;
-        for (int other = 0; other < count; other++)
-            terms += other == c ? 0 : scales->couplings[r * count + other] * sizes[other];
-        if (scales->couplings[r * count + c] > 0)
-            largest = fmax(largest, terms / scales->couplings[r * count + c]);
+    bool is_in_own = C[c * count + c] > 0;
+    for (int r = 0; r < count; r++) {
+        const double direct = C[c * count + c] * C[r * count + r];
+        if (C[c * count + c] == 0 ||
+            (direct > 0 && direct < rounding * C[c * count + r] * C[r * count + c])) {
+            largest = fmax(largest, size_implied_by(scales, sizes, c, r));
+            is_in_own = false;
+        }
     }
-    return largest;
+    return is_in_own ? size_implied_by(scales, sizes, c, c) : largest;
 }
 
 /* The sizes, but not below a share of those that the equations imply. A fluid at rest has only rounding for a
