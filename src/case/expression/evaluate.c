@@ -87,8 +87,8 @@ static dg_dual evaluate_across(const context *c, const dg_node *node)
 {
     if (!c->at->across)
         return dg_reject(c->at,
-                         "across() needs another side, which only an <interface> and a functional over "
-                         "interior faces have. It cannot be differentiated: write across(grad(u))");
+                         "across() works only in an <interface>, which can also join two fields, and in an "
+                         "integral or a mean over interior faces. Its gradient is written across(grad(u))");
     return evaluate_afresh((context){c->at->across, -1, .work = c->work, .taken = c->taken},
                            node->operands[0]);
 }

@@ -132,8 +132,9 @@ dg_sweep_plan dg_problem_plan(const dg_problem *problem, const dg_space *space)
 {
     if (problem->quadrature_degree)
         return (dg_sweep_plan){.quadrature_degree = problem->quadrature_degree, .storage = &problem->storage};
-    /* The surplus covers the cofactors of the map, so that a constant flux has no divergence. */
-    return (dg_sweep_plan){.quadrature_degree = 2 * space->degree + 1,
+    /* The surplus covers the cofactors of the map, so that a constant flux has no divergence. Cells on an
+     * axis weigh little, so aliasing there goes unchecked; 3p + 1 is exact for a quadratic flux times r. */
+    return (dg_sweep_plan){.quadrature_degree = (space->mesh->is_revolved ? 3 : 2) * space->degree + 1,
                            .curved_surplus =
                                (space->mesh->dim - 1 + space->mesh->is_revolved) * (space->mesh->degree - 1),
                            .storage = &problem->storage};
