@@ -78,6 +78,19 @@ def values() -> None:
     table("Known values", ["Problem", "Quantity", "dgfem", "Reference", "Difference"], value_rows())
 
 
+def surge_rows() -> Iterator[list[str]]:
+    result = dgfem("run", "unsteady")
+    for name, known, tolerance in ("drag", 2.95092, 5e-3), ("lift", 0.47795, 3e-2):
+        tally = result["over_time"][name]
+        difference = abs(tally["greatest"] / known - 1)
+        require(difference <= tolerance, f"the greatest {name} is {tally['greatest']}, not {known}")
+        yield [name, f"{tally['greatest']:.6g}", f"{tally['greatest_at']:.3g}", f"{known:.6g}", f"{100 * difference:.2f}%"]
+
+
+def surge() -> None:
+    table("A surge past a cylinder", ["Greatest", "dgfem", "At t", "Reference", "Difference"], surge_rows())
+
+
 def level_rows(result: Result, goal: str) -> Iterator[list[str]]:
     for level in result["levels"]:
         estimate = "" if level["estimate"] is None else f"{level['estimate']:.2e}"
@@ -117,4 +130,4 @@ def buckling() -> None:
 
 
 if __name__ == "__main__":
-    main([orders, values, airfoil], on_request=[airfoil_limit, buckling])
+    main([orders, values, surge, airfoil], on_request=[airfoil_limit, buckling])

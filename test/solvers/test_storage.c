@@ -21,10 +21,10 @@ static void check_orders(const char *elements, dg_time_method first)
     const double least_error = 1e-8;
     for (dg_time_method method = first; method <= DG_IMEX; method++)
         for (int order = method == DG_IMEX ? 3 : 2; order <= 5; order++) {
-            double observed = 0, coarse = error_of(elements, method, order, 2);
-            for (int steps = 4; steps <= 64; steps *= 2) {
+            double observed = 0, coarse = error_of(elements, method, order, 4);
+            for (int steps = 8; steps <= 64; steps *= 2) {
                 const double fine = error_of(elements, method, order, steps);
-                if (fine < least_error && steps > 4)
+                if (fine < least_error && steps > 8)
                     break;
                 observed = log2(coarse / fine);
                 coarse = fine;
