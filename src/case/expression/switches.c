@@ -1,6 +1,7 @@
 /* The branches that all parts take at a time make one fingerprint. Between samples whose fingerprints differ,
  * bisection finds every change. So a pulse shorter than the samples is found too, if it is written with
- * comparisons, abs or fmod, each of which switches at its edges or within it. */
+ * comparisons, abs or fmod, each of which switches at its edges or within it. The peaks of what is compared
+ * are sampled too, for one that only just passes its threshold. */
 #include "case/expression/switches.h"
 
 #include "core/data/data_table.h"
@@ -11,10 +12,16 @@
 
 enum { SAMPLES = 4096, MAX_SWITCHES = 200000 };
 
+/* A peak is judged by this many samples on each side. */
+enum { REACH = 16, WINDOW = 2 * REACH + 1 };
+
 typedef struct search {
     DG_LIST(const dg_node *) parts; /* that depend on t alone */
     double *values;                 /* by node; NaN for all but scalars */
-    double resolution;
+    bool *is_compared;              /* by node */
+    double *recent;                 /* [parts][WINDOW]: sample i is at i modulo WINDOW */
+    double spacing, resolution;
+    bool wants_pulses;
     DG_LIST(double) times;
     dg_error *error;
 } search;
@@ -52,6 +59,11 @@ static int knots_below(const dg_table_axis *axis, double argument)
             high = middle;
     }
     return low;
+}
+
+static bool is_piecewise(const dg_builtin *builtin)
+{
+    return dg_builtin_jumps(builtin) || builtin->binary == dg_min || builtin->binary == dg_max;
 }
 
 /* A number that is constant while the node is smooth. */
@@ -97,13 +109,18 @@ typedef struct sample {
     unsigned long fingerprint;
 } sample;
 
+static sample sample_at(const search *s, double t)
+{
+    return (sample){t, fingerprint_at(s, t)};
+}
+
 static void bisect(search *s, sample from, sample to)
 {
     if (from.fingerprint == to.fingerprint || s->error->status)
         return;
     const double t = (from.t + to.t) / 2;
     if (to.t - from.t > s->resolution) {
-        const sample middle = {t, fingerprint_at(s, t)};
+        const sample middle = sample_at(s, t);
         bisect(s, from, middle);
         bisect(s, middle, to);
     } else if (DG_PUSH(s->times, t, s->error) && s->times.count > MAX_SWITCHES) {
@@ -114,23 +131,98 @@ static void bisect(search *s, sample from, sample to)
     }
 }
 
-const double *dg_find_switches(dg_program *program, double end, int *count, dg_error *error)
+/* The time of the extreme of a part between two times, by ternary search. */
+static double locate_peak(const search *s, const dg_node *part, double sign, double low, double high)
 {
-    search s = {.values = dg_allocate(program->nodes.count, sizeof *s.values, error),
-                .resolution = 2 * DBL_EPSILON * end,
-                .error = error};
-    for (int i = 0; s.values && i < program->nodes.count; i++) {
-        const dg_node *node = program->nodes.items[i];
-        s.values[i] = node->kind == DG_NODE_NUMBER ? node->number : (double)NAN;
-        if (node->uses == DG_USES_T || (node->kind == DG_NODE_TABLE && node->uses & DG_USES_T))
-            DG_PUSH(s.parts, node, error);
+    enum { ROUNDS = 40 };
+    for (int round = 0; round < ROUNDS; round++) {
+        const double left = low + (high - low) / 3, right = high - (high - low) / 3;
+        fingerprint_at(s, left);
+        const double at_left = sign * s->values[part->index];
+        fingerprint_at(s, right);
+        if (at_left < sign * s->values[part->index])
+            low = left;
+        else
+            high = right;
     }
+    return (low + high) / 2;
+}
+
+static double *recent_value(const search *s, int part, int number)
+{
+    return &s->recent[(ptrdiff_t)part * WINDOW + (number + WINDOW) % WINDOW];
+}
+
+/* A pulse has all but died away within half the reach, where a wave would go on. */
+static bool is_pulse(const search *s, int part, int peak)
+{
+    const double flatness = 0.1;
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int k = -REACH; k <= REACH; k++)
+        if (abs(k) >= REACH / 2) {
+            low = fmin(low, *recent_value(s, part, peak + k));
+            high = fmax(high, *recent_value(s, part, peak + k));
+        }
+    return high - low < flatness * fabs(*recent_value(s, part, peak) - low);
+}
+
+/* Looks into the parts that peak at this sample. Error control finds a smooth pulse once a step ends on it.
+ */
+static void follow_peaks(search *s, int peak)
+{
+    const double before = (peak - 1) * s->spacing, after = (peak + 1) * s->spacing;
+    for (int i = 0; i < s->parts.count; i++) {
+        const dg_node *part = s->parts.items[i];
+        const double value = *recent_value(s, i, peak), rise = value - *recent_value(s, i, peak - 1),
+                     fall = value - *recent_value(s, i, peak + 1);
+        if (!(rise > 0 && fall >= 0) && !(rise < 0 && fall <= 0))
+            continue;
+        const bool is_marked = s->wants_pulses && is_pulse(s, i, peak);
+        if (!is_marked && !s->is_compared[part->index])
+            continue;
+        const sample top = sample_at(s, locate_peak(s, part, rise > 0 ? 1 : -1, before, after)),
+                     first = sample_at(s, before), last = sample_at(s, after);
+        if (first.fingerprint != last.fingerprint)
+            continue;
+        bisect(s, first, top);
+        bisect(s, top, last);
+        if (is_marked && top.fingerprint == first.fingerprint)
+            DG_PUSH(s->times, top.t, s->error);
+    }
+}
+
+static void list_parts(search *s, const dg_program *program)
+{
+    s->values = dg_allocate(program->nodes.count, sizeof *s->values, s->error);
+    s->is_compared = dg_allocate(program->nodes.count, sizeof *s->is_compared, s->error);
+    for (int i = 0; !s->error->status && i < program->nodes.count; i++) {
+        const dg_node *node = program->nodes.items[i];
+        s->values[i] = node->kind == DG_NODE_NUMBER ? node->number : (double)NAN;
+        if (node->uses == DG_USES_T || (node->kind == DG_NODE_TABLE && node->uses & DG_USES_T))
+            DG_PUSH(s->parts, node, s->error);
+        for (int k = 0; node->kind == DG_NODE_BUILTIN && k < node->count; k++)
+            s->is_compared[node->operands[k]->index] |= is_piecewise(node->detail);
+    }
+    s->recent = dg_allocate((dg_index)s->parts.count * WINDOW, sizeof *s->recent, s->error);
+}
+
+const double *dg_find_switches(dg_program *program, double end, bool with_pulses, int *count, dg_error *error)
+{
+    search s = {.spacing = end / SAMPLES,
+                .resolution = 2 * DBL_EPSILON * end,
+                .wants_pulses = with_pulses,
+                .error = error};
+    list_parts(&s, program);
     sample last = {0};
-    for (int i = 0; !error->status && i <= SAMPLES; i++) {
+    for (int i = -REACH; !error->status && s.parts.count && i <= SAMPLES + REACH; i++) {
         /* A stage may pass the end by rounding, and must not see a switch there. */
-        const double t = end * i / SAMPLES + (i == SAMPLES ? 16 * s.resolution : 0);
-        const sample next = {t, fingerprint_at(&s, t)};
-        bisect(&s, i ? last : next, next);
+        const sample next = sample_at(&s, i * s.spacing + (i == SAMPLES ? 16 * s.resolution : 0));
+        for (int k = 0; k < s.parts.count; k++)
+            *recent_value(&s, k, i) = s.values[s.parts.items[k]->index];
+        if (i > 0 && i <= SAMPLES)
+            bisect(&s, last, next);
+        if (i >= REACH)
+            follow_peaks(&s, i - REACH);
         last = next;
     }
     double *times = dg_arena_allocate(&program->memory, s.times.count, sizeof *times, error);
@@ -140,5 +232,7 @@ const double *dg_find_switches(dg_program *program, double end, int *count, dg_e
     free(s.times.items);
     free(s.parts.items);
     free(s.values);
+    free(s.is_compared);
+    free(s.recent);
     return times;
 }

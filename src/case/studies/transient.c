@@ -64,7 +64,8 @@ static void load(dg_attributes *a)
 
     dg_check_method(result->problem, loader->space, time->method, loader->error);
     dg_attribute_blame(a, dg_attribute_text(a, "method") ? "method" : NULL);
-    time->switches = dg_find_switches(&result->program, time->end, &time->switch_count, loader->error);
+    time->switches = dg_find_switches(&result->program, time->end, time->step + time->cfl == 0,
+                                      &time->switch_count, loader->error);
     dg_attribute_blame(a, NULL);
     load_intervals(loader);
 }

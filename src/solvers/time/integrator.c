@@ -169,6 +169,28 @@ double dg_integrator_pass_switches(dg_integrator *integrator, double t)
     return next;
 }
 
+bool dg_glimpse_at(const dg_time_options *options, double t, double length, int k, dg_glimpse *glimpse)
+{
+    const double pulse_share = 1e-3; /* A switch may mark the peak of a pulse, whose length is not known. */
+    const int count = options->switch_count, taken = dg_smaller(count, DG_EVEN_GLIMPSES),
+              extra = k - DG_EVEN_GLIMPSES - 1;
+    if (extra >= taken)
+        return false;
+    const double margin = 3 * dg_time_resolution(options);
+    const double time =
+        extra < 0 ? t + k * (options->end - t) / DG_EVEN_GLIMPSES
+                  : fmax(t, fmin(options->switches[(ptrdiff_t)extra * count / taken] + margin, options->end));
+    double last = t - length * (time > t), next = HUGE_VAL;
+    for (int i = 0; i < count; i++) {
+        if (options->switches[i] > time)
+            next = fmin(next, options->switches[i]);
+        else
+            last = fmax(last, options->switches[i]);
+    }
+    *glimpse = (dg_glimpse){time, fmin(extra < 0 ? 1 : pulse_share, (next - last) / length)};
+    return true;
+}
+
 void dg_integrator_reset(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
 {
     integrator->vtable->load(integrator, solution, error);

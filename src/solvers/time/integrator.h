@@ -52,6 +52,17 @@ void dg_integrator_start(dg_integrator *self, double t, dg_error *error);
 /* The time at which to take the data for a stage. */
 double dg_data_time(const dg_integrator *self, double t);
 
+/* Times from t to the end at which to look at the data: evenly spaced ones, and then some switches. */
+typedef struct dg_glimpse {
+    double t;
+    double share; /* of a step of `length` for which such data can be counted on */
+} dg_glimpse;
+
+enum { DG_EVEN_GLIMPSES = 32 };
+
+/* Returns whether there is a glimpse k. */
+bool dg_glimpse_at(const dg_time_options *options, double t, double length, int k, dg_glimpse *glimpse);
+
 static inline bool dg_has_given_steps(const dg_integrator *self)
 {
     return self->options.step + self->options.cfl > 0;

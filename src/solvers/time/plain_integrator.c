@@ -154,8 +154,7 @@ static void start_implicit(plain *self, dg_error *error)
  * the state has one. */
 static void foresee_sizes(plain *self, double t, dg_error *error)
 {
-    enum { SAMPLES = 32 };
-    const double spacing = (self->base.options.end - t) / SAMPLES, *u = dg_vector_data(self->base.u);
+    const double spacing = (self->base.options.end - t) / DG_EVEN_GLIMPSES, *u = dg_vector_data(self->base.u);
     const dg_index size = dg_space_size(self->base.assembler->space);
     double *rate = dg_allocate(2 * size, sizeof *rate, error), *reach = rate ? rate + size : NULL;
     dg_error failure = {0};
@@ -164,13 +163,14 @@ static void foresee_sizes(plain *self, double t, dg_error *error)
     const double fixed = self->base.options.step > 0  ? self->base.options.step
                          : self->base.options.cfl > 0 ? self->base.options.cfl * stable
                                                       : 0;
-    const double length = fixed > 0 ? fmin(fixed, SAMPLES * spacing) : fmin(spacing, stable);
+    const double length = fixed > 0 ? fmin(fixed, DG_EVEN_GLIMPSES * spacing) : fmin(spacing, stable);
     self->are_sizes_provisional = fixed > 0;
     self->base.assembler->part = DG_BOTH_PARTS;
-    for (int k = 0; rate && k <= SAMPLES &&
-                    !dg_assemble_residual(self->base.assembler, t + k * spacing, u, rate, &failure);
+    dg_glimpse glimpse;
+    for (int k = 0; rate && dg_glimpse_at(&self->base.options, t, length, k, &glimpse) &&
+                    !dg_assemble_residual(self->base.assembler, glimpse.t, u, rate, &failure);
          k++) {
-        dg_mass_solve(self->base.mass, length, rate);
+        dg_mass_solve(self->base.mass, glimpse.share * length, rate);
         for (dg_index i = 0; i < size; i++)
             reach[i] = fmax(reach[i], fabs(rate[i]));
     }

@@ -207,7 +207,7 @@ static void add_means(const stored *self, const double *integrals, double factor
  * its error follows from the others'. An error in dz/dt counts for what it makes of z in some steps. */
 static void weigh(dg_integrator *base, N_Vector y, N_Vector weights)
 {
-    const double steps = 10;
+    const double steps = 10, least = 1e-100; /* whose reciprocal can be squared */
     stored *self = (stored *)base;
     N_VConst(dg_has_given_steps(base), weights);
     if (dg_has_given_steps(base))
@@ -228,7 +228,7 @@ static void weigh(dg_integrator *base, N_Vector y, N_Vector weights)
             add_means(self, self->work, 1, tolerances + self->size);
     }
     for (dg_index i = 0; i < (1 + self->is_second_order) * self->size; i++)
-        tolerances[i] = tolerances[i] > 1e-150 ? 1 / tolerances[i] : 0;
+        tolerances[i] = tolerances[i] > 0 ? 1 / fmax(tolerances[i], least) : 0;
 }
 
 /* ---- Steps ---- */
@@ -332,10 +332,9 @@ static const double *foresee_change(stored *self, double t, double length, dg_er
  * the run, would move it in a short step. */
 static void foresee_sizes(stored *self, double t, dg_error *error)
 {
-    enum { SAMPLES = 32 };
     dg_integrator *base = &self->base;
     const int count = base->assembler->space->component_count;
-    const double spacing = (base->options.end - t) / SAMPLES;
+    const double spacing = (base->options.end - t) / DG_EVEN_GLIMPSES;
     double *firsts = self->scales->firsts, own[DG_MAX_COMPONENTS], reach[DG_MAX_COMPONENTS];
     bool any_zero = false;
     dg_scales_start(self->scales, dg_vector_data(base->u));
@@ -349,13 +348,14 @@ static void foresee_sizes(stored *self, double t, dg_error *error)
             ? spacing
             : fmin(spacing, dg_stable_step(base->assembler, DG_BOTH_PARTS, t, dg_vector_data(base->u),
                                            base->by_cell, &failure));
-    for (int k = 0; any_zero && k <= SAMPLES; k++) {
-        const double *change = foresee_change(self, t + k * spacing, length, &failure);
+    dg_glimpse glimpse;
+    for (int k = 0; any_zero && dg_glimpse_at(&base->options, t, length, k, &glimpse); k++) {
+        const double *change = foresee_change(self, glimpse.t, length, &failure);
         if (failure.status)
             break;
         dg_scales_start(self->scales, change);
         for (int c = 0; c < count; c++)
-            reach[c] = own[c] > 0 ? own[c] : fmax(reach[c], firsts[c]);
+            reach[c] = own[c] > 0 ? own[c] : fmax(reach[c], glimpse.share * firsts[c]);
     }
     memcpy(firsts, reach, (size_t)count * sizeof *firsts);
     self->stage.rates[0] = 0;
