@@ -101,8 +101,11 @@ TEST(what_is_stored_is_conserved_by_each_method)
 TEST(steps_end_on_pulses_however_short)
 {
     static const char *const pulses[] = {"if(t > 0.37 and t &lt; 0.37 + 1e-7, 1e7, 0)",
-                                         "1e7 * (abs(t - 0.61) &lt; 5e-8)", "1e6 * (fmod(t, 0.1) &lt; 1e-7)",
-                                         "1e6 * max(0, 1 - 1e6 * abs(t - 0.2))"};
+                                         "1e7 * (abs(t - 0.61) &lt; 5e-8)",
+                                         "1e6 * (fmod(t, 0.1) &lt; 1e-7)",
+                                         "1e6 * max(0, 1 - 1e6 * abs(t - 0.2))",
+                                         "exp(-((t - 0.337) / 1e-4)^2) / (1e-4 * sqrt(pi))",
+                                         "(sin(10 * t) > cos(1e-4)) / 4e-5"};
     for (int method = 0; method < DG_COUNT(methods); method++)
         for (int i = 0; i < DG_COUNT(pulses); i++)
             for (int capacity = 1; capacity <= 2; capacity++)
@@ -115,6 +118,18 @@ TEST(steps_end_on_pulses_however_short)
                             pulses[i], methods[method], capacity > 1 ? "<storage value='2 * u'/>" : ""),
                         "u"),
                     1.0 / capacity, 1e-5);
+}
+
+TEST(an_enthalpy_may_have_corners)
+{
+    assert_near(
+        take_value(
+            solved_case("<mesh cell='line' cells='2'/><field/><storage value='u + max(0, min(1, 1e3 * u))'/>"
+                        "<operator type='poisson'/><source value='1'/><boundary type='neumann'/><initial "
+                        "value='-0.5'/>"
+                        "<time end='2'/><probe name='u' at='0.4'/>"),
+            "u"),
+        0.5, 1e-6);
 }
 
 static dg_dual four_times(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
@@ -162,6 +177,7 @@ int main(void)
         cmocka_unit_test(a_pressure_keeps_the_order_of_the_velocity),
         cmocka_unit_test(what_is_stored_is_conserved_by_each_method),
         cmocka_unit_test(steps_end_on_pulses_however_short),
+        cmocka_unit_test(an_enthalpy_may_have_corners),
         cmocka_unit_test(a_string_is_struck_from_c_and_keeps_its_speed_between_marches),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -281,7 +281,14 @@ static double random_for(dg_index id, int unknown, int trial)
     return (double)(bits >> 11) / 0x1p52 - 1;
 }
 
-/* The changes are `share` times the size of each component, or times `unknown_size` for one that is zero. */
+/* In a march from rest any component may be nothing but what a solve has left. */
+static bool may_be_zero(const search *s, int component)
+{
+    return size_of(s, component) == 0 || s->assembler->step.rates[0] > 0;
+}
+
+/* The changes are `share` times the size of each component, or times `unknown_size` if that is larger and the
+ * component may be zero. */
 static void set_random_state(const search *s, const double *u, double share, double unknown_size, int trial)
 {
     const dg_space *space = s->assembler->space;
@@ -290,7 +297,8 @@ static void set_random_state(const search *s, const double *u, double share, dou
             const dg_cell *own = &space->mesh->cells[cell];
             const int count = dg_component_range(space, cell, c).count,
                       offset = dg_layout_of(space, cell)->offsets[c];
-            const double amplitude = share * (size_of(s, c) > 0 ? size_of(s, c) : unknown_size) / count;
+            const double amplitude =
+                share * fmax(size_of(s, c), may_be_zero(s, c) ? unknown_size : 0) / count;
             for (int i = offset; i < offset + count; i++)
                 s->state[space->offsets[cell] + i] =
                     u[space->offsets[cell] + i] + amplitude * random_for(own->id, i, trial);
@@ -302,7 +310,7 @@ static bool try_ladder(const search *s, const double *u, double share)
 {
     bool has_zero = false, any_physical = false;
     for (int c = 0; c < s->assembler->space->component_count; c++)
-        has_zero |= size_of(s, c) == 0;
+        has_zero |= may_be_zero(s, c);
     for (int rung = 0, trial = 0; rung < (has_zero ? DG_COUNT(ladder) : 1); rung++)
         for (int ruled_out = 1; ruled_out > 0 && any_survive(s); trial++) {
             set_random_state(s, u, share, ladder[rung], trial);

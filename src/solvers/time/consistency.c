@@ -146,6 +146,10 @@ dg_status dg_make_consistent(dg_consistency *self, double t, int side, const dou
     if (assemble_storage(self, t, result, self->work, error))
         return error->status;
     find_hidden(self);
+    dg_scales *scales = &self->stage.newton->scales;
+    for (int c = 0; c < space_of(self)->component_count; c++) /* The second step may end at rest. */
+        scales->firsts[c] =
+            self->is_hidden[c] ? scales->firsts[c] : fmax(scales->firsts[c], scales->sizes[c]);
     for (dg_index i = 0; i < size; i++)
         self->given[i] = 2 * self->given[i] - self->work[i];
     if (dg_stage_solve(&self->stage, &terms, t, tolerance, true, error))

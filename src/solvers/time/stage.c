@@ -116,8 +116,11 @@ static dg_status iterate(dg_stage *self, const dg_step_terms *terms, double tole
                      left = rate < 1 ? change * rate / (1 - rate) : HUGE_VAL;
         if (change == 0 || left <= tolerance || (has_rate && rate > 0.5 && change < noise))
             return DG_OK;
-        if (has_rate && rate > 2)
-            break;
+        if (has_rate && rate > 2) { /* The Jacobian is of another state, as across a kink in the storage. */
+            N_VLinearSum(1, newton->u, 1, newton->correction, newton->u);
+            self->rates[0] = self->rates[1] = 0;
+            continue;
+        }
         if (has_rate && !is_new && left * pow(rate, FEW_ITERATIONS) > tolerance)
             self->rates[0] = self->rates[1] = 0;
         last = change;
