@@ -84,7 +84,8 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
             /* The limit adds up the worst modes of all faces. That overshoots most for BR2 on simplices. */
             const bool is_loosest = i / DG_PYRAMID == 2 && (type == DG_TRIANGLE || type == DG_TETRAHEDRON);
             dg_time_options options = {.end = 1e-9, .order = 3, .cfl = !beyond ? 1 : is_loosest ? 8 : 6};
-            double *rates = dg_allocate(c->solution->space->mesh->cell_count, sizeof *rates, &error);
+            double *rates = dg_allocate((dg_index)DG_STORAGE_ORDERS * c->solution->space->mesh->cell_count,
+                                        sizeof *rates, &error);
             dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
             options.end = 30 * options.cfl *
                           dg_stable_step(assembler, DG_BOTH_PARTS, 0, c->solution->values, rates, &error);
@@ -102,14 +103,10 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
 TEST(what_cannot_be_marched_is_refused_with_the_reason)
 {
     dg_error error = {0};
-    case_from(NULL, &error,
-              "<mesh cell='line' cells='1'/><field size='3'/><operator type='euler' variables='entropy'/>"
-              "<boundary type='slip-wall'/><initial value='[1, 0, 1]'/>\n<time end='1'/>");
-    assert_fails(&error, DG_BAD_INPUT, "case.xml:3: <time>: u has a change of variables");
     case_from(
         NULL, &error,
         "<mesh cell='triangle' cells='1'/><field name='w' size='2'/><field name='p' degree='0'/><time "
-        "end='1'/>"
+        "end='1' method='explicit'/>"
         "<operator field='w' type='incompressible' viscosity='1'/><boundary field='w' type='neumann'/>");
     assert_fails(&error, DG_BAD_INPUT, "p has no time derivative");
 }
@@ -138,6 +135,16 @@ TEST(an_unstable_step_is_not_a_result)
     march(c, &error);
     assert_fails(&error, DG_NOT_CONVERGED, "the step is too long");
     dg_case_destroy(c);
+    for (int rate = -10000; rate < 1000; rate += 10400) { /* True growth is no fault. */
+        c = case_from(
+            NULL, &error,
+            "<mesh cell='line' cells='2'/><field/><operator type='poisson'/><source value='%d * u'/>"
+            "<boundary type='neumann'/><initial value='1'/><time end='0.05' cfl='0.7'/>",
+            rate);
+        march(c, &error);
+        assert_fails(&error, rate < 0 ? DG_NOT_CONVERGED : DG_OK, rate < 0 ? "the step is too long" : "");
+        dg_case_destroy(c);
+    }
 }
 
 TEST(data_that_start_late_are_followed_in_any_units)

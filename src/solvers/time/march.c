@@ -1,5 +1,6 @@
 /* The loop over steps: their lengths, retries, and the caller's intervals. */
 #include "core/traps.h"
+#include "solvers/time/growth.h"
 #include "solvers/time/plain_integrator.h"
 #include "solvers/time/stability.h"
 #include "solvers/time/stored_integrator.h"
@@ -43,21 +44,13 @@ static double next_stop(const dg_time_options *options, double t)
     return next < options->end - rounding * options->interval ? next : options->end;
 }
 
-/* The explicit limit of stability, which under IMEX leaves out the implicit part. */
-static double stable_step(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
-{
-    const dg_part part = integrator->options.method == DG_IMEX ? DG_EXPLICIT_PART : DG_BOTH_PARTS;
-    return dg_stable_step(integrator->assembler, part, solution->time, solution->values, integrator->by_cell,
-                          error);
-}
-
 /* The step that the options give, or 0 for error control. */
 static double given_length(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
     if (options->cfl == 0)
         return options->step;
-    const double limit = stable_step(integrator, solution, error);
+    const double limit = dg_explicit_limit(integrator, solution, error);
     if (!isfinite(limit))
         dg_fail(error, DG_BAD_INPUT,
                 "at t = %g nothing has a speed, so there is no CFL limit: give a step or a tolerance",
@@ -100,37 +93,6 @@ static double advance(dg_integrator *integrator, const dg_solution *solution, do
     return t;
 }
 
-/* Whether a step that the user chose is longer than the explicit part is expected to bear. */
-static bool is_beyond_limit(dg_integrator *integrator, const dg_solution *solution, double step,
-                            dg_error *error)
-{
-    const dg_time_options *options = &integrator->options;
-    return options->method != DG_IMPLICIT && (options->step > 0 || options->cfl > 1) &&
-           step > stable_step(integrator, solution, error);
-}
-
-/* The limit is only an estimate, so a step beyond it gets a notice. It fails once the state has also grown a
- * thousandfold. `size` is the state's at the last such test. */
-static void watch_stability(dg_integrator *integrator, const dg_solution *solution, double step, double *size,
-                            dg_error *error)
-{
-    dg_time_progress *progress = &integrator->progress;
-    if (!progress->steps && is_beyond_limit(integrator, solution, step, error))
-        progress->notice =
-            "the step is beyond the estimated limit of stability; a cfl below 1 stays within it";
-    if (!progress->at_interval && progress->steps % 8 != 7)
-        return;
-    const double now = N_VMaxNorm(integrator->u);
-    if (now <= 1e3 * *size)
-        return;
-    if (*size > 0 && is_beyond_limit(integrator, solution, fmax(step, integrator->options.step), error))
-        dg_fail(error, DG_NOT_CONVERGED,
-                "the march failed at t = %.9g, as the step is too long: the solution has grown by a factor "
-                "of %.0e",
-                solution->time, now / *size);
-    *size = now;
-}
-
 static void keep_state(const dg_integrator *integrator, dg_solution *solution, dg_error *error)
 {
     const dg_index size = dg_space_size(solution->space);
@@ -162,7 +124,7 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
         if (options->linear_solver && options->linear_solver->notice)
             progress->notice = options->linear_solver->notice;
         if (!error->status)
-            watch_stability(integrator, solution, reached - solution->time, &size, error);
+            dg_watch_stability(integrator, solution, reached - solution->time, &size, error);
         if (error->status)
             break;
         keep_state(integrator, solution, error);

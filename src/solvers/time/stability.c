@@ -1,4 +1,5 @@
 #include "solvers/time/stability.h"
+#include "core/assembly/sides.h"
 
 #include <string.h>
 
@@ -25,6 +26,26 @@ static void add_to_cells(const dg_points *at, dg_dual rate, double *rates)
     }
 }
 
+/* A flux g(u) of a condition or an interface pulls on the trace as a speed of 2 |dg/du| would. An interface
+ * pulls from both sides. */
+static dg_dual speed_of_law(const dg_batch *batch, const dg_face *face, int side, int field)
+{
+    const bool is_interior = batch->kind == DG_INTERIOR_FACES;
+    const dg_bc *law = is_interior ? (batch->rules ? batch->rules->fields[field].laws[side] : NULL)
+                       : side      ? NULL
+                                   : face->conditions[field];
+    if (!law || !law->vtable->flux || face->sides[0].part == DG_EXPLICIT_PART)
+        return dg_number(0);
+    dg_points view[2] = {dg_on_face(&face->sides[0])};
+    if (is_interior)
+        dg_view_from(face, side, view);
+    dg_state state = view->fields[field];
+    state.u = dg_variable(view, state.u);
+    const dg_dual flux =
+        dg_expect(view, law->vtable->flux(law, view, &state), dg_dual_shape(state.u), "the flux");
+    return dg_mul(is_interior ? 4.0 : 2.0, dg_norm(dg_derivative(flux, state.u)));
+}
+
 /* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for
  * each face. They are divided by the capacity, and in an equation of order 2 they are the squares of
  * frequencies. */
@@ -45,6 +66,8 @@ static void survey_faces(dg_visit *visit, void *context)
             const int p = at->fields[field].degree,
                       order = at->side->tables[field] ? dg_order_at(at, field) : 0;
             dg_dual speed = dg_add(speeds[field].wave, speeds[field].diffusion);
+            for (int from = 0; order && from < 2; from++)
+                speed = dg_add(speed, speed_of_law(batch, &face, from, field));
             if (order && dg_has_own_storage(at, field))
                 speed = dg_div(speed, dg_least_capacity(dg_capacity_at(at, field)));
             if (order)
