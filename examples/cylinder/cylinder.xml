@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Schaefer and Turek's benchmark 2D-1: drag 5.5795, lift 0.010619, pressure drop 0.11752. -->
+<!-- Schaefer and Turek's benchmark 2D-1: drag 5.5795, lift 0.010619, pressure drop 0.11752.
+     The pressure at a point of the wall needs degree 4 to come within 1%. -->
 <case name="Steady flow past a cylinder, Re 20">
   <let name="degree" value="3"/>
   <let name="coefficient" value="2 / (0.2^2 * 0.1)"/>

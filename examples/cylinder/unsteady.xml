@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Schaefer and Turek's benchmark 2D-3. By V. John (2004) the greatest drag is 2.95092, at t = 3.936, the
-     greatest lift 0.47795, at t = 5.693, and the last pressure drop -0.1116. -->
+<!-- Schaefer and Turek's benchmark 2D-3. By V. John (2004) the greatest drag is 2.95092, at t = 3.936, and
+     the greatest lift 0.47795, at t = 5.693. -->
 <case name="A surge past a cylinder, up to Re 100">
   <let name="degree" value="3"/>
   <let name="coefficient" value="2 / (1^2 * 0.1)"/>
@@ -17,6 +17,4 @@
 
   <functional name="drag" type="force" field="w" on="cylinder" direction="[1, 0]" scale="coefficient"/>
   <functional name="lift" type="force" field="w" on="cylinder" direction="[0, 1]" scale="coefficient"/>
-  <probe name="p_front" at="[0.15, 0.2]" value="p"/>
-  <probe name="p_back" at="[0.25, 0.2]" value="p"/>
 </case>

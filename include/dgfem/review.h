@@ -13,6 +13,7 @@ typedef void dg_notify(const char *notice, void *data);
 /* Calls `notify`, on every rank, for each of these:
  *
  * - a boundary condition that has no effect;
+ * - an operator outside the region of its field, and a storage on only a part of it;
  * - parts of the mesh that touch, but are not joined and have no condition of their own there;
  * - a function of position that the quadrature does not resolve, at some times from 0 to the solution's;
  * - a gas whose Mach number is too low for its numerical flux and degree;

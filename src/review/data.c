@@ -154,7 +154,7 @@ static dg_datum take_datum(lister *l, labelling *all, int root)
     const bool is_on_boundary = ((const label *)all->labels.members.items[root].key)->is_on_boundary;
     return (dg_datum){{.steady = all->are_steady.items[root]},
                       is_on_boundary,
-                      .is_used = dg_allocate(is_on_boundary ? mesh->faces.count : mesh->cell_count,
+                      .is_used = dg_allocate(is_on_boundary ? dg_half_count(mesh) : mesh->cell_count,
                                              sizeof(bool), l->error)};
 }
 

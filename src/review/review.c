@@ -10,6 +10,7 @@ dg_status dg_review(dg_problem *problem, const dg_solution *solution, dg_notify 
         return error->status;
     const dg_reviewer reviewer = {problem, solution, notify, data, error};
     dg_review_conditions(&reviewer);
+    dg_review_coverage(&reviewer);
     dg_review_data(&reviewer);
     dg_review_mach_number(&reviewer);
     dg_review_locking(&reviewer);

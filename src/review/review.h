@@ -16,8 +16,9 @@ typedef struct dg_reviewer {
 /* `place` is where the subject was written, as a line of a case, and may be NULL. */
 void dg_give_notice(const dg_reviewer *reviewer, const char *place, const char *format, ...) DG_PRINTF(3, 4);
 
-/* This needs no solved state. */
+/* These need no solved state. */
 void dg_review_conditions(const dg_reviewer *reviewer);
+void dg_review_coverage(const dg_reviewer *reviewer);
 
 void dg_review_data(const dg_reviewer *reviewer);
 void dg_review_mach_number(const dg_reviewer *reviewer);

@@ -89,6 +89,7 @@ void dg_advise_before(dg_run *run)
     if (source->problem->storage.terms.count && !source->is_transient)
         dg_run_notify(run, "the case has no <time>, so it is steady and <storage> has no effect");
     dg_review_conditions(&reviewer);
+    dg_review_coverage(&reviewer);
     review_derivatives(source, &reviewer);
     const dg_sweep_plan projection = {.quadrature_degree = dg_larger(2 * source->solution->space->degree + 3,
                                                                      source->problem->quadrature_degree)};

@@ -190,6 +190,12 @@ static void group_faces(integration *task, const bool *chosen, int *groups, int 
                                  (conditions && dg_condition_on(conditions, half, task->functional->field));
             groups[half] = chosen[half] && is_wall && group >= 0 ? SIDE_SETS * group : -1;
             sides |= (chosen[half] && !is_wall) << side;
+            if (conditions && chosen[half] && task->functional->over.between &&
+                !dg_is_present(task->space, dg_cell_of_half(mesh, half), task->functional->field))
+                dg_fail(error, DG_BAD_INPUT,
+                        "a force is the flux that leaves the first region of 'between', and %s does not live "
+                        "there",
+                        task->space->fields[task->functional->field].name);
         }
         interior_groups[face] =
             sides ? SIDE_SETS * (conditions ? conditions->interior_groups[face] : 0) + sides : -1;
