@@ -93,13 +93,13 @@ enum {
 struct dg_formulation {
     const dg_formulation_vtable *lineage[6]; /* private */
     bool has_field;                          /* private: dg_on_field was called */
-    bool spans_fields;                       /* private: it acts even where its own field does not */
     int field;                               /* the one whose equation it adds to */
     char *region;                            /* where it acts; NULL for everywhere */
     unsigned needs;
     dg_part part;    /* implicit if it is elliptic, and else explicit; both if it holds other operators */
     intptr_t owners; /* private */
-    void *reserved[3];
+    intptr_t spans_fields; /* private: it acts even where its own field does not */
+    void *reserved[2];
 };
 
 /* A zeroed object of `size` bytes, which starts with a dg_formulation of this class. */

@@ -19,8 +19,8 @@ static void review_operator(const dg_reviewer *reviewer, const dg_formulation *o
                 is_in(mesh, mesh->tags.members.items[i].key, field->region);
     if (!acts)
         dg_give_notice(reviewer, NULL,
-                       "an operator or a source in '%s' has no effect, as %s lives only in '%s'", own->region,
-                       field->name, field->region);
+                       "an operator or a source in the region '%s' has no effect, as %s lives only in '%s'",
+                       own->region, field->name, field->region);
 }
 
 static void review_storage(const dg_reviewer *reviewer, int field)

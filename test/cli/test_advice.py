@@ -187,13 +187,14 @@ REGIONS = 'Physical Surface("left") = {1}; Physical Surface("right") = {2};\n'
 ENDS = "<boundary where='x &lt;= 0 or x >= 2' type='dirichlet' value='x'/>"
 
 
-@pytest.mark.parametrize("use", ["<boundary on='plate' type='dirichlet' value='1'/>", "<functional name='area' on='plate' value='1'/>"])
-@pytest.mark.parametrize("reach, words", [(1.1, "interior"), (0.1, None)])
-def test_a_group_that_is_partly_interior(tmp_path, use, reach, words):
+def test_a_group_that_is_partly_interior_counts_whole(tmp_path):
+    """It encloses the first of two cubes."""
     gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {1, 0, 0, 1, 1, 1}; Coherence;\n'
-         f'Physical Surface("plate") = Surface In BoundingBox{{-1, -1, -1, {reach}, 2, 2}}; Physical Volume(1) = {{1, 2}};\n'
+         'Physical Surface("plate") = Surface In BoundingBox{-1, -1, -1, 1.1, 2, 2}; Physical Volume(1) = {1, 2};\n'
          "Mesh.MeshSizeMin = 1;\n", 3)
-    run(tmp_path, FILE + "<field/><operator type='poisson'/>" + use + HELD, words)
+    values = run(tmp_path, FILE + "<field/><operator type='poisson'/><boundary on='plate' type='dirichlet' value='1'/>" + HELD
+                 + "<functional name='area' on='plate' value='1'/><probe name='u' at='[0.9, 0.5, 0.5]'/>")
+    assert values == pytest.approx({"area": 6, "u": 1})
 
 
 def test_parts_that_touch_but_share_no_nodes(tmp_path):

@@ -152,6 +152,38 @@ TEST(with_a_table_a_stored_field_and_noise)
         "<boundary type='dirichlet' value='0'/><functional name='J' value='u + norm(grad(old))'/>");
 }
 
+TEST(in_a_march_with_regions_an_axis_and_each_order_of_storage)
+{
+    fail_each_allocation(
+        value_of_case,
+        "<mesh cell='quadrilateral' cells='[2, 1]' axis='y'/><region name='a' where='x &lt; 0.5'/><region "
+        "name='b'/>"
+        "<field name='u' size='2' region='a'/><field name='T'/><field name='c' degree='0'/>"
+        "<operator field='u' type='elastic' young='1' poisson='0.3' free-strain='T'/><storage field='u' "
+        "value='u' order='2'/>"
+        "<boundary field='u' type='symmetry'/><initial field='u' rate='[x, 0]'/>"
+        "<operator field='T' type='poisson'/><boundary field='T' type='neumann'/><source field='T' at='[0.7, "
+        "0.5]' value='t > 0.05'/>"
+        "<interface field='T' between='a, b' flux='T - across(T)'/>"
+        "<storage field='c' value='0'/><source field='c' value='T - c'/><boundary field='c' type='neumann'/>"
+        "<functional name='J' between='a, b' value='across(c)'/><time end='0.1' step='0.1' order='2'/>"
+        "<output vtu='false' report='false' checkpoint='false'/>");
+}
+
+TEST(in_an_explicit_march_with_a_storage_and_in_a_flow)
+{
+    fail_each_allocation(value_of_case,
+                         "<mesh cell='line' cells='1'/><field/><storage value='exp(u)'/><source value='1'/>"
+                         "<boundary type='neumann'/><functional name='J' value='u'/><time end='0.1' "
+                         "tolerance='0.1'/><output every='1'/>");
+    fail_each_allocation(
+        value_of_case,
+        "<mesh cell='quadrilateral' cells='1'/><field name='w' size='2'/><field name='p' degree='0'/>"
+        "<operator field='w' type='incompressible' viscosity='1'/><boundary field='w' type='dirichlet' "
+        "value='[t, 0]'/>"
+        "<functional name='J' value='w[0]'/><time end='0.1' step='0.1' order='2'/>");
+}
+
 TEST(in_each_reader_of_meshes)
 {
     fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/gmsh/partitioned_sector.msh");
@@ -166,6 +198,8 @@ int main(void)
         cmocka_unit_test(in_a_march_with_all_its_files),
         cmocka_unit_test(in_a_solid_with_a_manufactured_load),
         cmocka_unit_test(with_a_table_a_stored_field_and_noise),
+        cmocka_unit_test(in_a_march_with_regions_an_axis_and_each_order_of_storage),
+        cmocka_unit_test(in_an_explicit_march_with_a_storage_and_in_a_flow),
         cmocka_unit_test(in_each_reader_of_meshes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -110,12 +110,6 @@ def test_flux_passes_between_the_operators_of_two_regions(tmp_path):
     assert result["errors"]["h1"] < 1e-10
 
 
-def test_an_interior_group_is_no_boundary(tmp_path):
-    gmsh(tmp_path, LAYERS, 2)
-    result = run_case(tmp_path, "<mesh file='mesh.msh'/><field/><operator type='poisson'/><boundary on='joint' type='neumann'/>", status=2)
-    assert "the faces of 'joint' are interior" in result["error"]
-
-
 @pytest.mark.parametrize("flags", FORMATS)
 @pytest.mark.parametrize("periodic", ["file", "x, y"])
 def test_translations_join_the_sides(tmp_path, flags, periodic):

@@ -189,6 +189,23 @@ TEST(memory_runs_out_with_a_table_and_a_stored_field)
                      "<output vtu='false' report='false'/>");
 }
 
+TEST(memory_runs_out_with_regions_an_axis_and_each_order_of_storage)
+{
+    fail_allocations(
+        "<mesh cell='quadrilateral' cells='[4, 1]' axis='y'/><region name='a' where='x &lt; 0.5'/><region "
+        "name='b'/>"
+        "<field name='u' size='2' region='a'/><field name='T'/><field name='c' degree='0'/>"
+        "<operator field='u' type='elastic' young='1' poisson='0.3' free-strain='T'/><storage field='u' "
+        "value='u' order='2'/>"
+        "<boundary field='u' type='symmetry'/><initial field='u' rate='[x, 0]'/>"
+        "<operator field='T' type='poisson'/><boundary field='T' type='neumann'/><source field='T' at='[0.7, "
+        "0.5]' value='t > 0.05'/>"
+        "<interface field='T' between='a, b' flux='T - across(T)'/>"
+        "<storage field='c' value='0'/><source field='c' value='T - c'/><boundary field='c' type='neumann'/>"
+        "<functional name='J' between='a, b' value='across(c)'/><time end='0.1' step='0.1' order='2'/>"
+        "<output vtu='false' report='false' checkpoint='false'/>");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -200,6 +217,7 @@ int main(void)
         cmocka_unit_test(memory_runs_out_in_an_adaptive_solve_with_multigrid),
         cmocka_unit_test(memory_runs_out_in_a_march_with_all_its_files),
         cmocka_unit_test(memory_runs_out_with_a_table_and_a_stored_field),
+        cmocka_unit_test(memory_runs_out_with_regions_an_axis_and_each_order_of_storage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -67,6 +67,31 @@ def test_the_examples_give_the_results_of_one_process(tmp_path, name, ranks, set
     compare(ranks, example(name), tmp_path, *settings)
 
 
+HALVES = "<region name='a' where='x &lt; 0.5'/><region name='b'/>"
+MODELS = {
+    "a field on a few cells": "<mesh cell='triangle' cells='[12, 4]'/><region name='a' where='x &lt; 0.25'/>"
+    "<field degree='2' region='a'/><operator type='poisson'/><source at='[0.1, 0.5]' value='1'/>"
+    "<boundary type='dirichlet' value='y^3'/><functional name='peak' type='max' value='u'/><solver linear='%s'/>",
+    "an interface": "<mesh cell='triangle' cells='6' axis='y'/>" + HALVES + "<field degree='2'/><operator type='poisson'/>"
+    "<interface between='a, b' flux='u^3 - across(u)'/><source value='1'/><boundary type='dirichlet' value='y'/>"
+    "<functional name='step' between='a, b' value='u - across(u)'/><solver linear='%s'/>",
+    "a ringing solid": "<mesh cell='quadrilateral' cells='3'/><field size='2' degree='2'/><storage value='2 * u' order='2'/>"
+    "<operator type='elastic' young='1' poisson='0.3'/><boundary type='dirichlet' value='0'/><initial rate='[x, y^2]'/>"
+    "<time end='0.2' step='0.05' method='implicit'/><functional name='J' value='von_mises'/><solver linear='%s'/>",
+    "a flow beside a solid": "<mesh cell='triangle' cells='4'/>" + HALVES + "<field name='w' size='2' degree='2' region='a'/>"
+    "<field name='p' region='a'/><field name='T'/><operator field='w' type='incompressible' viscosity='1'/>"
+    "<boundary field='w' type='dirichlet' value='0'/><source field='w' value='[0, T]'/><storage field='T' value='T + T^3'/>"
+    "<operator field='T' type='poisson'/><boundary field='T' type='dirichlet' value='x'/><time end='0.1' step='0.05'/>"
+    "<functional name='J' value='w[1]^2'/><solver linear='%s'/>",
+}
+
+
+@pytest.mark.parametrize("linear", ["auto", "gmres"])
+@pytest.mark.parametrize("name", MODELS)
+def test_storage_regions_and_interfaces_give_the_results_of_one_process(tmp_path, name, linear):
+    compare(3, write_case(tmp_path, MODELS[name] % linear), tmp_path, tolerance=1e-8)
+
+
 def test_an_adaptive_run_makes_the_same_meshes_and_shares_them_evenly(tmp_path):
     case = write_case(tmp_path, "<mesh cell='quadrilateral' cells='[5, 4]'/><field/><operator type='poisson'/>"
                                 "<source value='exp(-30 * ((x - 0.23)^2 + 2 * (y - 0.31)^2))'/><boundary type='dirichlet' value='0'/>"

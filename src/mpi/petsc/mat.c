@@ -15,7 +15,7 @@ static PetscInt width_of(const dg_matrix *matrix, int row)
 {
     const dg_index *positions = matrix->positions;
     return (PetscInt)((positions[matrix->graph.starts[row + 1]] - positions[matrix->graph.starts[row]]) /
-                      dg_node_size(matrix, row));
+                      dg_larger(dg_node_size(matrix, row), 1));
 }
 
 /* Counts the entries of each row, in the owner's columns and in the others. Those that several ranks add to

@@ -48,8 +48,9 @@ void dg_stage_open(dg_stage *self, dg_integrator *integrator, dg_part part, dg_l
     N_VScale(1, integrator->u, newton->u);
     newton->invariants = dg_find_invariants(integrator->assembler, t, dg_vector_data(newton->u), error);
     dg_set_targets(&newton->invariants, dg_vector_data(newton->u), error);
-    dg_scales_start(&newton->scales, dg_vector_data(newton->u));
     self->imbalances = dg_allocate(dg_invariant_count(&newton->invariants), sizeof(double), error);
+    if (!DG_AGREE(dg_ranks_of(integrator->assembler->space), error)) /* Norms carry no failure. */
+        dg_scales_start(&newton->scales, dg_vector_data(newton->u));
     finish(self, error);
 }
 
