@@ -92,6 +92,11 @@ def test_storage_regions_and_interfaces_give_the_results_of_one_process(tmp_path
     compare(3, write_case(tmp_path, MODELS[name] % linear), tmp_path, tolerance=1e-8)
 
 
+def test_a_rank_may_have_no_unknowns(tmp_path):
+    compare(3, write_case(tmp_path, "<mesh cell='triangle' cells='[4, 2]'/>" + HALVES + "<field degree='2' region='a'/>"
+                                    "<operator type='poisson'/><boundary type='dirichlet' value='y^3'/>"), tmp_path)
+
+
 def test_an_adaptive_run_makes_the_same_meshes_and_shares_them_evenly(tmp_path):
     case = write_case(tmp_path, "<mesh cell='quadrilateral' cells='[5, 4]'/><field/><operator type='poisson'/>"
                                 "<source value='exp(-30 * ((x - 0.23)^2 + 2 * (y - 0.31)^2))'/><boundary type='dirichlet' value='0'/>"

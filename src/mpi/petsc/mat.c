@@ -86,6 +86,8 @@ PetscErrorCode dg_petsc_assemble(MPI_Comm comm, const dg_matrix *matrix, const d
         most = PetscMax(most, dg_node_size(matrix, row) + width_of(matrix, row));
     PetscCall(PetscMalloc1(most, &rows));
     for (int row = 0; row < graph->count; row++) {
+        if (!dg_node_size(matrix, row))
+            continue;
         PetscInt *columns = count_up(rows, firsts[row], dg_node_size(matrix, row)), *end = columns;
         for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++)
             end = count_up(end, firsts[graph->neighbours[b]], dg_node_size(matrix, graph->neighbours[b]));
