@@ -1,5 +1,5 @@
 #include "cli/facts.h"
-#include "dgfem/assembler.h"
+#include "core/assembly/assembler.h"
 
 void command_check(const invocation *call, dg_error *error)
 {
@@ -9,7 +9,11 @@ void command_check(const invocation *call, dg_error *error)
         return;
     const dg_solution *state = source->solution;
     dg_assembler *assembler = dg_assembler_create(source->problem, state->space, error);
-    const double difference = dg_check_jacobian(assembler, state->time, state->values, error);
+    double difference = dg_check_jacobian(assembler, state->time, state->values, error);
+    if (assembler && source->problem->storage.terms.count) {
+        assembler->step = (dg_step_terms){.rates = {1, 1}};
+        difference = fmax(dg_check_jacobian(assembler, state->time, state->values, error), difference);
+    }
     if (error->status == DG_BAD_STATE)
         dg_error_context(error, "near the initial state");
     if (!error->status)

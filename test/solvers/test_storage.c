@@ -1,5 +1,6 @@
 /* d/dt m(u) + N(u) = 0. The exact solutions lie in the space, so all of the error is that of the time steps.
  */
+#include "core/assembly/assembler.h"
 #include "support/support.h"
 
 #include <string.h>
@@ -120,6 +121,30 @@ TEST(steps_end_on_pulses_however_short)
                     1.0 / capacity, 1e-5);
 }
 
+TEST(the_jacobian_of_a_step_matches_finite_differences)
+{
+    for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
+        dg_error error = {0};
+        dg_case *c = case_from(
+            NULL, &error,
+            "<mesh cell='%s' cells='1' %s/><field name='u' size='2' parts='scalar, scalar' "
+            "degree='2'/><field name='v'/>"
+            "<storage field='u' value='exp(v) * [u[1]^2, x * u[0]]'/><storage field='u' value='u * norm(u)' "
+            "order='2'/>"
+            "<storage field='v' value='v^3 + t * u[0] + grad(u)[0, 0]'/><source field='v' value='v * u[1]'/>"
+            "<boundary field='u' type='neumann'/><boundary field='v' type='neumann'/><initial field='u' "
+            "value='[1, 2 + x]'/><initial field='v' value='1 + x'/>",
+            dg_references[type].name, type <= DG_TRIANGLE ? "axis='y'" : "");
+        assert_ok(&error);
+        dg_assembler *assembler = dg_assembler_create(c->problem, c->solution->space, &error);
+        assembler->step = (dg_step_terms){.rates = {2, 3}};
+        assert_below(dg_check_jacobian(assembler, 0.5, c->solution->values, &error), 1e-8);
+        assert_ok(&error);
+        dg_assembler_destroy(assembler);
+        dg_case_destroy(c);
+    }
+}
+
 TEST(an_enthalpy_may_have_corners)
 {
     assert_near(
@@ -177,6 +202,7 @@ int main(void)
         cmocka_unit_test(a_pressure_keeps_the_order_of_the_velocity),
         cmocka_unit_test(what_is_stored_is_conserved_by_each_method),
         cmocka_unit_test(steps_end_on_pulses_however_short),
+        cmocka_unit_test(the_jacobian_of_a_step_matches_finite_differences),
         cmocka_unit_test(an_enthalpy_may_have_corners),
         cmocka_unit_test(a_string_is_struck_from_c_and_keeps_its_speed_between_marches),
     };
