@@ -56,12 +56,12 @@ static struct {
 
 /* LLVM's OpenMP, which alone has this function, does not survive a fork inside a parallel region. With it,
  * the allocations there go untested. */
-size_t kmp_get_stacksize_s(void) __attribute__((weak));
+size_t llvm_stack_size(void) __asm__("kmp_get_stacksize_s") __attribute__((weak));
 
 /* The allocation fails in a copy of the process, and then succeeds in this one. */
 static bool fails_in_a_child(void)
 {
-    if (kmp_get_stacksize_s && omp_get_level() > 0)
+    if (llvm_stack_size && omp_get_level() > 0)
         return false;
     const pid_t child = fork();
     if (child == 0) {

@@ -17,7 +17,8 @@ static double fill_of(const dg_graph *graph, const int *order)
         parents[i] = -1;
         marks[i] = i;
         for (int e = graph->starts[order[i]]; e < graph->starts[order[i] + 1]; e++)
-            for (int j = places[graph->neighbours[e]]; j < i && marks[j] != i; j = parents[j], entries++) {
+            for (int j = places[graph->neighbours[e]]; j < i && marks[j] != i; j = parents[j]) {
+                entries++;
                 parents[j] = parents[j] < 0 ? i : parents[j];
                 marks[j] = i;
             }
