@@ -1,7 +1,10 @@
 /* STEM.tallies has a line of numbers for each quantity, and one for all averaged fields, whose values are in
  * STEM.averages. Each line starts with a key: a hash of what the line is of, and of the checkpoint's
  * checksum. So a line is found only by the same quantity, and only with the checkpoint that it was written
- * for. */
+ * for.
+ *
+ * A run may be killed between the checkpoint and these. So they are first written as .next files, whose keys
+ * have the time in place of the checksum. Those exist only during a save, or after one that was cut short. */
 #include "case/run/tallies.h"
 
 #include "core/ranks/post.h"
@@ -9,6 +12,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <unistd.h>
 
 /* A quantity without an average need only be finite where the history has it. Else its extremes are unknown.
  */
@@ -90,23 +94,50 @@ static bool read_line(const char *text, uint64_t key, dg_tally *tally)
     return *cursor == '\n';
 }
 
-void dg_save_tallies(const dg_run *run, const dg_field_averages *fields, dg_error *error)
+static uint64_t stamp_of(double t)
+{
+    return dg_hash(&t, sizeof t);
+}
+
+static void write_tallies(const dg_run *run, const dg_field_averages *fields, const char *ending,
+                          uint64_t checksum, dg_error *error)
 {
     const dg_case *source = run->source;
-    if (fields->averages) {
-        const char *path = dg_run_path(run, ".averages");
-        if (!DG_AGREE(source->communicator, error))
-            dg_write_checkpoint(path, fields->averages, error);
-    }
-    if (!error->status && dg_run_leads(run) && (source->quantities.count || fields->averages)) {
-        const uint64_t checksum = checksum_of(run, error);
-        dg_file file = dg_file_begin(dg_run_path(run, ".tallies"), error);
-        for (int i = 0; i < source->quantities.count; i++)
-            write_line(&file, key_of_quantity(checksum, &source->quantities.items[i]),
-                       source->quantities.items[i].tally);
-        if (fields->averages)
-            write_line(&file, key_of_fields(checksum, fields), (dg_tally){0});
-        dg_file_end(&file);
+    dg_file file = dg_file_begin(dg_run_path(run, ending), error);
+    write_line(&file, checksum, (dg_tally){0});
+    for (int i = 0; i < source->quantities.count; i++)
+        write_line(&file, key_of_quantity(checksum, &source->quantities.items[i]),
+                   source->quantities.items[i].tally);
+    if (fields->averages)
+        write_line(&file, key_of_fields(checksum, fields), (dg_tally){0});
+    dg_file_end(&file);
+}
+
+static void adopt_next_averages(const dg_run *run, dg_error *error)
+{
+    const char *next = dg_run_path(run, ".averages.next"), *path = dg_run_path(run, ".averages");
+    if (!error->status && access(next, F_OK) == 0 && rename(next, path) != 0)
+        dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", next, path);
+}
+
+void dg_save_state(const dg_run *run, const dg_solution *solution, const dg_field_averages *fields,
+                   dg_error *error)
+{
+    const dg_case *source = run->source;
+    const bool writes = dg_run_leads(run) && (source->quantities.count || fields->averages);
+    const char *averages = dg_run_path(run, ".averages.next"), *checkpoint = dg_run_path(run, ".checkpoint");
+    if (!DG_AGREE(source->communicator, error) && fields->averages)
+        dg_write_checkpoint(averages, fields->averages, error);
+    if (!error->status && writes)
+        write_tallies(run, fields, ".tallies.next", stamp_of(solution->time), error);
+    if (!DG_AGREE(source->communicator, error))
+        dg_write_checkpoint(checkpoint, solution, error);
+    if (!error->status && writes) {
+        adopt_next_averages(run, error);
+        write_tallies(run, fields, ".tallies", checksum_of(run, error), error);
+        const char *next = dg_run_path(run, ".tallies.next");
+        if (!error->status)
+            (void)remove(next);
     }
     DG_AGREE(source->communicator, error);
 }
@@ -177,9 +208,17 @@ static void restore_fields(const dg_run *run, dg_field_averages *fields, const c
 /* The first rank sends the checksum, and the text unless there is no such file. */
 static void post_saved(const dg_run *run, dg_post *post)
 {
-    const uint64_t checksum = checksum_of(run, run->error);
+    uint64_t checksum = stamp_of(run->source->solution->time);
     dg_error trial = {0};
-    const dg_bytes bytes = dg_read_file(dg_run_path(run, ".tallies"), INT32_MAX, &trial);
+    dg_bytes bytes = dg_read_file(dg_run_path(run, ".tallies.next"), INT32_MAX, &trial);
+    if (read_line(bytes.data, checksum, &(dg_tally){0})) {
+        adopt_next_averages(run, run->error);
+    } else if (trial.status != DG_OUT_OF_MEMORY) {
+        free(bytes.data);
+        trial.status = DG_OK;
+        checksum = checksum_of(run, run->error);
+        bytes = dg_read_file(dg_run_path(run, ".tallies"), INT32_MAX, &trial);
+    }
     if (trial.status == DG_OUT_OF_MEMORY && !run->error->status)
         *run->error = trial;
     dg_post_put(post, DG_EVERY_RANK, &checksum, sizeof checksum);

@@ -9,8 +9,10 @@
 /* Adds a state to the tally of each quantity. */
 void dg_tally_quantities(dg_case *source, const dg_solution *solution, dg_error *error);
 
-/* Writes what belongs with the checkpoint that has just been written. */
-void dg_save_tallies(const dg_run *run, const dg_field_averages *fields, dg_error *error);
+/* Writes the checkpoint and the tallies that belong with it, so that a crash at any moment leaves a whole
+ * set. */
+void dg_save_state(const dg_run *run, const dg_solution *solution, const dg_field_averages *fields,
+                   dg_error *error);
 
 /* Starts at the case's present state, and if the run has resumed, from what was saved. An average whose
  * earlier part is lost is refused. Extremes then start afresh, with a notice. Free the result even after a

@@ -213,8 +213,7 @@ static void record_step(const dg_solution *solution, const dg_time_progress *pro
     if (run->folder && (progress->at_interval || saves || stops))
         write_history(run, error);
     if (!DG_AGREE(source->communicator, error) && run->folder && saves) {
-        dg_write_checkpoint(dg_run_path(run, ".checkpoint"), solution, error);
-        dg_save_tallies(run, &r->averages, error);
+        dg_save_state(run, solution, &r->averages, error);
         r->last_checkpoint_seconds = dg_seconds();
     }
     if (stops)
