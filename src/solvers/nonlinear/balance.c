@@ -183,5 +183,10 @@ bool dg_check_balance(dg_newton *newton, dg_problem *problem, const double *firs
 
 void dg_check_imbalances(dg_newton *newton, dg_problem *problem, dg_error *error)
 {
+    if (DG_AGREE(dg_ranks_of(newton->assembler->space), error))
+        return;
+    /* The weights measure the rounding, and the state may have grown from rest since they were made. */
+    dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
+    dg_scales_observe_jacobian(&newton->scales, newton->jacobian, dg_vector_data(newton->weights));
     check(newton, problem, dg_vector_data(newton->u), true, error);
 }
