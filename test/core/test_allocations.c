@@ -2,6 +2,9 @@
 #include "support/failing_allocator.h"
 #include "support/support.h"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <execinfo.h>
+#endif
 #include <omp.h>
 #include <stdio.h>
 #include <string.h>
@@ -52,16 +55,33 @@ static double true_value(task *run, const char *input)
 static struct {
     long count, failures;
     bool is_child;
+    bool is_met[1 << 20]; /* by the hash of a chain of calls */
 } forks;
 
 /* LLVM's OpenMP, which alone has this function, does not survive a fork inside a parallel region. With it,
  * the allocations there go untested. */
 size_t llvm_stack_size(void) __asm__("kmp_get_stacksize_s") __attribute__((weak));
 
+/* A fork under ASan is dear, so there an allocation fails only the first time that its chain of calls is met.
+ */
+static bool is_worth_a_fork(void)
+{
+#ifdef __SANITIZE_ADDRESS__
+    enum { DEPTH = 10 };
+    void *calls[DEPTH] = {0};
+    backtrace(calls, DEPTH);
+    bool *slot = &forks.is_met[dg_hash(calls, sizeof calls) % sizeof forks.is_met];
+    if (*slot)
+        return false;
+    *slot = true;
+#endif
+    return true;
+}
+
 /* The allocation fails in a copy of the process, and then succeeds in this one. */
 static bool fails_in_a_child(void)
 {
-    if (llvm_stack_size && omp_get_level() > 0)
+    if ((llvm_stack_size && omp_get_level() > 0) || !is_worth_a_fork())
         return false;
     const pid_t child = fork();
     if (child == 0) {
@@ -83,7 +103,7 @@ static bool fails_in_a_child(void)
 static void fail_each_allocation(task *run, const char *input)
 {
     const double expected = true_value(run, input);
-    forks.count = forks.failures = 0;
+    memset(&forks, 0, sizeof forks);
     (void)fflush(NULL);
     allocation_fails = fails_in_a_child;
     check_run(run, input, NULL, expected);
