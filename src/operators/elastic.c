@@ -34,9 +34,7 @@ static dg_dual relaxed(const dg_points *at, dg_dual strain, dg_dual mu, dg_dual 
     return dg_fma(dg_div(dg_mul(dg_neg(lambda), dg_trace(held)), stiffness), across, held);
 }
 
-/* The whole 3 x 3 stress. From Young's modulus E and Poisson's ratio nu,
- *
- *     mu = E / (2 (1 + nu)),    lambda = 2 nu mu / (1 - 2 nu). */
+/* The whole 3 x 3 stress. */
 static dg_dual stress_of(const dg_elliptic *base, const dg_points *at, dg_dual u, dg_dual grad_u)
 {
     const elastic *self = (const elastic *)base;
@@ -44,8 +42,8 @@ static dg_dual stress_of(const dg_elliptic *base, const dg_points *at, dg_dual u
         dg_expect(at, dg_evaluate(&self->options.young, at, u, grad_u), DG_SCALAR, "Young's modulus");
     const dg_dual nu =
         dg_expect(at, dg_evaluate(&self->options.poisson, at, u, grad_u), DG_SCALAR, "Poisson's ratio");
-    const dg_dual mu = dg_div(young, dg_fma(2.0, nu, 2.0));
-    const dg_dual lambda = dg_div(dg_mul(dg_mul(2.0, nu), mu), dg_fma(-2.0, nu, 1.0));
+    const dg_lame lame = dg_lame_parameters(young, nu);
+    const dg_dual mu = lame.mu, lambda = lame.lambda;
     dg_require_positive(at, mu, "the shear modulus");
     dg_require_positive(at, dg_fma(-2.0, nu, 1.0), "1 - 2 nu, for Poisson's ratio nu,");
 

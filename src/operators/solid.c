@@ -15,6 +15,13 @@ void dg_solid_prepare(dg_formulation *self, const dg_space *space, dg_error *err
                 size);
 }
 
+/* mu = E / (2 (1 + nu)),    lambda = 2 nu mu / (1 - 2 nu). */
+dg_lame dg_lame_parameters(dg_dual young, dg_dual nu)
+{
+    const dg_dual mu = dg_div(young, dg_fma(2.0, nu, 2.0));
+    return (dg_lame){mu, dg_div(dg_mul(dg_mul(2.0, nu), mu), dg_fma(-2.0, nu, 1.0))};
+}
+
 /* The von Mises stress is sqrt(3/2 s : s), for the deviator s. */
 void dg_offer_stress(const dg_points *at, dg_dual stress, dg_outputs *list)
 {

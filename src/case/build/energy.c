@@ -2,6 +2,7 @@
 #include "case/build/loader.h"
 #include "core/assembly/hoop.h"
 #include "dgfem/hyperelastic.h"
+#include "operators/solid.h"
 
 #include <string.h>
 
@@ -24,18 +25,6 @@ typedef struct material {
     double mu[MAX_TERMS], alpha[MAX_TERMS];
 } material;
 
-/* The Lame parameters from Young's modulus E and Poisson's ratio nu, in place:
- *
- *     mu = E / (2 (1 + nu)),    lambda = 2 nu mu / (1 - 2 nu). */
-static void convert_to_lame(dg_dual constants[2])
-{
-    const dg_dual young = constants[0], nu = constants[1];
-    const dg_dual mu = dg_div(young, dg_fma(2.0, nu, 2.0));
-    const dg_dual lambda = dg_div(dg_mul(dg_mul(2.0, nu), mu), dg_fma(-2.0, nu, 1.0));
-    constants[0] = mu;
-    constants[1] = lambda;
-}
-
 static dg_dual energy(const dg_points *at, dg_dual u, dg_dual F, void *data)
 {
     const material *self = data;
@@ -50,8 +39,11 @@ static dg_dual energy(const dg_points *at, dg_dual u, dg_dual F, void *data)
     for (int i = 0; i < 3; i++)
         c[i] = dg_expect(at, dg_evaluate(&self->constants[i], at, u, grad_u), DG_SCALAR,
                          self->kind == EXPRESSION ? "the energy" : "a constant");
-    if (self->by_young)
-        convert_to_lame(c);
+    if (self->by_young) {
+        const dg_lame lame = dg_lame_parameters(c[0], c[1]);
+        c[0] = lame.mu;
+        c[1] = lame.lambda;
+    }
     switch (self->kind) {
     case NEO_HOOKEAN:
         return dg_neo_hookean(F, c[0], c[1]);
