@@ -46,12 +46,14 @@ void *dg_allocate_subclass(size_t size, size_t parent_size, bool has_vtable, dg_
     return dg_allocate(1, size, error);
 }
 
-void *dg_allocate_large(dg_index count, size_t size, dg_error *error)
+static const size_t huge_page = (size_t)2 << 20;
+
+static void *allocate_aligned(dg_index count, size_t size, size_t least_huge, dg_error *error)
 {
     if (error->status)
         return NULL;
-    const size_t huge_page = (size_t)2 << 20, bytes = (size_t)count * size + 1;
-    const bool huge = bytes >= huge_page;
+    const size_t bytes = (size_t)count * size + 1;
+    const bool huge = bytes >= least_huge;
     void *memory = NULL;
     if (!fits(count, size) || posix_memalign(&memory, huge ? huge_page : DG_ALIGNMENT, bytes))
         return checked(NULL, (double)count * (double)size, error);
@@ -60,6 +62,16 @@ void *dg_allocate_large(dg_index count, size_t size, dg_error *error)
         (void)madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
     return memory;
+}
+
+void *dg_allocate_large(dg_index count, size_t size, dg_error *error)
+{
+    return allocate_aligned(count, size, huge_page, error);
+}
+
+void *dg_allocate_vector(dg_index count, size_t size, dg_error *error)
+{
+    return allocate_aligned(count, size, 16 * huge_page, error);
 }
 
 bool dg_reserve(void *items, int *capacity, dg_index count, size_t size, dg_error *error)

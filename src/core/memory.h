@@ -25,6 +25,10 @@ void *dg_allocate_subclass(size_t size, size_t parent_size, bool has_vtable, dg_
  * if possible. */
 void *dg_allocate_large(dg_index count, size_t size, dg_error *error);
 
+/* The same for the many vectors of a solver, which get huge pages only from 32 MB on. Smaller ones reuse the
+ * heap, and in a virtual machine fresh huge pages cost them more than they save. */
+void *dg_allocate_vector(dg_index count, size_t size, dg_error *error);
+
 /* From limits.c. The bytes of the machine or of this process's control group, whichever is less; and the
  * lesser of that and the process's limit on address space. */
 double dg_machine_memory(void);

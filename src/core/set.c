@@ -1,45 +1,11 @@
 #include "core/set.h"
 
-#include <string.h>
-
-uint64_t dg_hash(const void *key, size_t size)
+static void place_member(dg_set *set, int number)
 {
-    const unsigned char *bytes = key;
-    uint64_t hash = size;
-    for (size_t done = 0; done < size; done += 8) {
-        uint64_t word = 0;
-        if (size - done >= 8)
-            memcpy(&word, bytes + done, 8);
-        else
-            memcpy(&word, bytes + done, size - done);
-        hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
-        hash ^= hash >> 32;
-    }
-    return hash;
-}
-
-static dg_set_member member_for(const void *key, size_t size)
-{
-    return (dg_set_member){key, (uint32_t)size, (uint32_t)(dg_hash(key, size) * 0x9E3779B97F4A7C15U >> 32)};
-}
-
-/* The slot that holds the key, or the empty one where it belongs. */
-static int *slot_of(const dg_set *set, dg_set_member sought)
-{
-    for (size_t place = sought.hash;; place++) {
-        int *slot = &set->slots[place & (set->slot_count - 1)];
-        if (!*slot)
-            return slot;
-        const dg_set_member *member = &set->members.items[*slot - 1];
-        if (member->hash == sought.hash && member->size == sought.size &&
-            memcmp(member->key, sought.key, sought.size) == 0)
-            return slot;
-    }
-}
-
-int dg_set_find(const dg_set *set, const void *key, size_t size)
-{
-    return set->slots ? *slot_of(set, member_for(key, size)) - 1 : -1;
+    size_t place = set->members.items[number].hash;
+    while (set->slots[place & (set->slot_count - 1)])
+        place++;
+    set->slots[place & (set->slot_count - 1)] = number + 1;
 }
 
 static bool grow(dg_set *set, dg_error *error)
@@ -52,26 +18,28 @@ static bool grow(dg_set *set, dg_error *error)
     set->slots = slots;
     set->slot_count = count;
     for (int i = 0; i < set->members.count; i++)
-        *slot_of(set, set->members.items[i]) = i + 1;
+        place_member(set, i);
     return true;
 }
 
-int dg_set_add(dg_set *set, const void *key, size_t size, dg_error *error)
+int dg_set_insert(dg_set *set, dg_set_member member, dg_error *error)
 {
     if (2 * (size_t)set->members.count >= set->slot_count && !grow(set, error))
         return -1;
-    dg_set_member member = member_for(key, size);
-    int *slot = slot_of(set, member);
-    if (!*slot) {
-        void *copy = dg_arena_take(&set->keys, size, error);
-        if (!copy)
-            return -1;
-        member.key = memcpy(copy, key, size);
-        if (!DG_PUSH(set->members, member, error))
-            return -1;
-        *slot = set->members.count;
-    }
-    return *slot - 1;
+    void *copy = dg_arena_take(&set->keys, member.size, error);
+    member.key = copy ? memcpy(copy, member.key, member.size) : NULL;
+    if (!copy || !DG_PUSH(set->members, member, error))
+        return -1;
+    place_member(set, set->members.count - 1);
+    return set->members.count - 1;
+}
+
+void dg_set_clear(dg_set *set)
+{
+    if (set->slots)
+        memset(set->slots, 0, set->slot_count * sizeof *set->slots);
+    set->members.count = 0;
+    dg_arena_reset(&set->keys);
 }
 
 void dg_set_free(dg_set *set)
