@@ -93,8 +93,30 @@ SPECIALISED void apply_rows(bool single, ptrdiff_t vectors, ptrdiff_t first, con
     }
 }
 
+SPECIALISED double entry(bool single, const void *a, ptrdiff_t index)
+{
+    return single ? (double)((const float *)a)[index] : ((const double *)a)[index];
+}
+
+/* As on the coarse levels of a scalar problem, where vectors would only cost time. */
+SPECIALISED void apply_scalars(bool single, const product *p)
+{
+    double even = 0, odd = 0;
+    ptrdiff_t k = p->a.count;
+    for (; k >= 2; k -= 2) {
+        even += entry(single, p->a.values, k - 2) * p->x[p->a.nodes[k - 2]];
+        odd += entry(single, p->a.values, k - 1) * p->x[p->a.nodes[k - 1]];
+    }
+    even += k ? entry(single, p->a.values, 0) * p->x[*p->a.nodes] : 0;
+    *p->y = p->scale * (even + odd) + (p->start ? *p->start : 0);
+}
+
 SPECIALISED void apply_any(bool single, product p)
 {
+    if (!p.a.offsets) {
+        apply_scalars(single, &p);
+        return;
+    }
     for (ptrdiff_t first = 0; first < p.a.rows; first += (ptrdiff_t)4 * VECTOR) {
         const ptrdiff_t vectors = (p.a.rows - first + VECTOR - 1) / VECTOR;
         if (vectors == 1)

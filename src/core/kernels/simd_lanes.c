@@ -2,23 +2,24 @@
 
 #include <math.h>
 
+/* dual/jet.c records these four on a tape, rounding for rounding. */
 static void affine(int lanes, double alpha, const double *a, double shift, double *out)
 {
     for (ptrdiff_t i = 0; i < lanes; i += VECTOR)
-        store(out + i, alpha * load(a + i) + shift);
+        store(out + i, fused(splat(alpha), load(a + i), splat(shift)));
 }
 
 static void combine(int lanes, double alpha, const double *a, double beta, const double *b, double *out)
 {
     for (ptrdiff_t i = 0; i < lanes; i += VECTOR)
-        store(out + i, alpha * load(a + i) + beta * load(b + i));
+        store(out + i, fused(splat(alpha), load(a + i), beta * load(b + i)));
 }
 
 static void product(int lanes, double scale, const double *a, const double *b, const double *c, double *out)
 {
     if (c)
         for (ptrdiff_t i = 0; i < lanes; i += VECTOR)
-            store(out + i, scale * (load(a + i) * load(b + i)) + load(c + i));
+            store(out + i, fused(splat(scale), load(a + i) * load(b + i), load(c + i)));
     else
         for (ptrdiff_t i = 0; i < lanes; i += VECTOR)
             store(out + i, scale * (load(a + i) * load(b + i)));
@@ -34,10 +35,11 @@ SPECIALISED ptrdiff_t products_by(ptrdiff_t vectors, ptrdiff_t i, int lanes, dou
         for (int k = 0; k < count; k++) {
             const double *left = a[pairs[k][0]] + i, *right = b[pairs[k][1]] + i;
             UNROLLED_FOR (ptrdiff_t v = 0; v < vectors; v++)
-                sums[v] += load(left + v * VECTOR) * load(right + v * VECTOR);
+                sums[v] = fused(load(left + v * VECTOR), load(right + v * VECTOR), sums[v]);
         }
         UNROLLED_FOR (ptrdiff_t v = 0; v < vectors; v++)
-            store(out + i + v * VECTOR, c ? scale * sums[v] + load(c + i + v * VECTOR) : scale * sums[v]);
+            store(out + i + v * VECTOR,
+                  c ? fused(splat(scale), sums[v], load(c + i + v * VECTOR)) : scale * sums[v]);
     }
     return i;
 }

@@ -83,3 +83,24 @@ int *dg_graph_front_order(const dg_graph *graph, dg_error *error)
     free(visits);
     return order;
 }
+
+/* The last index below `count` whose item is at most `sought`, in a rising list. */
+static int last_up_to(const int *items, int count, int sought)
+{
+    int low = 0;
+    for (; count > 1; count -= count / 2)
+        low += items[low + count / 2] <= sought ? count / 2 : 0;
+    return low;
+}
+
+int dg_graph_find(const dg_graph *graph, int node, int neighbour)
+{
+    const int first = graph->starts[node], count = graph->starts[node + 1] - first;
+    const int place = first + last_up_to(graph->neighbours + first, count, neighbour);
+    return count && graph->neighbours[place] == neighbour ? place : -1;
+}
+
+int dg_graph_row_of(const dg_graph *graph, int place)
+{
+    return last_up_to(graph->starts, graph->count, place);
+}

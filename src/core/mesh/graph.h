@@ -14,6 +14,10 @@ typedef struct dg_graph {
 dg_graph dg_mesh_graph(const dg_mesh *mesh, dg_error *error);
 void dg_graph_free(dg_graph *graph);
 
+/* The place in `neighbours` of one of a node's, or -1; and the node whose list has a place. */
+int dg_graph_find(const dg_graph *graph, int node, int neighbour);
+int dg_graph_row_of(const dg_graph *graph, int place);
+
 /* The nodes in breadth-first order from a remote one, so that each is near its neighbours. The caller frees
  * it. */
 int *dg_graph_front_order(const dg_graph *graph, dg_error *error);

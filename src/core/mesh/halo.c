@@ -14,6 +14,7 @@ struct dg_halo {
     int message_count;
     dg_message *outgoing, *incoming; /* The last of either may be empty. */
     double *sent, *received;
+    dg_index received_size;
 };
 
 static int compare_sends(const void *left, const void *right)
@@ -82,8 +83,8 @@ dg_halo *dg_halo_of_sends(const dg_mesh *mesh, const dg_index *offsets, const dg
     }
     const int most = dg_smaller(dg_larger(sends->count, arrivals->count), dg_rank_count(mesh->communicator));
     halo->sent = dg_allocate(size, sizeof(double), error);
-    halo->received =
-        dg_allocate(arrivals->offsets[arrivals->count] - arrivals->offsets[0], sizeof(double), error);
+    halo->received_size = arrivals->offsets[arrivals->count] - arrivals->offsets[0];
+    halo->received = dg_allocate(halo->received_size, sizeof(double), error);
     halo->outgoing = dg_allocate(most, sizeof *halo->outgoing, error);
     halo->incoming = dg_allocate(most, sizeof *halo->incoming, error);
     if (error->status) {
@@ -124,14 +125,30 @@ const double *dg_halo_values(const dg_halo *halo)
     return halo->received;
 }
 
+static void swap(dg_halo *halo)
+{
+    if (halo->message_count)
+        halo->communicator->transport->swap(halo->communicator, halo->message_count, halo->outgoing,
+                                            halo->incoming);
+}
+
 void dg_halo_exchange(dg_halo *halo, const double *own)
 {
     double *cursor = halo->sent;
     for (const run *r = halo->runs; r < halo->runs + halo->run_count; cursor += r++->count)
         memcpy(cursor, own + r->first, (size_t)r->count * sizeof *own);
-    if (halo->message_count)
-        halo->communicator->transport->swap(halo->communicator, halo->message_count, halo->outgoing,
-                                            halo->incoming);
+    swap(halo);
+}
+
+void dg_halo_exchange_single(dg_halo *halo, const float *own, float *ghosts)
+{
+    double *cursor = halo->sent;
+    for (const run *r = halo->runs; r < halo->runs + halo->run_count; r++)
+        for (dg_index i = r->first; i < r->first + r->count; i++)
+            *cursor++ = (double)own[i];
+    swap(halo);
+    for (dg_index i = 0; i < halo->received_size; i++)
+        ghosts[i] = (float)halo->received[i];
 }
 
 dg_status dg_halo_update(dg_halo *halo, const double *own, dg_error *error)

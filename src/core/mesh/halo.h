@@ -19,6 +19,7 @@ dg_status dg_halo_update(dg_halo *halo, const double *own, dg_error *error);
 
 /* The same with no meeting. It is for the iterations of a linear solver, which meets before them. */
 void dg_halo_exchange(dg_halo *halo, const double *own);
+void dg_halo_exchange_single(dg_halo *halo, const float *own, float *ghosts);
 
 /* Once only, in an array that has `width` numbers for each cell and ghost. It is collective. */
 dg_status dg_fill_ghosts(const dg_mesh *mesh, int width, double *values, dg_error *error);

@@ -165,6 +165,12 @@ bool dg_mesh_tag_has_number(const dg_mesh *mesh, int tag, long number);
 /* Whether the tag is in a list of names and numbers with commas between. A name wins over a number. */
 bool dg_mesh_tag_in(const dg_mesh *mesh, bool of_faces, int tag, const char *list);
 
+/* Whether the tag is of cells, and in that list unless it is NULL. */
+static inline bool dg_is_region_in(const dg_mesh *mesh, const dg_used_tag *used, const char *list)
+{
+    return used->kind == DG_REGION_TAG && (!list || dg_mesh_tag_in(mesh, false, used->tag, list));
+}
+
 /* Fails unless every item of the list names some faces that are not periodic, or some cells. */
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error);
 

@@ -22,6 +22,7 @@ typedef struct hanging_point {
 typedef struct builder {
     const dg_mesh *mesh;
     dg_nodes *nodes;
+    const double *spacing; /* the lattice's coordinates along an axis; NULL if they are evenly spaced */
     dg_rule *lattices[DG_CELL_TYPES];
     double *from_lattice[DG_CELL_TYPES];
     int *matches;    /* [placements][stride]: the cell's point at each point of the face, or -1 */
@@ -84,6 +85,17 @@ static void visit_face(builder *b, int number, bool lists_hanging)
     }
 }
 
+/* The Lagrange function of a point of an uneven lattice: a product over the axes and the other coordinates.
+ */
+static double lagrange(const builder *b, const double own[3], const double x[3])
+{
+    double value = 1;
+    for (int k = 0; k < b->mesh->dim; k++)
+        for (int i = 0; i <= b->nodes->degree; i++)
+            value *= b->spacing[i] == own[k] ? 1 : (x[k] - b->spacing[i]) / (own[k] - b->spacing[i]);
+    return value;
+}
+
 /* The values at a hanging point of the Lagrange functions of its coarse cell. */
 static void weigh(const builder *b, hanging_point h, double *weights)
 {
@@ -94,8 +106,8 @@ static void weigh(const builder *b, hanging_point h, double *weights)
     dg_place(placement, b->lattices[placement->from]->points[h.point].at, x);
     dg_basis_evaluate(placement->into, b->nodes->degree, x, basis, 0);
     for (int j = 0; j < size; j++) {
-        weights[j] = 0;
-        for (int i = 0; i < size; i++)
+        weights[j] = b->spacing ? lagrange(b, b->lattices[placement->into]->points[j].at, x) : 0;
+        for (int i = 0; !b->spacing && i < size; i++)
             weights[j] += basis[i] * b->from_lattice[placement->into][i * size + j];
     }
 }
@@ -160,19 +172,29 @@ static void build(builder *b)
             b->nodes->points[cell * stride + i] = resolve(b, cell * stride + i);
 }
 
-dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
+static dg_rule *lattice_of(const builder *b, dg_cell_type type)
+{
+    const int degree = b->nodes->degree;
+    dg_rule *lattice = dg_lattice_rule(type, degree, b->error);
+    for (int i = 0; lattice && b->spacing && i < lattice->count; i++)
+        for (int k = 0; k < 3; k++)
+            lattice->points[i].at[k] = b->spacing[lround(lattice->points[i].at[k] * degree)];
+    return lattice;
+}
+
+dg_nodes dg_spaced_nodes(const dg_mesh *mesh, int degree, const double *spacing, dg_error *error)
 {
     dg_nodes nodes = {.degree = degree};
-    builder b = {mesh, &nodes, .error = error};
+    builder b = {mesh, &nodes, spacing, .error = error};
     for (dg_cell_type type = DG_LINE; type <= DG_PYRAMID; type++) {
         if (!mesh->type_counts[type])
             continue;
-        b.from_lattice[type] = dg_basis_from_lattice(type, degree, error);
-        b.lattices[type] = dg_lattice_rule(type, degree, error);
+        b.from_lattice[type] = spacing ? NULL : dg_basis_from_lattice(type, degree, error);
+        b.lattices[type] = lattice_of(&b, type);
         nodes.stride = dg_larger(nodes.stride, dg_basis_size(type, degree));
     }
     for (dg_cell_type type = DG_POINT; dg_references[type].dim < mesh->dim; type++)
-        b.lattices[type] = dg_lattice_rule(type, degree, error);
+        b.lattices[type] = lattice_of(&b, type);
     const dg_index count = (dg_index)dg_cells_and_ghosts(mesh) * nodes.stride;
     if (count > INT_MAX)
         dg_fail(error, DG_OUT_OF_MEMORY, "the mesh has too many nodes for one process");
@@ -194,6 +216,11 @@ dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
         dg_join_nodes(mesh, &nodes, b.contacts.count, b.contacts.items, error);
     free(b.contacts.items);
     return nodes;
+}
+
+dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error)
+{
+    return dg_spaced_nodes(mesh, degree, NULL, error);
 }
 
 bool *dg_nodes_of_cells(const dg_nodes *nodes, int first, int end, dg_error *error)

@@ -32,6 +32,10 @@ enum { DG_LABEL_BITS = 31 };
 dg_nodes dg_mesh_nodes(const dg_mesh *mesh, int degree, dg_error *error);
 void dg_nodes_free(dg_nodes *nodes);
 
+/* The same on quadrilaterals or hexahedra, with the lattice moved to these degree + 1 coordinates along each
+ * axis. They are symmetric about 1/2. */
+dg_nodes dg_spaced_nodes(const dg_mesh *mesh, int degree, const double *spacing, dg_error *error);
+
 /* Marks the nodes on which the cells from `first` up to `end` depend. The caller frees the result. */
 bool *dg_nodes_of_cells(const dg_nodes *nodes, int first, int end, dg_error *error);
 

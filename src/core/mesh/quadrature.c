@@ -99,3 +99,18 @@ dg_rule *dg_lattice_rule(dg_cell_type type, int degree, dg_error *error)
     }
     return rule;
 }
+
+/* The inner points are the roots of the derivative of Legendre's polynomial, and so the eigenvalues of the
+ * Jacobi matrix for the weight x (1 - x). */
+void dg_lobatto_points(int degree, double *points)
+{
+    double off_diagonal[DG_MAX_DEGREE], unused = 0;
+    for (int k = 1; k < degree; k++) {
+        points[k] = 0.5;
+        off_diagonal[k - 1] = 0.5 * sqrt(k * (k + 2.0) / ((2 * k + 1) * (2 * k + 3)));
+    }
+    int info = 0;
+    dstev_("N", &(int){degree - 1}, points + 1, off_diagonal, &unused, &(int){1}, &unused, &info, 1);
+    points[0] = 0;
+    points[degree] = 1;
+}

@@ -21,4 +21,7 @@ dg_rule *dg_gauss_rule(dg_cell_type type, int degree, dg_error *error);
 /* The points of dg_lattice, and any single point, with weights 1. */
 dg_rule *dg_lattice_rule(dg_cell_type type, int degree, dg_error *error);
 
+/* The degree + 1 points of Gauss and Lobatto in [0, 1], rising. The degree is at least 1. */
+void dg_lobatto_points(int degree, double *points);
+
 #endif

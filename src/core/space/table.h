@@ -7,26 +7,19 @@
 #include "core/mesh/mesh.h"
 #include "core/mesh/quadrature.h"
 
-/* The 1D factor of a product basis along one axis of the cell. */
-typedef struct dg_table_factor {
-    int axis, points;
-    const double *table; /* [2][points][degree + 1]: values, then derivatives */
-} dg_table_factor;
+/* Which of the values and the reference gradient are meant. */
+enum { DG_VALUES = 1, DG_GRADIENT = 2 };
 
 typedef struct dg_table {
     const dg_batch_kernels *kernels;
     int dim, size, points;
     const double *dense; /* [1 + dim][points][size]: values, then reference derivatives */
 
-    /* Each member has one point of its own, and `dense` is [width][1 + dim][size]. It cannot integrate. */
+    /* Each member has one point of its own, and `dense` is [width][1 + dim][size]. It has no chains. */
     bool is_scattered;
 
-    /* For sum factorisation, which applies the factors in this order. */
-    bool factored;
-    bool swapped; /* the two axes of a face are those of the cell in the other order */
-    int modes;    /* along an axis */
-    dg_table_factor factors[3];
-    int stage_size; /* the most rows of one partial result */
+    /* By the sum of those flags. An interpolation always has the values. */
+    dg_chain interpolations[4], integrations[4];
 } dg_table;
 
 const dg_table *dg_table_create(const dg_placement *placement, const dg_rule *rule, int degree,
@@ -39,14 +32,14 @@ const dg_table *dg_scattered_table_create(dg_cell_type type, int degree, int wid
 /* The rows of [width] that both products need as scratch. Accepts NULL. */
 static inline dg_index dg_table_scratch(const dg_table *table)
 {
-    return table && table->factored ? (dg_index)8 * table->stage_size : 0;
+    return table ? table->interpolations[DG_VALUES].rows[DG_SCRATCH] : 0;
 }
 
 /* From coefficients [size] to values [points], or with `gradient` to [1 + dim][points]. */
 void dg_table_interpolate(const dg_table *table, bool gradient, int width, const double *coefficients,
                           double *out, double *scratch);
 
-/* The transpose. `in` is [1 + dim][points]; only its values, its gradient or both are read. */
+/* The transpose. `in` has the values [points], the gradient [dim][points], or one after the other. */
 void dg_table_integrate(const dg_table *table, bool values, bool gradient, int width, const double *in,
                         double *out, double *scratch);
 
