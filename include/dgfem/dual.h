@@ -121,7 +121,8 @@ dg_dual dg_inverse(dg_dual a);
 dg_dual dg_norm(dg_dual a); /* Euclidean or Frobenius */
 
 /* The vector [least, greatest] of the eigenvalues of a square matrix, with first derivatives only. A complex
- * pair counts as its real part plus and minus its imaginary part. */
+ * pair counts as its real part plus and minus its imaginary part. Both ends err by a share of the largest
+ * eigenvalue: about 1e-13, or more if they are ill-conditioned. */
 dg_dual dg_eigenvalue_range(dg_dual matrix);
 
 /* The sum of the eigenvalues to a power, for a symmetric positive definite matrix of up to 3 rows. All its

@@ -1,4 +1,5 @@
 /* Opening a level of derivatives, and reading them back. */
+#include "core/dual/call.h"
 #include "core/dual/tensor.h"
 
 dg_dual(dg_variable)(const dg_points *at, dg_dual a)
@@ -59,7 +60,33 @@ typedef struct lifted {
     void *data;
     int count;
     int *orders;
+    bool is_pure;
 } lifted;
+
+enum { ORDER_BITS = 4 }; /* for each argument, in the variant of a call */
+
+static void run_pure(const dg_call *self, int lanes, const double *const *in, double *const *out,
+                     double *scratch)
+{
+    (void)scratch;
+    int orders[DG_MOST_PURE_ARGUMENTS];
+    double point[DG_MOST_PURE_ARGUMENTS];
+    for (int k = 0; k < self->inputs; k++)
+        orders[k] = self->variant >> k * ORDER_BITS & ((1 << ORDER_BITS) - 1);
+    for (int i = 0; i < lanes; i++) {
+        for (int k = 0; k < self->inputs; k++)
+            point[k] = in[k][i];
+        out[0][i] = ((dg_liftable *)self->function)(point, orders, (void *)self->data);
+    }
+}
+
+static const double *call_pure(const lifted *f, const double *const *lanes)
+{
+    dg_call call = {run_pure, f->count, 1, .function = (void (*)(void))f->function, .data = f->data};
+    for (int k = 0; k < f->count; k++)
+        call.variant |= f->orders[k] << k * ORDER_BITS;
+    return dg_make_call(f->at->workspace, &call, lanes);
+}
 
 static dg_jet lifted_values(const lifted *f, const dg_jet *arguments)
 {
@@ -70,6 +97,9 @@ static dg_jet lifted_values(const lifted *f, const dg_jet *arguments)
         return dg_jet_constant(0);
     for (int k = 0; k < f->count; k++)
         lanes[k] = dg_jet_values(workspace, arguments[k]);
+    if (f->is_pure)
+        return dg_jet_wrap(workspace, call_pure(f, lanes));
+    dg_note_particular(workspace);
     for (int i = 0; i < workspace->lanes; i++) {
         for (int k = 0; k < f->count; k++)
             point[k] = lanes[k][i];
@@ -103,13 +133,23 @@ static dg_jet lifted_jet(const lifted *f, const dg_jet *arguments)
     return result;
 }
 
-dg_dual dg_lift(const dg_points *at, dg_liftable *function, dg_dual arguments, void *data)
+static dg_dual lift(const dg_points *at, dg_liftable *function, dg_dual arguments, void *data, bool is_pure)
 {
     const int count = dg_dual_size(arguments);
-    const lifted f = {at, function, data, count, dg_scratch(at, count, sizeof(int))};
+    const lifted f = {at, function, data, count, dg_scratch(at, count, sizeof(int)), is_pure};
     const dg_jet number = dg_jet_of(arguments, 0);
     if (!f.orders)
         return DG_FAILED;
     return dg_scalar_of(at->workspace,
                         lifted_jet(&f, arguments.tensor ? arguments.tensor->entries : &number));
+}
+
+dg_dual dg_lift(const dg_points *at, dg_liftable *function, dg_dual arguments, void *data)
+{
+    return lift(at, function, arguments, data, false);
+}
+
+dg_dual dg_lift_pure(const dg_points *at, dg_liftable *function, dg_dual arguments, void *data)
+{
+    return lift(at, function, arguments, data, true);
 }

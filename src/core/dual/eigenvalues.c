@@ -1,5 +1,7 @@
-/* The extreme eigenvalues of a matrix. LAPACK finds them point by point, and with left and right eigenvectors
- * l and r their change is l^H dA r / l^H r. */
+/* The extreme eigenvalues of a matrix. A kernel finds them for all lanes at once. LAPACK serves, point by
+ * point, the lanes that it leaves in doubt, and the derivatives: with left and right eigenvectors l and r, an
+ * eigenvalue changes by l^H dA r / l^H r. */
+#include "core/dual/call.h"
 #include "core/dual/complex_number.h"
 #include "core/dual/tensor.h"
 #include "core/lapack.h"
@@ -19,6 +21,19 @@ static const double same_eigenvalue = 1e-10;
  * derivative. */
 static const double least_overlap = 1e-13;
 
+/* The doubles that a `spectrum` of n rows points into. */
+static int spectrum_size(int n)
+{
+    return 3 * n * n + (2 + WORK_PER_ROW) * n;
+}
+
+static spectrum spectrum_in(double *memory, int n)
+{
+    const ptrdiff_t area = (ptrdiff_t)n * n;
+    double *numbers = memory + 3 * area;
+    return (spectrum){n, memory, memory + area, memory + 2 * area, numbers, numbers + n, numbers + n + n};
+}
+
 /* Entry i of eigenvector k. LAPACK keeps a complex pair's real and imaginary parts in two columns. */
 static double complex component(const spectrum *s, const double *vectors, int k, int i)
 {
@@ -26,42 +41,62 @@ static double complex component(const spectrum *s, const double *vectors, int k,
     return s->imaginary[k] > 0 ? dg_complex(entry[0], entry[s->size]) : entry[0];
 }
 
-/* The greatest Re lambda + |Im lambda| if `sign` is 1, and the least Re lambda - |Im lambda| if it is -1. Its
- * derivatives by the entries go to slopes[entry * stride]. */
-static double bound(const spectrum *s, double sign, double *slopes, ptrdiff_t stride)
-{
-    const int n = s->size;
-    int extreme = 0;
-    double radius = 0;
-    for (int k = 0; k < n; k++) {
-        if (sign * s->real[k] + s->imaginary[k] > sign * s->real[extreme] + s->imaginary[extreme])
-            extreme = k;
-        radius = fmax(radius, hypot(s->real[k], s->imaginary[k]));
-    }
+/* The least Re lambda - |Im lambda| is the end on side -1, and the greatest Re lambda + |Im lambda| on
+ * side 1. */
+static const double sides[2] = {-1, 1};
 
-    /* A repeated eigenvalue has several left vectors, and some may be orthogonal to the right one. */
-    int partner = extreme;
-    double complex overlap = 0;
-    for (int k = 0; slopes && k < n; k++) {
-        if (s->imaginary[k] < 0 || hypot(s->real[k] - s->real[extreme],
-                                         s->imaginary[k] - s->imaginary[extreme]) > same_eigenvalue * radius)
+/* Of a complex pair, it is the one above the real axis. */
+static int outermost(const spectrum *s, double side)
+{
+    int extreme = 0;
+    for (int k = 1; k < s->size; k++)
+        if (side * s->real[k] + s->imaginary[k] > side * s->real[extreme] + s->imaginary[extreme])
+            extreme = k;
+    return extreme;
+}
+
+static double end_on(const spectrum *s, double side)
+{
+    const int k = outermost(s, side);
+    return s->real[k] + side * s->imaginary[k];
+}
+
+/* The left vector for right vector r, and their product l^H r. A repeated eigenvalue has several, and some
+ * may be orthogonal to r. */
+static int partner_of(const spectrum *s, int r, double complex *overlap)
+{
+    double radius = 0;
+    for (int k = 0; k < s->size; k++)
+        radius = fmax(radius, hypot(s->real[k], s->imaginary[k]));
+    int partner = r;
+    *overlap = 0;
+    for (int k = 0; k < s->size; k++) {
+        const double gap = hypot(s->real[k] - s->real[r], s->imaginary[k] - s->imaginary[r]);
+        if (s->imaginary[k] < 0 || gap > same_eigenvalue * radius)
             continue;
         double complex sum = 0;
-        for (int i = 0; i < n; i++)
-            sum += conj(component(s, s->left, k, i)) * component(s, s->right, extreme, i);
-        if (cabs(sum) > cabs(overlap)) {
-            overlap = sum;
+        for (int i = 0; i < s->size; i++)
+            sum += conj(component(s, s->left, k, i)) * component(s, s->right, r, i);
+        if (cabs(sum) > cabs(*overlap)) {
+            *overlap = sum;
             partner = k;
         }
     }
+    return partner;
+}
+
+/* The derivatives of an end by the entries. */
+static void find_slopes(const spectrum *s, double side, double *const *slopes, int lane)
+{
+    double complex overlap = 0;
+    const int n = s->size, r = outermost(s, side), l = partner_of(s, r, &overlap);
     const double complex scale = cabs(overlap) > least_overlap ? 1 / overlap : 0;
-    for (int i = 0; slopes && i < n; i++)
+    for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
             const double complex slope =
-                scale * conj(component(s, s->left, partner, i)) * component(s, s->right, extreme, j);
-            slopes[(i * n + j) * stride] = creal(slope) + sign * cimag(slope);
+                scale * conj(component(s, s->left, l, i)) * component(s, s->right, r, j);
+            slopes[i * n + j][lane] = creal(slope) + side * cimag(slope);
         }
-    return s->real[extreme] + sign * s->imaginary[extreme];
 }
 
 static bool decompose(const spectrum *s, const double *const *entries, int lane, bool with_vectors)
@@ -79,6 +114,50 @@ static bool decompose(const spectrum *s, const double *const *entries, int lane,
     return info == 0;
 }
 
+/* A dg_call from the entries to the two ends. Its variant is the number of rows, and its data the kernels. */
+static void run_range(const dg_call *call, int lanes, const double *const *entries, double *const *ends,
+                      double *scratch)
+{
+    const dg_spectrum_kernels *kernels = call->data;
+    const spectrum s = spectrum_in(scratch, call->variant);
+    const bool has_kernel = s.size <= DG_MOST_SPECTRUM_ROWS;
+    if (has_kernel)
+        kernels->range(s.size, lanes, entries, ends, scratch);
+    for (int lane = 0; lane < lanes; lane++) {
+        if (has_kernel && isfinite(ends[0][lane] + ends[1][lane]))
+            continue;
+        const bool found = decompose(&s, entries, lane, false);
+        for (int end = 0; end < 2; end++)
+            ends[end][lane] = found ? end_on(&s, sides[end]) : (double)NAN;
+    }
+}
+
+/* The same, with the slopes of each end after the ends. */
+static void run_with_slopes(const dg_call *call, int lanes, const double *const *entries, double *const *out,
+                            double *scratch)
+{
+    const spectrum s = spectrum_in(scratch, call->variant);
+    for (int lane = 0; lane < lanes; lane++) {
+        const bool found = decompose(&s, entries, lane, true);
+        for (int i = 0; !found && i < call->outputs; i++)
+            out[i][lane] = (double)NAN;
+        for (ptrdiff_t end = 0; found && end < 2; end++) {
+            out[end][lane] = end_on(&s, sides[end]);
+            find_slopes(&s, sides[end], out + 2 + end * call->inputs, lane);
+        }
+    }
+}
+
+static dg_call call_for(int n, bool with_slopes)
+{
+    return (dg_call){.run = with_slopes ? run_with_slopes : run_range,
+                     .inputs = n * n,
+                     .outputs = with_slopes ? 2 + 2 * n * n : 2,
+                     .scratch_size = dg_padded(dg_larger(spectrum_size(n), 2 * n * n * DG_SLICE)),
+                     .variant = n,
+                     .data = dg_best_kernels()->spectrum};
+}
+
 dg_dual dg_eigenvalue_range(dg_dual matrix)
 {
     const dg_shape shape = dg_dual_shape(matrix);
@@ -92,34 +171,20 @@ dg_dual dg_eigenvalue_range(dg_dual matrix)
     if (n == 1)
         return dg_vector(&at, dg_trace(matrix), dg_trace(matrix));
 
-    const ptrdiff_t lanes = workspace->lanes;
     const double **entries = dg_scratch(&at, area, sizeof *entries);
-    double *memory = dg_scratch(&at, 3 * area + (2 + WORK_PER_ROW) * n, sizeof *memory);
-    double *bounds = dg_workspace_doubles(workspace, 2 * lanes);
-    double *slopes = dg_workspace_doubles(workspace, 2 * lanes * area);
-    if (!entries || !memory || !bounds || !slopes)
-        return DG_FAILED;
-    double *numbers = memory + (ptrdiff_t)3 * area;
-    const spectrum s = {n, memory, memory + area, numbers - area, numbers, numbers + n, numbers + n + n};
-
     bool varies = false;
-    for (int i = 0; i < area; i++) {
+    for (int i = 0; entries && i < area; i++) {
         entries[i] = dg_jet_values(workspace, matrix.tensor->entries[i]);
         varies |= dg_jet_level(matrix.tensor->entries[i]) > 0;
     }
-    for (int lane = 0; lane < lanes; lane++) {
-        const bool found = decompose(&s, entries, lane, varies);
-        for (int end = 0; end < 2; end++) {
-            double *own = varies ? slopes + end * lanes * area + lane : NULL;
-            bounds[end * lanes + lane] = found ? bound(&s, end ? 1 : -1, own, lanes) : (double)NAN;
-        }
-    }
-
-    const dg_dual range = dg_dual_wrap(workspace, dg_vector_shape(2), bounds, lanes);
-    if (!varies)
+    const dg_call call = call_for(n, varies);
+    const double *out = workspace->error.status ? NULL : dg_make_call(workspace, &call, entries);
+    const ptrdiff_t lanes = workspace->lanes;
+    const dg_dual range = dg_dual_wrap(workspace, dg_vector_shape(2), out, lanes);
+    if (!out || !varies)
         return range;
     const dg_dual change = dg_sub(matrix, dg_value(matrix));
-    const dg_dual least_slopes = dg_dual_wrap(workspace, shape, slopes, lanes);
-    const dg_dual greatest_slopes = dg_dual_wrap(workspace, shape, slopes + lanes * area, lanes);
+    const dg_dual least_slopes = dg_dual_wrap(workspace, shape, out + 2 * lanes, lanes);
+    const dg_dual greatest_slopes = dg_dual_wrap(workspace, shape, out + (2 + area) * lanes, lanes);
     return dg_add(range, dg_vector(&at, dg_inner(least_slopes, change), dg_inner(greatest_slopes, change)));
 }

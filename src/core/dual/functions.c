@@ -2,12 +2,42 @@
  * and both f and f' of the base are jets of a lower level. So one rule for f' gives derivatives of
  * any order. */
 #include "core/dual/branches.h"
+#include "core/dual/call.h"
 
 typedef struct unary {
     double (*plain)(double x);
     dg_unary_id kernel;
     dg_dual (*slope)(dg_dual x, dg_dual y); /* f'(x), given y = f(x); NULL for zero */
 } unary;
+
+static void run_unary(const dg_call *call, int lanes, const double *const *in, double *const *out,
+                      double *scratch)
+{
+    (void)scratch;
+    if (call->variant != DG_KERNEL_NONE)
+        ((const dg_lane_kernels *)call->data)->unary[call->variant](lanes, *in, *out);
+    else
+        for (int i = 0; i < lanes; i++)
+            out[0][i] = ((double (*)(double))call->function)(in[0][i]);
+}
+
+/* The functions that are single instructions are operations of a tape. The rest are calls. */
+static const double *apply_to_lanes(dg_workspace *workspace, const unary *f, const double *in)
+{
+    static const dg_operation operations[DG_KERNEL_NONE + 1] = {[DG_KERNEL_RECIPROCAL] = DG_OP_RECIPROCAL,
+                                                                [DG_KERNEL_SQRT] = DG_OP_SQRT,
+                                                                [DG_KERNEL_ABS] = DG_OP_ABS};
+    if (!operations[f->kernel])
+        return dg_make_call(workspace,
+                            &(dg_call){run_unary, 1, 1, .variant = (int)f->kernel,
+                                       .function = (void (*)(void))f->plain, .data = workspace->kernels},
+                            &in);
+    double *out = dg_workspace_lanes(workspace);
+    if (out)
+        workspace->kernels->unary[f->kernel](workspace->lanes, in, out);
+    dg_record_operation(workspace->tape, operations[f->kernel], in, NULL, NULL, out);
+    return out;
+}
 
 static dg_jet apply(dg_workspace *workspace, const unary *f, dg_jet a)
 {
@@ -19,14 +49,7 @@ static dg_jet apply(dg_workspace *workspace, const unary *f, dg_jet a)
         const dg_dual slope = f->slope(dg_scalar_of(workspace, x.base), dg_scalar_of(workspace, y));
         return dg_jet_fma(workspace, 1, dg_jet_of(slope, 0), x.change, y);
     }
-    const double *in = dg_jet_values(workspace, a);
-    double *out = dg_workspace_lanes(workspace);
-    if (out && f->kernel != DG_KERNEL_NONE)
-        workspace->kernels->unary[f->kernel](workspace->lanes, in, out);
-    else
-        for (int i = 0; out && i < workspace->lanes; i++)
-            out[i] = f->plain(in[i]);
-    return dg_jet_wrap(workspace, out);
+    return dg_jet_wrap(workspace, apply_to_lanes(workspace, f, dg_jet_values(workspace, a)));
 }
 
 static dg_dual apply_to_entries(const unary *f, dg_dual a)
@@ -142,12 +165,22 @@ static dg_dual apply_to_pairs(const char *operation, binary *f, dg_dual a, dg_du
     return dg_dual_of(result);
 }
 
-static dg_jet of_values(dg_workspace *workspace, dg_binary_kernel *kernel, dg_jet a, dg_jet b)
+static dg_jet of_values(dg_workspace *workspace, dg_operation operation, dg_binary_kernel *kernel, dg_jet a,
+                        dg_jet b)
 {
+    const double *left = dg_jet_values(workspace, a), *right = dg_jet_values(workspace, b);
     double *out = dg_workspace_lanes(workspace);
     if (out)
-        kernel(workspace->lanes, dg_jet_values(workspace, a), dg_jet_values(workspace, b), out);
+        kernel(workspace->lanes, left, right, out);
+    dg_record_operation(workspace->tape, operation, left, right, NULL, out);
     return dg_jet_wrap(workspace, out);
+}
+
+static dg_jet call_on_values(dg_workspace *workspace, dg_call_function *run, dg_jet a, dg_jet b)
+{
+    const double *const in[] = {dg_jet_values(workspace, a), dg_jet_values(workspace, b)};
+    return dg_jet_wrap(workspace,
+                       dg_make_call(workspace, &(dg_call){run, 2, 1, .data = workspace->kernels}, in));
 }
 
 static int top_level(dg_jet a, dg_jet b)
@@ -163,13 +196,13 @@ static bool both_constant(dg_jet a, dg_jet b)
 static dg_jet less(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
     return both_constant(a, b) ? dg_jet_constant(a.constant < b.constant)
-                               : of_values(workspace, workspace->kernels->less, a, b);
+                               : of_values(workspace, DG_OP_LESS, workspace->kernels->less, a, b);
 }
 
 static dg_jet less_equal(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
     return both_constant(a, b) ? dg_jet_constant(a.constant <= b.constant)
-                               : of_values(workspace, workspace->kernels->less_equal, a, b);
+                               : of_values(workspace, DG_OP_LESS_EQUAL, workspace->kernels->less_equal, a, b);
 }
 
 /* a where `a_wins` or a is NaN, else b. */
@@ -181,14 +214,16 @@ static dg_jet winner(dg_workspace *workspace, dg_jet a_wins, dg_jet a, dg_jet b)
 
 static dg_jet maximum(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
-    return both_constant(a, b) || top_level(a, b) ? winner(workspace, less(workspace, b, a), a, b)
-                                                  : of_values(workspace, workspace->kernels->maximum, a, b);
+    return both_constant(a, b) || top_level(a, b)
+               ? winner(workspace, less(workspace, b, a), a, b)
+               : of_values(workspace, DG_OP_MAXIMUM, workspace->kernels->maximum, a, b);
 }
 
 static dg_jet minimum(dg_workspace *workspace, dg_jet a, dg_jet b)
 {
-    return both_constant(a, b) || top_level(a, b) ? winner(workspace, less(workspace, a, b), a, b)
-                                                  : of_values(workspace, workspace->kernels->minimum, a, b);
+    return both_constant(a, b) || top_level(a, b)
+               ? winner(workspace, less(workspace, a, b), a, b)
+               : of_values(workspace, DG_OP_MINIMUM, workspace->kernels->minimum, a, b);
 }
 
 /* Whole exponents up to this go by repeated squaring, which takes at most six products. */
@@ -204,6 +239,13 @@ static dg_jet whole_power(dg_workspace *workspace, dg_jet a, int exponent)
     return exponent % 2 ? dg_jet_mul(workspace, even, a) : even;
 }
 
+static void run_power(const dg_call *call, int lanes, const double *const *in, double *const *out,
+                      double *scratch)
+{
+    (void)scratch;
+    ((const dg_lane_kernels *)call->data)->power(lanes, in[0], in[1], *out);
+}
+
 /* d(x^y) = y x^(y-1) dx + x^y ln(x) dy.
  * At x = 0 the second slope is taken as 0, and so is the first if y < 1. */
 static dg_jet power(dg_workspace *workspace, dg_jet a, dg_jet b)
@@ -214,7 +256,7 @@ static dg_jet power(dg_workspace *workspace, dg_jet a, dg_jet b)
         return whole_power(workspace, a, (int)b.constant);
     const int level = top_level(a, b);
     if (!level)
-        return of_values(workspace, workspace->kernels->power, a, b);
+        return call_on_values(workspace, run_power, a, b);
 
     const dg_jet_parts base = dg_jet_split(workspace, a, level), exponent = dg_jet_split(workspace, b, level);
     const dg_jet value = power(workspace, base.base, exponent.base);
@@ -232,10 +274,12 @@ static dg_jet power(dg_workspace *workspace, dg_jet a, dg_jet b)
     return result;
 }
 
-static void angle_kernel(int lanes, const double *y, const double *x, double *out)
+static void run_angle(const dg_call *call, int lanes, const double *const *in, double *const *out,
+                      double *scratch)
 {
+    (void)call, (void)scratch;
     for (int i = 0; i < lanes; i++)
-        out[i] = atan2(y[i], x[i]);
+        out[0][i] = atan2(in[0][i], in[1][i]);
 }
 
 /* d atan2(y, x) = (x dy - y dx) / (x^2 + y^2), which is taken as 0 at the origin. */
@@ -245,7 +289,7 @@ static dg_jet angle(dg_workspace *workspace, dg_jet a, dg_jet b)
         return dg_jet_constant(atan2(a.constant, b.constant));
     const int level = top_level(a, b);
     if (!level)
-        return of_values(workspace, angle_kernel, a, b);
+        return call_on_values(workspace, run_angle, a, b);
     const dg_jet_parts y = dg_jet_split(workspace, a, level), x = dg_jet_split(workspace, b, level);
     const dg_jet square = dg_jet_fma(workspace, 1, x.base, x.base, dg_jet_mul(workspace, y.base, y.base));
     const dg_jet numerator =

@@ -11,6 +11,7 @@ static const double *affine_lanes(dg_workspace *workspace, double alpha, const d
     if (!out)
         return workspace->zeros;
     workspace->kernels->affine(workspace->lanes, alpha, a, shift, out);
+    dg_record_affine(workspace->tape, alpha, a, shift, out);
     return out;
 }
 
@@ -21,6 +22,7 @@ static const double *combined_lanes(dg_workspace *workspace, double alpha, const
     if (!out)
         return workspace->zeros;
     workspace->kernels->combine(workspace->lanes, alpha, a, beta, b, out);
+    dg_record_combination(workspace->tape, alpha, a, beta, b, out);
     return out;
 }
 
@@ -34,6 +36,19 @@ static const double *product_lanes(dg_workspace *workspace, double scale, const 
     if (!out)
         return workspace->zeros;
     workspace->kernels->product(workspace->lanes, scale, a, b, c, out);
+    dg_record_product(workspace->tape, scale, a, b, c, out);
+    return out;
+}
+
+/* The same with a b summed over pairs of indices. */
+static const double *summed_lanes(dg_workspace *workspace, double scale, int count, const int (*pairs)[2],
+                                  const double *const *a, const double *const *b, const double *c)
+{
+    double *out = dg_workspace_lanes(workspace);
+    if (!out)
+        return workspace->zeros;
+    workspace->kernels->products(workspace->lanes, scale, count, pairs, a, b, c, out);
+    dg_record_products(workspace->tape, scale, count, pairs, a, b, c, out);
     return out;
 }
 
@@ -129,12 +144,7 @@ static const double *product_term(dg_workspace *workspace, double scale, const d
     if (step->count == 1)
         return product_lanes(workspace, scale, a.terms[step->pairs[0][0]], b.terms[step->pairs[0][1]],
                              addend);
-    double *out = dg_workspace_lanes(workspace);
-    if (!out)
-        return workspace->zeros;
-    workspace->kernels->products(workspace->lanes, scale, step->count, step->pairs, a.terms, b.terms, addend,
-                                 out);
-    return out;
+    return summed_lanes(workspace, scale, step->count, step->pairs, a.terms, b.terms, addend);
 }
 
 dg_jet dg_jet_fma(dg_workspace *workspace, double scale, dg_jet a, dg_jet b, dg_jet c)
@@ -178,9 +188,6 @@ static dg_jet sum_alike(dg_workspace *workspace, int count, const dg_jet *a, con
     for (int i = 0; terms && i < plan->result->count; i++) {
         const dg_plan_step *step = &plan->steps[i];
         const double *left[FUSED], *right[FUSED];
-        double *out = dg_workspace_lanes(workspace);
-        if (!out)
-            return zero;
         terms[i] = NULL;
         for (int pair = 0, held = 0; pair < step->count; pair++) {
             for (int k = 0; k < count; k++, held++) {
@@ -189,8 +196,7 @@ static dg_jet sum_alike(dg_workspace *workspace, int count, const dg_jet *a, con
             }
             if (pair + 1 < step->count && held + count <= FUSED)
                 continue;
-            workspace->kernels->products(workspace->lanes, 1, held, in_step, left, right, terms[i], out);
-            terms[i] = out;
+            terms[i] = summed_lanes(workspace, 1, held, in_step, left, right, terms[i]);
             held = 0;
         }
     }
@@ -232,9 +238,10 @@ dg_jet dg_jet_select(dg_workspace *workspace, dg_jet condition, dg_jet a, dg_jet
         double *out = dg_workspace_lanes(workspace);
         if (!out)
             return zero;
-        workspace->kernels->blend(workspace->lanes, mask,
-                                  a.pattern && step->a >= 0 ? a.terms[step->a] : workspace->zeros,
-                                  b.pattern && step->c >= 0 ? b.terms[step->c] : workspace->zeros, out);
+        const double *first = a.pattern && step->a >= 0 ? a.terms[step->a] : workspace->zeros,
+                     *second = b.pattern && step->c >= 0 ? b.terms[step->c] : workspace->zeros;
+        workspace->kernels->blend(workspace->lanes, mask, first, second, out);
+        dg_record_operation(workspace->tape, DG_OP_SELECT, mask, first, second, out);
         terms[i] = out;
     }
     return jet_of(plan->result, terms);

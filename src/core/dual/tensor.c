@@ -48,8 +48,14 @@ dg_dual dg_reject(const dg_points *at, const char *format, ...)
 
 void dg_require_positive(const dg_points *at, dg_dual a, const char *what)
 {
-    const double *values = dg_values(at, dg_expect(at, a, DG_SCALAR, what), 0);
-    if (!values || at->workspace->lenient || at->workspace->kernels->all_positive(at->count, values))
+    dg_workspace *workspace = at->workspace;
+    const double *values = dg_jet_values(workspace, dg_jet_of(dg_expect(at, a, DG_SCALAR, what), 0));
+    if (workspace->error.status || workspace->lenient)
+        return;
+    if (workspace->tape)
+        dg_tape_add_effect(workspace->tape, DG_OP_REQUIRE_POSITIVE, dg_tape_operand(workspace->tape, values),
+                           0);
+    if (workspace->kernels->all_positive(at->count, values))
         return;
     int lane = 0;
     while (values[lane] > 0)
@@ -109,6 +115,7 @@ dg_dual dg_from_values(const dg_points *at, dg_shape shape, const double *values
     const dg_tensor *checked = create_checked(at, shape);
     if (!checked || !values)
         return DG_FAILED;
+    dg_note_particular(at->workspace);
     const dg_index count = (dg_index)dg_shape_size(checked->shape) * at->count;
     double *copy = dg_workspace_doubles(at->workspace, count);
     if (copy)
@@ -131,6 +138,7 @@ const double *dg_values(const dg_points *at, dg_dual a, int entry)
     dg_shape_text text;
     if (entry < 0 || (entry >= dg_dual_size(a) && !dg_is_plain_zero(a)))
         dg_reject(at, "%s has no entry %d", dg_describe_shape(&text, dg_dual_shape(a)), entry);
+    dg_note_particular(at->workspace);
     return at->workspace->error.status ? NULL : dg_jet_values(at->workspace, dg_jet_of(a, entry));
 }
 

@@ -5,6 +5,7 @@
  * <z^a c'/c>. When c changes by e(z), it changes by the sum over k of (-1)^k (a/k) <z^(a-1) (e/c)^k>, which
  * ends at the depth of nesting. The trapezoidal rule on an ellipse in log z gives the integrals
  * to rounding. */
+#include "core/dual/call.h"
 #include "core/dual/complex_number.h"
 #include "core/dual/tensor.h"
 
@@ -55,25 +56,31 @@ static void integrate(int n, const double *coefficients, double exponent, int or
     }
 }
 
-/* The moments at all points, as [order + 1][MAX_POWERS][lanes]. */
-static double *integrate_lanes(dg_workspace *workspace, int n, const dg_dual *coefficients, double exponent,
-                               int order)
+/* From the coefficients and the exponent to the moments, as [order + 1][MAX_POWERS]. The variant is the
+ * order. */
+static void integrate_lanes(const dg_call *self, int lanes, const double *const *in, double *const *out,
+                            double *scratch)
 {
-    const ptrdiff_t lanes = workspace->lanes;
-    double *out = dg_workspace_doubles(workspace, lanes * (order + 1) * MAX_POWERS);
-    const double *values[3];
-    for (int s = 0; s < n; s++)
-        values[s] = dg_jet_values(workspace, dg_jet_of(coefficients[s], 0));
-    for (int lane = 0; out && lane < lanes; lane++) {
+    (void)scratch;
+    const int n = self->inputs - 1;
+    for (int lane = 0; lane < lanes; lane++) {
         double own[3] = {0}, moments[DG_MAX_ORDER + 1][MAX_POWERS] = {{0}};
         for (int s = 0; s < n; s++)
-            own[s] = values[s][lane];
-        integrate(n, own, exponent, order, moments);
-        for (int k = 0; k <= order; k++)
-            for (int s = 0; s <= k * (n - 1); s++)
-                out[(k * MAX_POWERS + s) * lanes + lane] = moments[k][s];
+            own[s] = in[s][lane];
+        integrate(n, own, in[n][lane], self->variant, moments);
+        for (int i = 0; i < self->outputs; i++)
+            out[i][lane] = moments[i / MAX_POWERS][i % MAX_POWERS];
     }
-    return out;
+}
+
+static const double *find_moments(dg_workspace *workspace, int n, const dg_dual *coefficients,
+                                  double exponent, int order)
+{
+    const double *in[4];
+    for (int s = 0; s <= n; s++)
+        in[s] = dg_jet_values(workspace, s < n ? dg_jet_of(coefficients[s], 0) : dg_jet_constant(exponent));
+    return dg_make_call(workspace,
+                        &(dg_call){integrate_lanes, n + 1, (order + 1) * MAX_POWERS, .variant = order}, in);
 }
 
 dg_dual dg_trace_power(dg_dual matrix, double exponent)
@@ -94,7 +101,7 @@ dg_dual dg_trace_power(dg_dual matrix, double exponent)
         coefficients[1] = dg_mul(0.5, dg_sub(dg_mul(trace, trace), dg_inner(matrix, matrix)));
     const dg_pattern *pattern = dg_jet_of(dg_add(coefficients[0], dg_add(coefficients[1], trace)), 0).pattern;
     const int order = pattern ? dg_smaller(pattern->order, DG_MAX_ORDER) : 0;
-    const double *moments = integrate_lanes(workspace, n, coefficients, exponent, order);
+    const double *moments = find_moments(workspace, n, coefficients, exponent, order);
     if (!moments)
         return DG_FAILED;
 

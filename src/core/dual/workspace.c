@@ -54,7 +54,8 @@ dg_points dg_workspace_begin(dg_workspace *workspace, int lanes)
     workspace->levels = 0;
     workspace->origin = NULL;
     workspace->branches = NULL;
-    workspace->is_placed = workspace->lenient = false;
+    workspace->tape = NULL;
+    workspace->is_placed = workspace->lenient = workspace->is_particular = false;
     if (lanes > workspace->capacity)
         grow_constants(workspace, lanes);
     workspace->lanes = dg_smaller(lanes, workspace->capacity);

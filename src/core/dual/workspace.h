@@ -2,8 +2,8 @@
 #ifndef DG_CORE_DUAL_WORKSPACE_H
 #define DG_CORE_DUAL_WORKSPACE_H
 
+#include "core/dual/tape.h"
 #include "core/kernels/kernels.h"
-#include "core/set.h"
 #include "dgfem/points.h"
 
 enum { DG_RECENT_PLANS = 4096 };
@@ -24,6 +24,8 @@ typedef struct dg_workspace {
     bool is_placed;     /* the message of the error says where already */
     bool lenient;       /* a state that is not physical is no failure, as when it is only written out */
     struct dg_branches *branches; /* see branches.h; usually NULL */
+    dg_tape *tape;                /* that records the operations; usually NULL */
+    bool is_particular;           /* the operations have depended on this batch's values or cells */
 
     const dg_lane_kernels *kernels;
     double *zeros, *ones; /* a term that points at `ones` is not multiplied by */
@@ -47,6 +49,14 @@ dg_points dg_workspace_begin(dg_workspace *workspace, int lanes);
 
 /* Passes the batch's failure on, if it has one. */
 dg_status dg_workspace_report(const dg_workspace *workspace, dg_error *error);
+
+/* Call it on reading values or cells that may decide which operations follow. */
+static inline void dg_note_particular(dg_workspace *workspace)
+{
+    workspace->is_particular = true;
+    if (workspace->tape)
+        workspace->tape->is_spoiled = true;
+}
 
 /* Uninitialised, aligned and good for this batch; NULL on failure. `count` is a multiple of DG_SLICE. */
 static inline double *dg_workspace_doubles(dg_workspace *workspace, dg_index count)
