@@ -37,7 +37,7 @@ endif
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
            -Wmissing-prototypes -Wold-style-definition -Wvla -Wundef -Wwrite-strings -Wdouble-promotion
-# clang warns of each `omp simd` loop that it leaves scalar, as it does at -O1.
+# clang warns of each loop that it does not vectorise or unroll as asked, as at -O1.
 WARNINGS += $(if $(findstring clang,$(CC_VERSION)),-Wno-pass-failed)
 OPENMP ?= $(if $(findstring Apple,$(CC_VERSION)),-Xpreprocessor) -fopenmp
 LANGUAGE = -std=c11 -D_DEFAULT_SOURCE $(OPENMP) -Iinclude
@@ -57,7 +57,7 @@ SIMD_SOURCES = $(wildcard src/core/kernels/simd_*.c)
 # The two builds share all their objects but those of src/serial and src/mpi.
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 SOURCES = $(filter-out src/cli/% src/serial/% src/mpi/% $(SIMD_SOURCES),$(sort $(shell find src -name '*.c')))
-OBJECTS = $(SOURCES:%.c=$(BUILD)/obj/%.o) \
+OBJECTS = $(SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/prelude.o \
           $(foreach set,$(SIMD_SETS),$(SIMD_SOURCES:%.c=$(BUILD)/obj/%.$(set).o))
 PRODUCTS = libdgfem.a dgfem $(patsubst %/main.c,%,$(wildcard examples/*/main.c))
 
@@ -101,6 +101,18 @@ LIBRARY_FLAGS = $(PRIVATE) -fPIC -fvisibility=hidden -fno-semantic-interposition
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/found
 	@mkdir -p $(@D)
+	$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
+
+# The headers that kernels compiled at run time start with, as strings.
+PRELUDE = $(addprefix src/core/,kernels/contraction.h kernels/simd.h kernels/contracting.h kernels/transposing.h \
+                                compiler/signatures.h compiler/prelude.h)
+
+$(BUILD)/obj/prelude.c: $(PRELUDE)
+	@mkdir -p $(@D)
+	{ echo 'const char *const dg_prelude[] = {'; \
+	  sed -e '/^#include "/d' -e 's/[\\"]/\\&/g' -e 's/.*/"&\\n",/' $^; echo '0};'; } >$@
+
+$(BUILD)/obj/prelude.o: $(BUILD)/obj/prelude.c
 	$(COMPILE) $(LIBRARY_FLAGS) -c $< -o $@
 
 define simd_rule

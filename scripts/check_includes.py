@@ -4,11 +4,13 @@ import sys
 from pathlib import Path
 
 # A folder may include itself and those of lower layers.
-LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/space"], ["core/assembly"],
-          ["core/data"], ["fluxes"],
+LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], ["core/compiler", "core/space"],
+          ["core/assembly"],
+          ["core/data", "core/matrix_free"], ["fluxes"],
           ["bcs"], ["operators", "io", "solvers"], ["io/draft", "io/report", "solvers/linear"],
           ["io/gmsh", "io/su2", "io/abaqus"], ["io/formats"], ["solvers/linear/direct", "solvers/linear/smoother"],
-          ["solvers/linear/multigrid"], ["solvers/linear/krylov"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],
+          ["solvers/linear/multigrid"], ["solvers/linear/matrix_free"],
+          ["solvers/linear/krylov"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],
           ["solvers/adaptive", "solvers/time", "review"], ["case/expression"], ["case/read"], ["case/build"], ["case/run"],
           ["case/studies"], ["case"], ["cli"]]
 RANKS = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
