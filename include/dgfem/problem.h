@@ -47,6 +47,18 @@ dg_status dg_problem_add_storage(dg_problem *problem, int field, const char *reg
  * cells. */
 dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *error);
 
+/* When the operators are compiled to machine code, by the C compiler of the machine that runs the program. */
+typedef enum dg_compiling {
+    DG_COMPILE_NEVER,
+    DG_COMPILE_AUTO /* once that pays */,
+    DG_COMPILE_ALWAYS
+} dg_compiling;
+
+/* Call it before the problem is used, and only once. Results change by rounding alone, and if nothing can be
+ * compiled they only come more slowly. A callback is then run on some batches of points for all, so what it
+ * does must depend only on its arguments and on data that stay the same during a residual or a Jacobian. */
+dg_status dg_problem_set_compiling(dg_problem *problem, dg_compiling when, dg_error *error);
+
 DG_END_DECLS
 
 #endif

@@ -123,8 +123,8 @@ static bool has_one_region(const dg_space *space, int velocity, int pressure, co
         const dg_used_tag *used = mesh->tags.members.items[i].key;
         bool is_in[DG_COUNT(regions)];
         for (int k = 0; k < DG_COUNT(regions); k++)
-            is_in[k] = !regions[k] || dg_mesh_tag_in(mesh, false, used->tag, regions[k]);
-        if (used->kind == DG_REGION_TAG && (is_in[0] != is_in[1] || (is_in[0] && !is_in[2])))
+            is_in[k] = dg_is_region_in(mesh, used, regions[k]);
+        if (is_in[0] != is_in[1] || (is_in[0] && !is_in[2]))
             return false;
     }
     return true;

@@ -90,7 +90,10 @@ const dg_interface *dg_find_interface(const dg_hyperbolic *self, const dg_face *
     const size_t size =
         sizeof(dg_interface) + (size_t)(self->peers ? self->peers->count : 1) * sizeof(dg_hyperbolic *);
     const dg_interface *interface = dg_face_note(face->sides, try_interface, self, size);
-    return interface && (interface->is_split || interface->any_jump) ? interface : NULL;
+    if (!interface || !(interface->is_split || interface->any_jump))
+        return NULL;
+    dg_note_particular(face->sides[0].workspace);
+    return interface;
 }
 
 /* ---- Its flux ---- */

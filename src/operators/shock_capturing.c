@@ -4,6 +4,7 @@
 #include "dgfem/shock_capturing.h"
 
 #include "core/assembly/notes.h"
+#include "core/assembly/recorder.h"
 #include "core/assembly/sweep.h"
 #include "operators/sum.h"
 #include "operators/system.h"
@@ -105,11 +106,13 @@ static dg_dual coordinate_gradient(const dg_points *at, int axis)
     const dg_side *side = at->side;
     const dg_batch *batch = side->batch;
     double *lanes = dg_workspace_doubles(at->workspace, (dg_index)at->dim * at->count);
-    for (ptrdiff_t k = 0; lanes && k < at->dim; k++)
+    for (ptrdiff_t k = 0; lanes && k < at->dim; k++) {
         batch->worker->kernels->spread(batch->layout, at->workspace->ones, 0,
                                        side->frames.inverse +
                                            (axis * (ptrdiff_t)at->dim + k) * batch->layout.width,
                                        side->frames.stride, lanes + k * at->count);
+        dg_record_frame(dg_recorder_of(at->workspace), axis, (int)k, lanes + k * at->count);
+    }
     return dg_dual_wrap(at->workspace, dg_vector_shape(at->dim), lanes, at->count);
 }
 

@@ -4,19 +4,14 @@
 
 #include "review/review.h"
 
-static bool is_in(const dg_mesh *mesh, const dg_used_tag *used, const char *regions)
-{
-    return used->kind == DG_REGION_TAG && (!regions || dg_mesh_tag_in(mesh, false, used->tag, regions));
-}
-
 static void review_operator(const dg_reviewer *reviewer, const dg_formulation *own)
 {
     const dg_mesh *mesh = reviewer->solution->space->mesh;
     const dg_field *field = &reviewer->solution->space->fields[own->field];
     bool acts = !own->region || !field->region;
     for (int i = 0; i < mesh->tags.members.count; i++)
-        acts |= is_in(mesh, mesh->tags.members.items[i].key, own->region) &&
-                is_in(mesh, mesh->tags.members.items[i].key, field->region);
+        acts |= dg_is_region_in(mesh, mesh->tags.members.items[i].key, own->region) &&
+                dg_is_region_in(mesh, mesh->tags.members.items[i].key, field->region);
     if (!acts)
         dg_give_notice(reviewer, NULL,
                        "an operator or a source in the region '%s' has no effect, as %s lives only in '%s'",
@@ -32,12 +27,12 @@ static void review_storage(const dg_reviewer *reviewer, int field)
     for (int i = 0; i < mesh->tags.members.count; i++) {
         const dg_used_tag *used = mesh->tags.members.items[i].key;
         bool is_covered = false;
-        for (int k = 0; is_in(mesh, used, own->region) && k < storage->terms.count; k++) {
+        for (int k = 0; dg_is_region_in(mesh, used, own->region) && k < storage->terms.count; k++) {
             const bool applies = dg_term_applies(&storage->terms.items[k], mesh, used->tag, field);
             is_covered |= applies;
             has_given |= applies && dg_function_is_set(&storage->terms.items[k].value);
         }
-        has_default |= is_in(mesh, used, own->region) && !is_covered;
+        has_default |= dg_is_region_in(mesh, used, own->region) && !is_covered;
     }
     if (has_given && has_default && !dg_formulation_is_multiplier(reviewer->problem->formulation, field))
         dg_give_notice(

@@ -1,6 +1,7 @@
 #include "review/data.h"
 
 #include "core/assembly/function.h"
+#include "core/assembly/memo.h"
 #include "core/ranks/post.h"
 #include "operators/manufactured.h"
 

@@ -144,7 +144,7 @@ void remove_folder(const char *path)
     for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
         char inner[512];
         dg_format(inner, sizeof inner, "%s/%s", path, entry->d_name);
-        if (entry->d_name[0] != '.' && unlink(inner) != 0)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 && unlink(inner) != 0)
             remove_folder(inner);
     }
     closedir(folder);

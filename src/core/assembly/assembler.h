@@ -22,6 +22,8 @@ struct dg_assembler {
     dg_conditions conditions;
     dg_sweep *sweep;
     dg_halo *halo;
+    int quadrature_degree; /* on affine cells */
+    const dg_vector_kernels *vectors;
     dg_mass *mass;        /* only for liftings */
     double *mean_squares; /* only for shock capturing */
     bool *starts_vector;  /* only for rotated faces */
@@ -44,6 +46,17 @@ dg_trace_request dg_assembler_request(const dg_assembler *assembler, double t, c
 
 /* The terms of the operator and of the step on a batch, as for dg_problem_terms. */
 dg_terms *dg_assembler_terms(const dg_assembler *assembler, const dg_visit *visit, const dg_face *face);
+
+/* What is done with the residual of a batch of cells as soon as that is complete and known
+ * to be finite, while it is in the cache. It runs on several threads, and may write those cells' entries of
+ * any vector but the state. */
+typedef struct dg_finisher {
+    void (*finish)(void *context, const dg_batch *cells);
+    void *context;
+} dg_finisher;
+
+dg_status dg_assemble_and_finish(dg_assembler *assembler, double t, const double *u, double *residual,
+                                 dg_finisher finisher, dg_error *error);
 
 /* The integrals of m v, for the storage of one order. */
 dg_status dg_assemble_storage(dg_assembler *assembler, int order, double t, const double *u, double *out,

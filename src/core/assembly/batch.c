@@ -5,8 +5,16 @@
 double *dg_batch_take(const dg_batch *batch, dg_index count)
 {
     dg_worker *worker = batch->worker;
-    dg_arena *arena = worker->sweep->lasting ? &worker->lanes : &worker->workspace->values;
+    dg_arena *arena = worker->sweep->lasting ? &worker->lanes : &worker->passing;
     return dg_arena_take(arena, (size_t)count * sizeof(double), &worker->workspace->error);
+}
+
+double *dg_batch_take_for_points(const dg_batch *batch, dg_index count)
+{
+    dg_worker *worker = batch->worker;
+    return dg_keeps_points(batch)
+               ? dg_batch_take(batch, count)
+               : dg_arena_take(&worker->passing, (size_t)count * sizeof(double), &worker->workspace->error);
 }
 
 const double *dg_batch_repeat(const dg_batch *batch, const double *row)

@@ -1,15 +1,22 @@
-/* The geometry of a batch: computed on its first visit and kept, or on every visit of a passing sweep. */
+/* The geometry of a batch. A lasting sweep computes it on the first visit and keeps it, and a passing one on
+ * every visit. A frugal one keeps only what is the same at all points of a member. */
 #include "core/assembly/sides.h"
 
 #include <float.h>
 #include <string.h>
+
+/* For geometry at so many points of each member. */
+static double *take(const dg_batch *batch, dg_index count, int points)
+{
+    return points > 1 ? dg_batch_take_for_points(batch, count) : dg_batch_take(batch, count);
+}
 
 /* Keeps the entries of a dual as [points][entries][width] if `by_point`, and else as
  * [entries][points][width]. */
 static const double *keep(const dg_batch *batch, dg_dual a, int points, bool by_point)
 {
     const ptrdiff_t width = batch->layout.width, size = dg_dual_size(a);
-    double *kept = dg_batch_take(batch, size * points * width);
+    double *kept = take(batch, size * points * width, points);
     for (int i = 0; kept && i < size; i++) {
         const double *values = dg_jet_values(batch->worker->workspace, dg_jet_of(a, i));
         for (ptrdiff_t q = 0; q < points; q++)
@@ -19,31 +26,60 @@ static const double *keep(const dg_batch *batch, dg_dual a, int points, bool by_
     return kept;
 }
 
-/* The map's values [dim][1 + dim][lanes]: each coordinate, with its reference derivatives. */
-static const double *evaluate_map(const dg_batch *batch, const dg_side *side)
+static const dg_table *map_table(const dg_side *side)
 {
-    dg_workspace *workspace = batch->worker->workspace;
-    const dg_space *space = batch->worker->sweep->space;
-    const dg_table *table = side->tables[space->field_count];
-    const ptrdiff_t dim = batch->layout.dim, width = batch->layout.width, lanes = dg_batch_lanes(batch);
-    double *coefficients = dg_workspace_doubles(workspace, dim * table->size * width);
-    double *scratch = dg_workspace_doubles(workspace, dg_table_scratch(table) * width);
-    double *map = dg_workspace_doubles(workspace, dim * (1 + dim) * lanes);
-    if (!coefficients || !scratch || !map)
-        return NULL;
-    for (int first = 0; first < width; first += DG_SLICE) {
-        const double *cells[DG_SLICE];
-        for (int i = 0; i < DG_SLICE; i++)
-            cells[i] = space->mesh->geometry + space->mesh->cells[side->cells[first + i]].geometry;
-        batch->worker->kernels->gather((int)dim * table->size, cells, coefficients + first, (int)width);
-    }
-    for (ptrdiff_t k = 0; k < dim; k++)
-        dg_table_interpolate(table, true, (int)width, coefficients + k * table->size * width,
-                             map + k * (1 + dim) * lanes, scratch);
-    return map;
+    return side->tables[side->batch->worker->sweep->space->field_count];
 }
 
-/* h is measure^(1/dim) on a cell. On a face it is the smaller cell's measure over the face's. */
+/* The coefficients of the cells' maps, as [dim][basis][width]. */
+static const double *gather_maps(const dg_side *side)
+{
+    const dg_batch *batch = side->batch;
+    const dg_mesh *mesh = batch->worker->sweep->space->mesh;
+    const int count = mesh->dim * map_table(side)->size, width = batch->layout.width;
+    double *coefficients = dg_workspace_doubles(batch->worker->workspace, (dg_index)count * width);
+    for (int first = 0; coefficients && first < width; first += DG_SLICE) {
+        const double *cells[DG_SLICE];
+        for (int i = 0; i < DG_SLICE; i++)
+            cells[i] = mesh->geometry + mesh->cells[side->cells[first + i]].geometry;
+        batch->worker->kernels->gather(count, cells, coefficients + first, width);
+    }
+    return coefficients;
+}
+
+/* Fills `out`, unless that is NULL, with the coordinates as [dim][lanes], or with each coordinate and its
+ * reference derivatives as [dim][1 + dim][lanes]. Returns it, or NULL on failure. */
+static const double *evaluate_maps(const dg_side *side, bool with_derivatives, double *out)
+{
+    const dg_table *table = map_table(side);
+    const dg_layout layout = side->batch->layout;
+    const ptrdiff_t each = (ptrdiff_t)(with_derivatives ? 1 + layout.dim : 1) * dg_batch_lanes(side->batch);
+    const double *coefficients = gather_maps(side);
+    double *scratch =
+        dg_workspace_doubles(side->batch->worker->workspace, dg_table_scratch(table) * layout.width);
+    if (!coefficients || !scratch || !out)
+        return NULL;
+    for (ptrdiff_t k = 0; k < layout.dim; k++)
+        dg_table_interpolate(table, with_derivatives, layout.width,
+                             coefficients + k * table->size * layout.width, out + k * each, scratch);
+    return out;
+}
+
+/* The same with derivatives for only the first point, as [dim][1 + dim][width]. */
+static const double *evaluate_maps_once(const dg_side *side, double *out)
+{
+    const dg_table *table = map_table(side);
+    const dg_layout layout = side->batch->layout;
+    const double *coefficients = gather_maps(side);
+    if (!coefficients || !out)
+        return NULL;
+    table->kernels->contract(&(dg_contraction){table->dense, 1 + layout.dim, table->size,
+                                               table->points * table->size, 1, layout.dim,
+                                               .width = layout.width},
+                             coefficients, out);
+    return out;
+}
+
 /* |cell| / |face| in a body of revolution, over that in its section, if that is less than 1. The first
  * coefficient of a coordinate is its mean over the reference cell. */
 static double ratio_of_radii(const dg_batch *batch, int member)
@@ -61,6 +97,7 @@ static double ratio_of_radii(const dg_batch *batch, int member)
     return of_face > of_cell ? of_cell / of_face : 1;
 }
 
+/* h is measure^(1/dim) on a cell. On a face it is the smaller cell's measure over the face's. */
 static void set_sizes(dg_batch *batch)
 {
     const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
@@ -103,16 +140,34 @@ static unsigned zero_axes(const dg_batch *batch, int lanes)
     return axes;
 }
 
-static void compute_side(dg_batch *batch, const dg_points *at, dg_side *side)
+static bool has_own_coordinates(const dg_side *side)
 {
-    const int dim = batch->layout.dim, points = batch->affine ? 1 : batch->layout.points;
-    const ptrdiff_t lanes = dg_batch_lanes(batch);
-    const double *map = evaluate_map(batch, side);
+    return side == side->batch->sides || side->batch->periodic;
+}
+
+static void set_coordinates(dg_side *side)
+{
+    const dg_batch *batch = side->batch;
+    const dg_index count = (dg_index)batch->layout.dim * dg_batch_lanes(batch);
+    side->x = has_own_coordinates(side) ? evaluate_maps(side, false, dg_batch_take_for_points(batch, count))
+                                        : batch->sides[0].x;
+}
+
+/* For `points` of each member, on which the workspace is started. With all of them it sets x too. */
+static void set_frames(dg_side *side, const dg_points *at, int points)
+{
+    dg_batch *batch = side->batch;
+    const int dim = batch->layout.dim;
+    const ptrdiff_t lanes = at->count;
+    double *room = dg_workspace_doubles(at->workspace, lanes * dim * (1 + dim));
+    const double *map =
+        points < batch->layout.points ? evaluate_maps_once(side, room) : evaluate_maps(side, true, room);
     if (!map)
         return;
     const bool first = side == batch->sides;
     const dg_dual x = dg_dual_wrap(at->workspace, dg_vector_shape(dim), map, (1 + dim) * lanes);
-    side->x = first || batch->periodic ? keep(batch, x, batch->layout.points, false) : batch->sides[0].x;
+    if (points == batch->layout.points)
+        side->x = has_own_coordinates(side) ? keep(batch, x, points, false) : batch->sides[0].x;
 
     dg_dual rows[3];
     for (ptrdiff_t k = 0; k < dim; k++)
@@ -149,22 +204,58 @@ static dg_dual normal_of(const dg_batch *batch)
     return dg_dual_of(normal);
 }
 
+/* Ends the geometry that lasts for one visit. A compiled kernel finds it gone, and leaves the batch to a
+ * visit. */
+static void forget_points(dg_worker *worker)
+{
+    dg_batch *batch = worker->with_points;
+    dg_arena_reset(&worker->passing);
+    if (!batch)
+        return;
+    for (dg_side *side = batch->sides; side < batch->sides + 2; side++) {
+        side->x = side->inner_x = NULL;
+        side->frames.inverse = batch->affine ? side->frames.inverse : NULL;
+    }
+    if (!batch->affine)
+        batch->density = batch->normal = NULL;
+    worker->with_points = NULL;
+}
+
+/* Computes what the batch lacks. False on failure. */
+static bool complete(dg_batch *batch)
+{
+    dg_worker *worker = batch->worker;
+    const bool is_first = !batch->h || !worker->sweep->lasting;
+    const int points = batch->affine ? 1 : batch->layout.points;
+    dg_side *end = batch->sides + dg_batch_sides(batch);
+    forget_points(worker);
+    worker->with_points = dg_keeps_points(batch) ? NULL : batch;
+    const dg_points at = dg_workspace_begin(worker->workspace, points * batch->layout.width);
+    for (dg_side *side = batch->sides; !worker->workspace->error.status && side < end; side++) {
+        if (is_first || points > 1)
+            set_frames(side, &at, points);
+        if (points < batch->layout.points)
+            set_coordinates(side);
+        side->deep_x = is_first ? NULL : side->deep_x;
+    }
+    if (is_first && !worker->workspace->error.status)
+        set_sizes(batch);
+    if (is_first && batch->rotated)
+        set_rotations(batch);
+    for (dg_side *side = batch->sides; !worker->workspace->error.status && side < end; side++)
+        dg_place_side(side);
+    if (worker->workspace->error.status)
+        batch->h = NULL;
+    return batch->h;
+}
+
 dg_visit dg_begin_visit(dg_batch *batch)
 {
     dg_workspace *workspace = batch->worker->workspace;
-    dg_points at = dg_workspace_begin(workspace, dg_batch_lanes(batch));
     dg_visit visit = {.batch = batch, .workspace = workspace};
-    if (!workspace->error.status && (!batch->h || !batch->worker->sweep->lasting)) {
-        for (int side = 0; side < dg_batch_sides(batch); side++)
-            compute_side(batch, &at, &batch->sides[side]);
-        set_sizes(batch);
-        if (batch->rotated)
-            set_rotations(batch);
-        for (int side = 0; !workspace->error.status && side < dg_batch_sides(batch); side++)
-            dg_place_side(&batch->sides[side]);
-        if (workspace->error.status)
-            batch->h = NULL;
-    }
+    if ((!batch->h || !batch->sides[0].x || !batch->worker->sweep->lasting) && !complete(batch))
+        return visit;
+    dg_points at = dg_workspace_begin(workspace, dg_batch_lanes(batch));
     if (workspace->error.status)
         return visit;
 

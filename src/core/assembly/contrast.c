@@ -82,10 +82,16 @@ static dg_dual find_jumps(const dg_formulation *formulation, const dg_face *face
     const int width = batch->layout.width;
     if (!batch->contrasts)
         batch->contrasts = dg_arena_allocate(&batch->worker->memory, width, 1, &workspace->error);
-    if (batch->contrasts && memchr(batch->contrasts, UNKNOWN, (size_t)width))
-        classify_faces(formulation, face, batch->contrasts);
-    if (!batch->contrasts || !memchr(batch->contrasts, JUMPS, (size_t)width))
+    if (!batch->contrasts)
         return dg_number(0);
+    if (memchr(batch->contrasts, UNKNOWN, (size_t)width)) {
+        const bool was_particular = workspace->is_particular;
+        classify_faces(formulation, face, batch->contrasts);
+        workspace->is_particular = was_particular || memchr(batch->contrasts, UNKNOWN, (size_t)width);
+    }
+    if (!memchr(batch->contrasts, JUMPS, (size_t)width))
+        return dg_number(0);
+    dg_note_particular(workspace);
     double row[DG_MAX_WIDTH];
     for (int i = 0; i < width; i++)
         row[i] = batch->contrasts[i] == JUMPS;

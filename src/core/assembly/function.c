@@ -1,10 +1,10 @@
 /* Evaluates the user's functions, and keeps the values of those that do not depend on the state. */
 #include "core/assembly/function.h"
+#include "core/assembly/memo.h"
 #include "core/assembly/notes.h"
+#include "core/assembly/recorder.h"
 #include "core/assembly/sides.h"
 #include "core/dual/branches.h"
-
-#include <string.h>
 
 static bool has_derivatives(dg_dual a)
 {
@@ -166,60 +166,6 @@ static bool find_key(const dg_function *function, const dg_points *at, dg_memo_k
     return !dg_vanishes(at->normal);
 }
 
-static bool are_same_keys(const dg_memo_key *a, const dg_memo_key *b)
-{
-    return a->data == b->data && a->of_position == b->of_position && a->plain == b->plain &&
-           a->region == b->region && a->is_on_face == b->is_on_face && a->normal[0] == b->normal[0] &&
-           a->normal[1] == b->normal[1] && a->normal[2] == b->normal[2];
-}
-
-static dg_dual recall(const dg_memo *memo, dg_workspace *workspace)
-{
-    if (memo->is_zero)
-        return dg_number(0);
-    dg_tensor *result = dg_tensor_create(workspace, memo->shape);
-    for (int i = 0; result && i < dg_shape_size(memo->shape); i++) {
-        const struct dg_memo_entry *entry = &memo->entries[i];
-        result->entries[i] =
-            entry->varies ? dg_jet_wrap(workspace, entry->lanes) : dg_jet_constant(entry->constant);
-    }
-    return dg_dual_of(result);
-}
-
-static void memorise(dg_memo *memo, const dg_memo_key *key, bool is_steady, const dg_points *at,
-                     dg_dual value)
-{
-    dg_worker *worker = at->side->batch->worker;
-    dg_error *error = &at->workspace->error;
-    const int size = dg_dual_size(value);
-    if (!memo || dg_shape_size(memo->shape) != size) {
-        memo =
-            dg_arena_allocate(&worker->memory, 1, sizeof *memo + (size_t)size * sizeof *memo->entries, error);
-        if (!memo)
-            return;
-        memo->next = at->side->memos;
-        at->side->memos = memo;
-    }
-    for (int i = 0; i < size; i++) {
-        struct dg_memo_entry *entry = &memo->entries[i];
-        const dg_jet jet = dg_jet_of(value, i);
-        const size_t bytes = (size_t)at->count * sizeof(double);
-        if (jet.pattern && !entry->lanes)
-            entry->lanes = dg_arena_take(&worker->lanes, bytes, error);
-        entry->varies = jet.pattern && entry->lanes;
-        if (entry->varies)
-            memcpy(entry->lanes, jet.terms[0], bytes);
-        else
-            entry->constant = jet.pattern ? 0 : jet.constant;
-    }
-    memo->key = *key;
-    memo->is_steady = is_steady;
-    memo->epoch = error->status ? -1 : worker->sweep->epoch;
-    memo->t = at->t.number;
-    memo->is_zero = dg_is_plain_zero(value);
-    memo->shape = dg_dual_shape(value);
-}
-
 dg_dual dg_evaluate(const dg_function *function, const dg_points *at, dg_dual u, dg_dual grad_u)
 {
     if (!!function->of_state + !!function->of_position + !!function->plain + (function->constant != 0) > 1)
@@ -232,16 +178,20 @@ dg_dual dg_evaluate(const dg_function *function, const dg_points *at, dg_dual u,
     dg_memo_key key;
     if (!find_key(function, at, &key))
         return call_on_side(function, at);
-    dg_memo *memo = at->side->memos;
-    while (memo && !are_same_keys(&memo->key, &key))
-        memo = memo->next;
-    if (memo && memo->epoch == at->side->batch->worker->sweep->epoch &&
-        (function->steady || memo->t == at->t.number))
-        return recall(memo, at->workspace);
+    dg_workspace *workspace = at->workspace;
+    const dg_memo *memo = dg_memo_find(at->side, &key);
+    if (dg_memo_holds(memo, at->side, at->t.number)) {
+        dg_record_recall(dg_recorder_of(workspace), at->side, memo);
+        return dg_memo_recall(memo, workspace);
+    }
+    /* A tape takes a function that has changed with time as a part of its own steps. */
+    const bool was_particular = workspace->is_particular, is_kept = function->steady || !workspace->tape;
     if (!memo)
         check_independence(function, at);
     const dg_dual value = call_on_side(function, at);
-    if (!at->workspace->error.status && !has_derivatives(value))
-        memorise(memo, &key, function->steady, at, value);
+    if (is_kept && !workspace->error.status && !has_derivatives(value)) {
+        dg_memorise(&key, function->steady, at, value);
+        workspace->is_particular = was_particular;
+    }
     return value;
 }

@@ -2,7 +2,7 @@
  * then causes a change in (f0, f1), which is integrated as a residual is, to give a column of a block:
  *
  *     J_ij = integral of phi_i df0 + grad phi_i . df1,    df = (df/du) phi_j + (df/d grad u) . grad phi_j. */
-#include "core/assembly/assembler.h"
+#include "core/assembly/tangents.h"
 #include "core/traps.h"
 
 #include <string.h>
@@ -14,6 +14,7 @@ typedef struct jacobian_task {
     const dg_assembler *assembler;
     dg_trace_request request;
     dg_matrix *matrix;
+    const dg_coupling_kernels *kernels;
     bool *written; /* by block: the first to write assigns, so the matrix needs no clearing */
 } jacobian_task;
 
@@ -24,6 +25,7 @@ typedef struct former {
     const dg_space *space;
     int directions;
     const double **tangents; /* [dg_seed_direction of the term][directions]; NULL where zero */
+    int first_lane, stride;  /* of the slice in hand among those, and between its points */
 } former;
 
 /* The blocks of one slice that couple two sides. */
@@ -33,51 +35,6 @@ typedef struct target {
     double *blocks[DG_SLICE];
     unsigned fresh;
 } target;
-
-/* f0 += shift u, which adds shift times the mass matrix to the Jacobian: the M / dt of an implicit step. */
-static void add_shift(const dg_assembler *assembler, const dg_visit *visit, const dg_points *at,
-                      dg_terms *terms)
-{
-    double row[DG_MAX_WIDTH];
-    for (int i = 0; i < visit->batch->layout.width; i++)
-        row[i] = assembler->shifts[visit->batch->members[i]];
-    const dg_dual shift = dg_dual_wrap(visit->workspace, DG_SCALAR, dg_batch_repeat(visit->batch, row), 0);
-    for (int field = 0; field < at->field_count; field++)
-        if (!dg_formulation_is_multiplier(assembler->formulation, field))
-            terms[field].f0 = dg_fma(shift, at->fields[field].u, terms[field].f0);
-}
-
-static void note_tangents(former *f, int term, dg_jet jet)
-{
-    for (int i = 0; jet.pattern && i < jet.pattern->count; i++) {
-        const uint64_t factor = jet.pattern->monomials[i].factors[0];
-        if (dg_factor_level(factor) == DG_SEED_LEVEL)
-            f->tangents[(ptrdiff_t)term * f->directions + dg_factor_direction(factor)] = jet.terms[i];
-    }
-}
-
-/* Runs the operators and fills in the tangents. */
-static bool differentiate(former *f, const dg_trace_request *request)
-{
-    const dg_assembler *assembler = f->task->assembler;
-    const dg_space *space = f->space;
-    const int sides = dg_batch_sides(f->visit->batch), dim = space->mesh->dim;
-    const dg_face face = dg_load_traces(f->visit, request, dg_conditions_of(f->visit->batch));
-    dg_terms *terms = dg_assembler_terms(assembler, f->visit, &face);
-    if (terms && assembler->shifts && f->visit->batch->kind == DG_CELLS)
-        add_shift(assembler, f->visit, &face.sides[0], terms);
-    f->tangents = dg_scratch(&face.sides[0], dg_seed_direction(space, sides, 0, 0) * f->directions,
-                             sizeof *f->tangents);
-    for (int side = 0; terms && f->tangents && side < sides; side++, terms += space->field_count)
-        for (int c = 0; c < space->component_count; c++) {
-            const int field = space->field_of[c], i = c - space->first_components[field];
-            note_tangents(f, dg_seed_direction(space, side, c, 0), dg_jet_of(terms[field].f0, i));
-            for (int k = 0; k < dim; k++)
-                note_tangents(f, dg_seed_direction(space, side, c, 1 + k),
-                              dg_jet_of(terms[field].f1, i * dim + k));
-        }
-    return !f->visit->workspace->error.status;
-}
 
 static target find_target(const former *f, int test, int trial, int first_member)
 {
@@ -153,20 +110,28 @@ static void form_columns(const former *f, const target *t, const dg_trial_task *
                          const dg_coupling *couplings, const buffers *b)
 {
     const dg_side *side = &f->visit->batch->sides[t->test];
-    const dg_batch_kernels *kernels = f->visit->batch->worker->kernels;
+    const dg_coupling_kernels *kernels = f->task->kernels;
     for (int c = 0; c < f->space->component_count; c++) {
         const dg_table *table = side->tables[f->space->field_of[c]];
         if (!table)
             continue;
         const dg_coupling *coupling = &couplings[c];
         const bool coupled = coupling->has_f0 || coupling->has_f1;
+        double *columns = b->columns + (ptrdiff_t)side->unknowns->offsets[c] * DG_SLICE;
+        if (coupled && f->visit->batch->affine && table->size == 1 + table->dim &&
+            trial->basis_size == table->size) {
+            kernels->couple_linears(trial, coupling, table->dense, columns, t->rows);
+            continue;
+        }
         if (coupled) {
             kernels->linearise(trial, coupling, b->change);
             dg_table_integrate(table, coupling->has_f0, coupling->has_f1, trial->columns * DG_SLICE,
-                               b->change, b->integrals, b->scratch);
+                               b->change +
+                                   (coupling->has_f0 ? 0 : trial->layout.points * trial->columns * DG_SLICE),
+                               b->integrals, b->scratch);
         }
-        kernels->transpose_slices(table->size, trial->columns, coupled ? b->integrals : NULL,
-                                  b->columns + (ptrdiff_t)side->unknowns->offsets[c] * DG_SLICE, t->rows);
+        kernels->transpose_slices(table->size, trial->columns, coupled ? b->integrals : NULL, columns,
+                                  t->rows);
     }
 }
 
@@ -175,7 +140,7 @@ static void form_blocks(const former *f, const target *t, const dg_coupling *cou
     const dg_batch *batch = f->visit->batch;
     const dg_side *side = &batch->sides[t->trial];
     dg_trial_task trial = {batch->layout, t->first_member, batch->sides[t->test].frames, side->frames,
-                           .weights = f->visit->weights};
+                           f->first_lane, f->stride,       .weights = f->visit->weights};
     for (int c = 0; c < f->space->component_count; c++, couplings += f->space->component_count) {
         const dg_table *table = side->tables[f->space->field_of[c]];
         if (!table)
@@ -194,19 +159,26 @@ static void add_pointwise_blocks(dg_visit *visit, const jacobian_task *task)
 {
     const dg_batch *batch = visit->batch;
     const int sides = dg_batch_sides(batch);
-    former f = {task, visit, task->assembler->space,
-                .directions = dg_seed_direction(task->assembler->space, sides, 0, 0)};
-    if (!differentiate(&f, &task->request))
+    const dg_sliced_results tangents = dg_sliced_tangents(task->assembler, visit, &task->request);
+    if (!tangents.results)
         return;
+    former f = {task,
+                visit,
+                task->assembler->space,
+                dg_seed_direction(task->assembler->space, sides, 0, 0),
+                tangents.results,
+                .stride = tangents.stride};
     const buffers b = take_buffers(&f);
-    for (int pair = 0; pair < sides * sides; pair++) {
-        const int test = pair / sides, trial = pair % sides;
-        const dg_coupling *couplings = batch->sides[test].owned ? couple(&f, test, trial) : NULL;
-        for (int first = 0; couplings && !visit->workspace->error.status && first < batch->count;
-             first += DG_SLICE) {
-            const target t = find_target(&f, test, trial, first);
-            form_blocks(&f, &t, couplings, &b);
-        }
+    const dg_coupling *couplings[4];
+    for (int pair = 0; pair < sides * sides; pair++)
+        couplings[pair] = batch->sides[pair / sides].owned ? couple(&f, pair / sides, pair % sides) : NULL;
+    for (int first = 0; !visit->workspace->error.status && first < batch->count; first += DG_SLICE) {
+        f.first_lane = dg_load_slice(&tangents, first);
+        for (int pair = 0; f.first_lane >= 0 && pair < sides * sides; pair++)
+            if (couplings[pair]) {
+                const target t = find_target(&f, pair / sides, pair % sides, first);
+                form_blocks(&f, &t, couplings[pair], &b);
+            }
     }
 }
 
@@ -268,7 +240,7 @@ static void add_blocks(dg_visit *visit, void *context)
         *visit = dg_begin_visit(batch);
         former f = {task, visit, space,
                     .directions = dg_component_size(batch->sides[request.side].unknowns, request.component)};
-        if (!differentiate(&f, &request))
+        if (!(f.tangents = dg_point_tangents(task->assembler, visit, &request, f.directions)))
             return;
         for (int test = 0; test < dg_batch_sides(batch); test++)
             if (batch->sides[test].owned)
@@ -306,7 +278,8 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
         ((dg_ranks_of(jacobian->space) || dg_ranks_of(assembler->space)) &&
          jacobian->space->mesh != assembler->space->mesh))
         return dg_fail(error, DG_BAD_INPUT, "the matrix belongs to another space than the assembler");
-    jacobian_task task = {assembler, dg_assembler_request(assembler, t, u, error), .matrix = jacobian};
+    jacobian_task task = {assembler, dg_assembler_request(assembler, t, u, error), jacobian,
+                          .kernels = dg_best_kernels()->couplings};
     task.written = dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error);
     task.request.seeding = DG_SEED_POINTS;
     jacobian->is_saddle_point = false;

@@ -19,13 +19,18 @@ dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index 
                                                                   dg_node_size(matrix, graph.neighbours[b]);
     if (matrix->positions)
         matrix->values =
-            dg_allocate_large(matrix->positions[blocks] + DG_BLOCK_PADDING, sizeof(double), error);
+            dg_allocate_vector(matrix->positions[blocks] + DG_BLOCK_PADDING, sizeof(double), error);
     if (!matrix->values) {
         dg_matrix_destroy(matrix);
         return NULL;
     }
+    matrix->is_scalar = true;
+    for (int node = 0; node < graph.count + ghost_count; node++)
+        matrix->is_scalar &= dg_node_size(matrix, node) == 1;
     matrix->pattern = dg_hash(graph.neighbours, (size_t)blocks * sizeof(int)) ^
-                      dg_hash(matrix->positions, ((size_t)blocks + 1) * sizeof(dg_index));
+                      dg_hash(offsets, ((size_t)graph.count + 1) * sizeof *offsets) ^
+                      dg_hash(graph.starts, (size_t)graph.count * sizeof(int)) ^
+                      (uint64_t)matrix->positions[blocks];
     memset(dg_block_values(matrix, blocks), 0, DG_BLOCK_PADDING * sizeof(double));
     return matrix;
 }
@@ -65,6 +70,8 @@ void dg_matrix_destroy(dg_matrix *matrix)
 {
     if (!matrix)
         return;
+    if (matrix->vtable)
+        matrix->vtable->destroy(matrix);
     dg_halo_destroy(matrix->halo);
     free(matrix->firsts);
     dg_space_destroy(matrix->space);
@@ -90,19 +97,9 @@ int dg_matrix_block_count(const dg_matrix *matrix)
     return matrix->graph.starts[matrix->graph.count];
 }
 
-/* The last index below `count` whose item is at most `sought`, in a rising list. */
-static int last_up_to(const int *items, int count, int sought)
-{
-    int low = 0;
-    for (; count > 1; count -= count / 2)
-        low += items[low + count / 2] <= sought ? count / 2 : 0;
-    return low;
-}
-
 dg_block dg_matrix_block(const dg_matrix *matrix, int block)
 {
-    const int row = last_up_to(matrix->graph.starts, matrix->graph.count, block),
-              column = matrix->graph.neighbours[block];
+    const int row = dg_graph_row_of(&matrix->graph, block), column = matrix->graph.neighbours[block];
     const dg_index *firsts = dg_matrix_firsts(matrix);
     return (dg_block){{firsts[row], dg_node_size(matrix, row)},
                       {firsts[column], dg_node_size(matrix, column)},
@@ -111,9 +108,7 @@ dg_block dg_matrix_block(const dg_matrix *matrix, int block)
 
 int dg_matrix_find(const dg_matrix *matrix, int row, int column)
 {
-    const int first = matrix->graph.starts[row], count = matrix->graph.starts[row + 1] - first;
-    const int block = first + last_up_to(matrix->graph.neighbours + first, count, column);
-    return count && matrix->graph.neighbours[block] == column ? block : -1;
+    return dg_graph_find(&matrix->graph, row, column);
 }
 
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
@@ -123,12 +118,17 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
     if (matrix->halo)
         dg_halo_exchange(matrix->halo, x);
+    if (matrix->vtable) {
+        matrix->vtable->multiply(matrix, x, scale, start, y);
+        return;
+    }
 #pragma omp parallel for schedule(static) if (matrix->positions[graph->starts[graph->count]] > 200000)
     for (int row = 0; row < graph->count; row++) {
         const int first = graph->starts[row], end = dg_first_ghost_block(matrix, row),
                   size = dg_node_size(matrix, row);
         double *out = y + matrix->offsets[row];
-        kernels->apply(&(dg_block_row){size, end - first, graph->neighbours + first, matrix->offsets,
+        kernels->apply(&(dg_block_row){size, end - first, graph->neighbours + first,
+                                       matrix->is_scalar ? NULL : matrix->offsets,
                                        dg_block_values(matrix, first)},
                        x, scale, start ? start + matrix->offsets[row] : NULL, out);
         for (int b = end; b < graph->starts[row + 1]; b++) {

@@ -7,8 +7,21 @@
 #include "core/space/space.h"
 #include "dgfem/matrix.h"
 
+/* A form of the matrix other than stored blocks. The slots are as the functions below, but that `multiply`
+ * finds the halo up to date, and `destroy` frees only the subclass's members. */
+typedef struct dg_matrix_vtable {
+    void (*multiply)(const dg_matrix *self, const double *x, double scale, const double *start, double *y);
+    dg_status (*transpose)(dg_matrix *self, dg_error *error);
+    void (*add_magnitudes)(const dg_matrix *self, int cell, double *sums);
+    double (*mean_entry)(const dg_matrix *self, int cell, int component);
+    double (*raise_entry)(dg_matrix *self, int cell, int unknown, dg_error *error);
+    void (*destroy)(dg_matrix *self);
+} dg_matrix_vtable;
+
 /* Block b of the graph's row i couples node i to node graph.neighbours[b]. Its values go by columns. */
 struct dg_matrix {
+    const dg_matrix_vtable
+        *vtable;     /* NULL if it is stored. If not, it has no blocks, and its graph only a count. */
     dg_space *space; /* whose cells are the nodes; NULL for a coarse matrix */
     dg_graph graph;
     dg_index *offsets;   /* [nodes + ghosts + 1]: the first unknown of each */
@@ -16,6 +29,7 @@ struct dg_matrix {
     dg_halo *halo;       /* NULL on one rank */
     dg_index *positions; /* [blocks + 1]: the first value of each */
     double *values;
+    bool is_scalar;       /* all blocks are 1 x 1 */
     bool is_saddle_point; /* some field is a multiplier, with next to nothing on the diagonal */
     uint64_t pattern;     /* a hash of all but the values, the same on all ranks */
 };
@@ -36,6 +50,18 @@ dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error);
  * so it is only for the iterations of a linear solver. */
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
                         double *y);
+
+/* ---- entries.c: what Newton's method needs of a matrix on a space, in any form ---- */
+
+/* Adds the magnitudes in a cell's rows to `sums`, as [equation][component]. They may be estimates. */
+void dg_add_magnitudes(const dg_matrix *matrix, int cell, double *sums);
+
+/* The entry that couples the mean of one component on a cell to itself. */
+double dg_mean_entry(const dg_matrix *matrix, int cell, int component);
+
+/* Adds to the diagonal entry of one of a cell's unknowns enough to make the matrix regular, if a null vector
+ * has that unknown. Returns how much. */
+double dg_raise_entry(dg_matrix *matrix, int cell, int unknown, dg_error *error);
 
 static inline int dg_node_size(const dg_matrix *matrix, int node)
 {

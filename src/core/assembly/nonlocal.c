@@ -2,7 +2,7 @@
  * every term of every entry alike: integrate against the basis, change the coefficients, and
  * evaluate them. */
 #include "core/assembly/mass.h"
-#include "core/assembly/sweep.h"
+#include "core/assembly/recorder.h"
 
 #include <string.h>
 
@@ -37,7 +37,7 @@ static void apply_to_lanes(const filter *f, const double *in, double *out, doubl
     f->at->workspace->kernels->product(f->at->count, 1, in, f->weights, NULL, out);
     if (f->degree == 0) { /* The first basis function is 1. */
         batch->worker->kernels->contract(
-            &(dg_contraction){f->at->workspace->ones, 1, table->points, 0, 1, 1, width, false}, out, work);
+            &(dg_contraction){f->at->workspace->ones, 1, table->points, 0, 1, 1, .width = width}, out, work);
         batch->worker->kernels->spread(batch->layout, f->at->workspace->ones, 0, work, 0, out);
         return;
     }
@@ -65,6 +65,8 @@ static dg_dual apply(const filter *f, dg_dual a)
             return DG_FAILED;
         for (int t = 0; t < jet.pattern->count; t++, lanes += f->at->count) {
             apply_to_lanes(f, jet.terms[t], lanes, work);
+            if (f->degree >= 0)
+                dg_record_projection(dg_recorder_of(workspace), f->field, f->degree, jet.terms[t], lanes);
             terms[t] = lanes;
         }
         result->entries[i].terms = terms;

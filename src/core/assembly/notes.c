@@ -6,10 +6,11 @@
 
 static void run_trial(const dg_points *at, dg_trial *trial, const void *subject, void *note)
 {
-    const bool was_lenient = at->workspace->lenient;
+    const bool was_lenient = at->workspace->lenient, was_particular = at->workspace->is_particular;
     at->workspace->lenient = true;
     trial(subject, at, note);
     at->workspace->lenient = was_lenient;
+    at->workspace->is_particular = was_particular; /* The trial is not made again. */
 }
 
 static const void *find_note(const dg_points *at, uintptr_t scope, dg_trial *trial, const void *subject,

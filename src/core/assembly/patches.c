@@ -126,3 +126,13 @@ double *dg_evaluate_spots(const dg_solution *solution, int field, const dg_funct
     free(values);
     return NULL;
 }
+
+dg_dual dg_value_or_field(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
+{
+    return dg_function_is_set(data) ? dg_evaluate(data, at, u, grad_u) : u;
+}
+
+dg_dual dg_size_of_value(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
+{
+    return dg_number(dg_dual_size(dg_value_or_field(at, u, grad_u, data)));
+}

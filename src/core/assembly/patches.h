@@ -40,4 +40,9 @@ dg_spot_geometry dg_geometry_at(const dg_mesh *mesh, const dg_spot *spot);
 double *dg_evaluate_spots(const dg_solution *solution, int field, const dg_function *function,
                           const dg_spot_list *spots, int size, dg_error *error);
 
+/* Functions of state whose data is a dg_function: its value, or the field's if it is zeroed; and the number
+ * of entries in that. */
+dg_dual dg_value_or_field(const dg_points *at, dg_dual u, dg_dual grad_u, void *data);
+dg_dual dg_size_of_value(const dg_points *at, dg_dual u, dg_dual grad_u, void *data);
+
 #endif

@@ -57,6 +57,7 @@ void dg_problem_destroy(dg_problem *problem)
         free(problem->storage.terms.items[i].regions);
     free(problem->storage.terms.items);
     dg_formulation_destroy(problem->formulation);
+    dg_compiler_destroy(problem->compiler);
     free(problem);
 }
 
@@ -125,6 +126,19 @@ dg_status dg_problem_set_quadrature(dg_problem *problem, int degree, dg_error *e
                 DG_MAX_QUADRATURE);
     if (!error->status)
         problem->quadrature_degree = degree;
+    return error->status;
+}
+
+dg_status dg_problem_set_compiling(dg_problem *problem, dg_compiling when, dg_error *error)
+{
+    if (DG_NEED(problem, error))
+        return error->status;
+    if ((unsigned)when > DG_COMPILE_ALWAYS)
+        return dg_fail(error, DG_BAD_INPUT, "%d is no value of dg_compiling", (int)when);
+    if (problem->compiler)
+        return dg_fail(error, DG_BAD_INPUT, "the problem has been told when to compile already");
+    if (when != DG_COMPILE_NEVER)
+        problem->compiler = dg_compiler_create(when == DG_COMPILE_ALWAYS, error);
     return error->status;
 }
 

@@ -3,6 +3,7 @@
 
 #include "core/assembly/storage.h"
 #include "core/assembly/traces.h"
+#include "core/compiler/compiler.h"
 #include "dgfem/problem.h"
 
 /* A boundary condition, or an interface's law, whose `flux` slot gives what leaves. */
@@ -19,6 +20,7 @@ struct dg_problem {
     DG_LIST(dg_boundary) boundaries;
     dg_storage storage;
     int quadrature_degree;
+    dg_compiler *compiler; /* NULL unless it may compile */
 };
 
 /* A plan with the problem's quadrature and storage, and nothing to visit. */

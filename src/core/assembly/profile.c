@@ -129,19 +129,9 @@ static void place_on_faces(survey *s)
     free(patches.items);
 }
 
-static dg_dual value_of(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
-{
-    return dg_function_is_set(data) ? dg_evaluate(data, at, u, grad_u) : u;
-}
-
-static dg_dual size_of(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
-{
-    return dg_number(dg_dual_size(value_of(at, u, grad_u, data)));
-}
-
 static void evaluate(survey *s)
 {
-    dg_function given = s->line->function, wrapped = {.of_state = size_of, .data = &given};
+    dg_function given = s->line->function, wrapped = {.of_state = dg_size_of_value, .data = &given};
     double *sizes = dg_evaluate_spots(s->solution, s->line->field, &wrapped, &s->spots, 1, s->error),
            size = 0;
     for (int i = 0; sizes && i < s->spots.count; i++)
@@ -154,7 +144,7 @@ static void evaluate(survey *s)
                 "the segment from %s to %s misses the mesh: none of its %d points is in it",
                 dg_format_point(&from, s->mesh->dim, s->line->from),
                 dg_format_point(&to, s->mesh->dim, s->line->to), point_count(s->line));
-    wrapped.of_state = value_of;
+    wrapped.of_state = dg_value_or_field;
     s->values = dg_evaluate_spots(s->solution, s->line->field, &wrapped, &s->spots, s->size, s->error);
 }
 

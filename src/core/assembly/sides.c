@@ -20,8 +20,10 @@ static double magnitude_of(const dg_side *side, int member)
     const dg_mesh *mesh = mesh_of(side);
     const double *coefficients = mesh->geometry + mesh->cells[side->cells[member]].geometry;
     double sum = 0;
-    for (int i = mesh->dim * side->tables[side->batch->worker->sweep->space->field_count]->size; i > 0; i--)
-        sum += fabs(*coefficients++);
+    const int count = mesh->dim * side->tables[side->batch->worker->sweep->space->field_count]->size;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < count; i++)
+        sum += fabs(coefficients[i]);
     return sum;
 }
 
@@ -68,8 +70,10 @@ static void step_along_normal(const dg_side *side, double *inner)
                    (share * batch->h[i] + rounding_of(side, magnitude_of(side, i)));
     for (ptrdiff_t row = 0; row < batch->layout.dim * points; row++) {
         const double *normal = batch->normal + (batch->affine ? row / points : row) * width;
-        for (int i = 0; i < width; i++)
-            inner[row * width + i] = side->x[row * width + i] + steps[i] * normal[i];
+        const double *x = side->x + row * width;
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < width; i++)
+            inner[row * width + i] = x[i] + steps[i] * normal[i];
     }
 }
 
@@ -94,10 +98,9 @@ void dg_place_side(dg_side *side)
 {
     const dg_batch *batch = side->batch;
     side->inner_x = side->x;
-    side->deep_x = NULL;
     if (batch->kind == DG_CELLS && !batch->worker->sweep->reaches_faces)
         return;
-    double *inner = dg_batch_take(batch, (dg_index)batch->layout.dim * dg_batch_lanes(batch));
+    double *inner = dg_batch_take_for_points(batch, (dg_index)batch->layout.dim * dg_batch_lanes(batch));
     if (!inner)
         return;
     if (batch->kind == DG_BOUNDARY_FACES)

@@ -8,11 +8,12 @@
 
 enum { LEAST_CELLS_PER_WORKER = 32 };
 
-/* Enough lanes to hide the cost of calling an operation, and few enough for the results to stay in cache. */
+/* Enough lanes to hide the cost of calling an operation, and few enough for the results to stay in cache. In
+ * 3D an input has far more derivatives. */
 static int lanes_for(const dg_space *space)
 {
-    const int inputs = space->component_count * (1 + space->mesh->dim);
-    return dg_smaller(dg_larger(3072 / inputs, 128), 384);
+    const int dim = space->mesh->dim, inputs = space->component_count * (1 + dim);
+    return dg_smaller(dim < 3 ? dg_larger(6144 / inputs, 256) : dg_larger(2304 / inputs, 192), 768);
 }
 
 /* What the members of a batch have in common. */
@@ -339,6 +340,7 @@ void dg_sweep_destroy(dg_sweep *sweep)
         dg_workspace_destroy(sweep->workers[i].workspace);
         dg_arena_free(&sweep->workers[i].memory);
         dg_arena_free(&sweep->workers[i].lanes);
+        dg_arena_free(&sweep->workers[i].passing);
         free(sweep->workers[i].batches.items);
         dg_set_free(&sweep->workers[i].note_keys);
         free(sweep->workers[i].notes.items);
@@ -352,27 +354,46 @@ void dg_sweep_destroy(dg_sweep *sweep)
     free(sweep);
 }
 
-static void run_workers(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
+static void run_workers(dg_sweep *sweep, void (*take)(dg_batch *batch, void *context), void *context,
+                        dg_error *error)
 {
+    sweep->runs++;
 #pragma omp parallel for num_threads(sweep->worker_count) schedule(static, 1) if (sweep->worker_count > 1)
     for (int i = 0; i < sweep->worker_count; i++) {
         dg_worker *worker = &sweep->workers[i];
         worker->workspace->error.status = DG_OK;
-        for (int b = 0; b < worker->batches.count && !worker->workspace->error.status; b++) {
-            if (sweep->skips_faces && worker->batches.items[b].kind != DG_CELLS)
-                continue;
-            dg_visit visit = dg_begin_visit(&worker->batches.items[b]);
-            if (!visit.workspace->error.status)
-                visitor(&visit, context);
-        }
+        worker->replays = 0;
+        for (int b = 0; b < worker->batches.count && !worker->workspace->error.status; b++)
+            take(&worker->batches.items[b], context);
     }
     for (int i = 0; i < sweep->worker_count; i++)
         dg_workspace_report(sweep->workers[i].workspace, error);
 }
 
-dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
+dg_status dg_sweep_batches(dg_sweep *sweep, void (*take)(dg_batch *batch, void *context), void *context,
+                           dg_error *error)
 {
     if (!error->status)
-        run_workers(sweep, visitor, context, error);
+        run_workers(sweep, take, context, error);
     return DG_AGREE(sweep ? dg_ranks_of(sweep->space) : NULL, error);
+}
+
+typedef struct tour {
+    dg_visitor *visitor;
+    void *context;
+} tour;
+
+static void visit_batch(dg_batch *batch, void *context)
+{
+    const tour *own = context;
+    if (dg_is_skipped(batch))
+        return;
+    dg_visit visit = dg_begin_visit(batch);
+    if (!visit.workspace->error.status)
+        own->visitor(&visit, own->context);
+}
+
+dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error)
+{
+    return dg_sweep_batches(sweep, visit_batch, &(tour){visitor, context}, error);
 }

@@ -28,7 +28,7 @@ typedef struct dg_side {
     const double *x;                /* [dim][lanes] */
     const double *inner_x, *deep_x; /* the same; see sides.h */
     dg_frames frames;
-    struct dg_memo *memos;                        /* see function.c */
+    struct dg_memo *memos;                        /* see memo.h */
     const struct dg_tensor *x_dual, *face_x_dual; /* during a visit: at->x, and that of dg_on_face */
 } dg_side;
 
@@ -70,6 +70,13 @@ struct dg_batch {
     const double *h;        /* for one point in any batch */
     const struct dg_tensor *normal_dual; /* at->normal during a visit */
     unsigned char *contrasts;            /* by member; see contrast.c */
+
+    /* See repertoire.h. */
+    unsigned is_ordinary; /* a bit for each task */
+    bool is_along_axes;   /* all its frames are diagonal */
+
+    /* Lists of batches of cells; see lifetimes.h. */
+    const dg_batch *opens, *next_opened, *closes, *next_closed;
 };
 
 typedef struct dg_worker {
@@ -79,9 +86,13 @@ typedef struct dg_worker {
     const dg_batch_kernels *kernels;
     DG_LIST(dg_batch) batches;
     dg_arena memory, lanes; /* the second holds only whole vectors */
+    dg_arena passing;       /* for geometry that is not kept */
+    dg_batch *with_points;  /* the batch whose geometry that is, or NULL */
     dg_set note_keys;       /* see notes.h */
     DG_LIST(void *) notes;
-    dg_set checked_functions; /* see function.c */
+    dg_set checked_functions;         /* see function.c */
+    struct dg_repertoire *repertoire; /* see repertoire.h; may be NULL */
+    int replays;                      /* the batches that compiled code took in the last run */
 } dg_worker;
 
 typedef struct dg_sweep_plan {
@@ -110,8 +121,10 @@ struct dg_sweep {
     const dg_space *space;
     bool lasting;
     bool reaches_faces; /* The points of its cells may lie on their faces. */
+    bool is_frugal;     /* Though lasting, it keeps no geometry by point. */
     bool skips_faces;   /* in the next run */
     const struct dg_storage *storage;
+    int runs;                   /* so far */
     int epoch;                  /* kept data of an earlier one is stale */
     const struct dg_mass *mass; /* for dg_lifting; borrowed */
     const double *mean_squares; /* by component, of the state over the mesh; borrowed, and may be NULL */
@@ -141,8 +154,23 @@ typedef void dg_visitor(dg_visit *visit, void *context);
  * callback on one rank is that of all. */
 dg_status dg_sweep_run(dg_sweep *sweep, dg_visitor *visitor, void *context, dg_error *error);
 
+/* The same for a caller that begins the visits itself, if it needs them. No faces are skipped. */
+dg_status dg_sweep_batches(dg_sweep *sweep, void (*take)(dg_batch *batch, void *context), void *context,
+                           dg_error *error);
+
 /* Memory that lasts as long as the batch's geometry, for whole vectors; NULL on failure. */
 double *dg_batch_take(const dg_batch *batch, dg_index count);
+
+/* The same for geometry by point, which may last only until the next batch's visit. */
+double *dg_batch_take_for_points(const dg_batch *batch, dg_index count);
+
+/* Faces on the boundary are few, and those with one point have no more than their members' geometry. */
+static inline bool dg_keeps_points(const dg_batch *batch)
+{
+    const dg_sweep *sweep = batch->worker->sweep;
+    return sweep->lasting &&
+           (!sweep->is_frugal || batch->kind == DG_BOUNDARY_FACES || batch->layout.points == 1);
+}
 
 /* Starts the workspace on this batch. */
 dg_visit dg_begin_visit(dg_batch *batch);
@@ -155,6 +183,11 @@ static inline int dg_batch_lanes(const dg_batch *batch)
 static inline int dg_batch_sides(const dg_batch *batch)
 {
     return batch->kind == DG_INTERIOR_FACES ? 2 : 1;
+}
+
+static inline bool dg_is_skipped(const dg_batch *batch)
+{
+    return batch->worker->sweep->skips_faces && batch->kind != DG_CELLS;
 }
 
 /* The array by field for a batch of boundary faces that has rules; else NULL. */

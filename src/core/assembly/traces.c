@@ -1,6 +1,7 @@
 #include "core/assembly/traces.h"
 
 #include "core/assembly/free_part.h"
+#include "core/assembly/recorder.h"
 #include "core/assembly/rotation.h"
 #include "core/assembly/sides.h"
 
@@ -11,21 +12,25 @@ static const dg_space *space_of(const dg_visit *visit)
     return visit->batch->worker->sweep->space;
 }
 
+void dg_find_unknowns(const dg_side *side, const dg_trace_request *request, const double **cells)
+{
+    const dg_space *space = side->batch->worker->sweep->space;
+    const dg_index own = space->offsets[space->mesh->cell_count];
+    for (int i = 0; i < side->batch->layout.width; i++) {
+        const dg_index offset = space->offsets[side->cells[i]];
+        cells[i] = offset < own ? request->u + offset : request->ghosts + (offset - own);
+    }
+}
+
 /* The unknowns of the cells of one side, as [unknown][width]. */
 static double *gather(const dg_visit *visit, const dg_side *side, const dg_trace_request *request)
 {
-    const dg_space *space = space_of(visit);
-    const int width = visit->batch->layout.width, size = dg_space_cell_size(space, side->cells[0]);
-    const dg_index own = dg_space_size(space);
+    const int width = visit->batch->layout.width, size = dg_space_cell_size(space_of(visit), side->cells[0]);
     double *coefficients = dg_workspace_doubles(visit->workspace, (dg_index)size * width);
-    for (int first = 0; coefficients && first < width; first += DG_SLICE) {
-        const double *cells[DG_SLICE];
-        for (int i = 0; i < DG_SLICE; i++) {
-            const dg_index offset = space->offsets[side->cells[first + i]];
-            cells[i] = offset < own ? request->u + offset : request->ghosts + (offset - own);
-        }
-        visit->batch->worker->kernels->gather(size, cells, coefficients + first, width);
-    }
+    const double *cells[DG_MAX_WIDTH];
+    dg_find_unknowns(side, request, cells);
+    for (int first = 0; coefficients && first < width; first += DG_SLICE)
+        visit->batch->worker->kernels->gather(size, cells + first, coefficients + first, width);
     return coefficients;
 }
 
@@ -72,6 +77,7 @@ static void load_component(const dg_visit *visit, int number, const dg_trace_req
     const int field = space->field_of[component], parts = request->gradients ? 1 + space->mesh->dim : 1;
     const ptrdiff_t first = side->unknowns->offsets[component];
     interpolate(visit, side, field, parts, coefficients + first * visit->batch->layout.width, scratch, jets);
+    dg_record_state(dg_recorder_of(visit->workspace), number, component, parts, jets);
     for (int part = 0; request->seeding == DG_SEED_POINTS && part < parts; part++) {
         const dg_jet seed =
             dg_jet_seed(visit->workspace, DG_SEED_LEVEL, dg_seed_direction(space, number, component, part));
@@ -265,14 +271,15 @@ bool dg_integrate_component(const dg_visit *visit, int side, int field, const do
         batch->worker->kernels->pull_back(batch->layout, batch->sides[side].frames, visit->weights, fluxes,
                                           scratch + lanes);
     if (terms[0] || has_f1)
-        dg_table_integrate(batch->sides[side].tables[field], terms[0], has_f1, batch->layout.width, scratch,
-                           out, scratch + (1 + batch->layout.dim) * lanes);
+        dg_table_integrate(batch->sides[side].tables[field], terms[0], has_f1, batch->layout.width,
+                           terms[0] ? scratch : scratch + lanes, out,
+                           scratch + (1 + batch->layout.dim) * lanes);
     return terms[0] || has_f1;
 }
 
-static const double *values_unless_zero(dg_workspace *workspace, dg_dual a, int entry)
+const double *dg_values_unless_zero(dg_workspace *workspace, dg_jet a)
 {
-    const dg_jet value = dg_jet_value(workspace, dg_jet_of(a, entry));
+    const dg_jet value = dg_jet_value(workspace, a);
     return dg_jet_is_zero(value) ? NULL : dg_jet_values(workspace, value);
 }
 
@@ -289,12 +296,13 @@ void dg_add_integrals(const dg_visit *visit, int side, const dg_terms *terms, do
         return;
 
     for (int c = 0; c < space->component_count; c++) {
-        const int field = space->field_of[c], i = c - space->first_components[field];
+        const int field = space->field_of[c];
         if (!own->tables[field])
             continue;
-        const double *lanes[4] = {values_unless_zero(visit->workspace, terms[field].f0, i)};
-        for (int k = 0; k < dim; k++)
-            lanes[1 + k] = values_unless_zero(visit->workspace, terms[field].f1, i * dim + k);
+        const double *lanes[4] = {0};
+        for (int part = 0; part <= dim; part++)
+            lanes[part] = dg_values_unless_zero(
+                visit->workspace, dg_term_of(space, terms, dg_seed_direction(space, 0, c, part)));
         double *out = integrals + (ptrdiff_t)own->unknowns->offsets[c] * width;
         if (!dg_integrate_component(visit, side, field, lanes, out, scratch))
             memset(out, 0, (size_t)own->tables[field]->size * (size_t)width * sizeof *out);

@@ -30,6 +30,22 @@ static inline int dg_seed_direction(const dg_space *space, int side, int compone
     return (side * space->component_count + component) * (1 + space->mesh->dim) + part;
 }
 
+/* The entry of terms [sides][fields] that multiplies the test function's part with this dg_seed_direction. */
+static inline dg_jet dg_term_of(const dg_space *space, const dg_terms *terms, int direction)
+{
+    const int dim = space->mesh->dim, part = direction % (1 + dim), row = direction / (1 + dim);
+    const int c = row % space->component_count, field = space->field_of[c],
+              i = c - space->first_components[field];
+    terms += row / space->component_count * space->field_count + field;
+    return part ? dg_jet_of(terms->f1, i * dim + part - 1) : dg_jet_of(terms->f0, i);
+}
+
+/* The lanes of its value, or NULL if that is zero by construction. */
+const double *dg_values_unless_zero(dg_workspace *workspace, dg_jet a);
+
+/* Where the unknowns of each member of a side start. */
+void dg_find_unknowns(const dg_side *side, const dg_trace_request *request, const double **cells);
+
 /* A request for the values and gradients of a solution. */
 static inline dg_trace_request dg_request_for(const dg_solution *solution)
 {

@@ -46,6 +46,8 @@ static void receive_blocks(dg_matrix *matrix, dg_post *post, dg_error *error)
 
 dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error)
 {
+    if (matrix->vtable)
+        return matrix->vtable->transpose(matrix, error);
     const dg_graph *graph = &matrix->graph;
 #pragma omp parallel for schedule(dynamic, 64)
     for (int row = 0; row < graph->count; row++)

@@ -10,6 +10,7 @@ const dg_index *dg_cell_ids(const dg_points *at)
         return NULL;
     }
     const dg_cell *cells = side->batch->worker->sweep->space->mesh->cells;
+    dg_note_particular(at->workspace);
     dg_index *ids = dg_scratch(at, at->count, sizeof *ids);
     for (int lane = 0; ids && lane < at->count; lane++)
         ids[lane] = cells[side->cells[lane % side->batch->layout.width]].id;

@@ -37,6 +37,9 @@ struct dg_data_table {
 dg_data_table *dg_data_table_of_rows(const char *path, int argument_count, int row_count, dg_table_row *rows,
                                      dg_interpolation interpolation, dg_error *error);
 
+/* How many knots are at most x. */
+int dg_knots_up_to(const dg_table_axis *axis, double x);
+
 /* From interpolation.c: sets the derivatives of a smooth table from its values. */
 void dg_data_table_set_slopes(dg_data_table *table);
 

@@ -1,6 +1,7 @@
 /* The values of a table between and beyond its knots. It is a tensor product of linear or of cubic Hermite
  * interpolants. */
 #include "core/data/data_table.h"
+#include "core/dual/call.h"
 #include "core/dual/tensor.h"
 
 /* ---- Slopes ---- */
@@ -61,14 +62,23 @@ static double cubic(double a, double b, double c, double t, int order)
                         : 0;
 }
 
+int dg_knots_up_to(const dg_table_axis *axis, double x)
+{
+    int low = 0;
+    for (int high = axis->count; low < high;) {
+        const int middle = low + (high - low) / 2;
+        if (x < axis->knots[middle])
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return low;
+}
+
 static stencil stencil_at(const dg_table_axis *axis, bool is_smooth, double x, int order)
 {
     const double *knots = axis->knots;
-    int first = 0;
-    for (int last = axis->count - 1; last - first > 1;) {
-        const int middle = first + (last - first) / 2;
-        *(x < knots[middle] ? &last : &first) = middle;
-    }
+    const int first = dg_smaller(dg_larger(dg_knots_up_to(axis, x) - 1, 0), axis->count - 2);
     if (x < knots[first] || x > knots[first + 1])
         return (stencil){first, !order, .rise = !order && x > knots[first]};
     const double h = knots[first + 1] - knots[first], t = (x - knots[first]) / h;
@@ -126,7 +136,7 @@ dg_dual dg_data_table_evaluate(const dg_data_table *table, const dg_points *at, 
     for (int k = 0; k < table->argument_count; k++) {
         const dg_jet argument = dg_jet_of(arguments, k);
         if (argument.pattern)
-            return dg_lift(at, derivative, arguments, (void *)table);
+            return dg_lift_pure(at, derivative, arguments, (void *)table);
         constants[k] = argument.constant;
     }
     return dg_scalar_of(at->workspace, dg_jet_constant(dg_data_table_value(table, constants)));
