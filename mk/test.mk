@@ -2,7 +2,7 @@
 
 MPI_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard test/mpi/test_*.c))
 C_TESTS = $(filter-out $(MPI_TESTS),$(patsubst %.c,$(BUILD)/%,$(sort $(shell find test -name 'test_*.c'))))
-SIMD_TESTS = $(filter %/test_dual %/operators/test_conformance %/test_linear,$(C_TESTS))
+SIMD_TESTS = $(filter %/test_dual %/test_eigenvalues %/operators/test_conformance %/test_linear %/test_matrix_free,$(C_TESTS))
 C_FILES = $(sort $(shell find include src test examples bench -name '*.[ch]'))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -19,7 +19,10 @@ mpi-tests: $(MPI_TESTS:%=%.ranks)
 plain-tests: $(C_TESTS:%=%.run) $(foreach set,$(if $(filter avx2,$(SIMD_SETS)),baseline avx2),$(SIMD_TESTS:%=%.$(set)))
 
 # The tests are small, and make runs several at once, so a thread that waits should not spin.
-TEST_ENVIRONMENT = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
+TEST_ENVIRONMENT = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 XDG_CACHE_HOME=$(TEST_CACHE)
+
+# Compiled kernels stay out of the home folder. The sanitized builds share them.
+export TEST_CACHE ?= $(abspath $(BUILD))/cache
 
 $(BUILD)/test/%.run: $(BUILD)/test/%
 	@echo $<; $(TEST_ENVIRONMENT) $(EMULATOR) $<
@@ -38,11 +41,14 @@ $(BUILD)/test/idle.so: test/support/idle.c | $(BUILD)/found
 	@mkdir -p $(@D)
 	$(call say,compile,$@)$(CC) -std=c11 $(WARNINGS) $(CPPFLAGS) -O2 -shared -fPIC $< -ldl -o $@
 
+# With pytest-xdist the files are shared among the cores. Each stays whole, so that its fixtures are made once.
+PYTEST_WORKERS = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numprocesses auto --maxprocesses 8 --dist loadfile)
+
 python-tests: plain mpi $(IDLE)
-	$(TEST_ENVIRONMENT) DGFEM_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -p no:cacheprovider test
+	$(TEST_ENVIRONMENT) DGFEM_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -p no:cacheprovider $(PYTEST_WORKERS) test
 
 sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' c-tests
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' c-tests
 
 $(BUILD)/obj/test/%.o: PRIVATE += -Itest
 $(BUILD)/obj/test/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
@@ -52,9 +58,11 @@ ALLOCATION_TESTS = $(BUILD)/test/core/test_allocations $(BUILD)/test/mpi/test_fa
 $(ALLOCATION_TESTS): $(BUILD)/obj/test/support/failing_allocator.o
 $(ALLOCATION_TESTS): LIBS += -Wl,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
 
+$(filter %/operators/test_conformance %/test_compiled,$(C_TESTS)): $(BUILD)/obj/test/support/subjects.o
+
 $(C_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/libdgfem.a
 	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -lcmocka -o $@
+	$(LINK) $(filter %.o,$^) $(filter %.a,$^) $(LIBS) -lcmocka -o $@
 
 $(MPI_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/test/support/support.o $(BUILD)/mpi/libdgfem.a
 	@mkdir -p $(@D)

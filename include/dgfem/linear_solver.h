@@ -55,7 +55,13 @@ dg_linear_solver *dg_umfpack_create(dg_error *error);
  * dg_petsc_create(NULL). */
 dg_linear_solver *dg_gmres_create(dg_error *error);
 
-/* UMFPACK for small systems and GMRES for large ones. If GMRES stalls it turns to UMFPACK, with a notice. */
+/* GMRES with multigrid, for which dg_solve, dg_march and dg_estimate_error store no matrix. It suits problems
+ * that diffuse, on quadrilaterals or hexahedra of high degree; other meshes, regions, BR2 and shock capturing
+ * are DG_BAD_INPUT. Given a stored matrix it is dg_gmres_create. */
+dg_linear_solver *dg_matrix_free_solver_create(dg_error *error);
+
+/* UMFPACK for small systems, and for large ones GMRES, without a matrix where that is quicker. If GMRES
+ * stalls with a stored matrix too, it turns to UMFPACK, with a notice. */
 dg_linear_solver *dg_auto_solver_create(dg_error *error);
 
 /* PETSc's GMRES with the same multigrid, whose coarse problem goes to MUMPS, hypre or GAMG. It needs the

@@ -30,3 +30,9 @@ dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error 
     (void)is_direct, (void)options;
     return refuse("PETSc", error);
 }
+
+struct dg_coarse_solver *dg_petsc_coarse_create(dg_communicator *ranks, dg_error *error)
+{
+    (void)ranks;
+    return refuse("PETSc", error);
+}

@@ -148,7 +148,13 @@ static double least(N_Vector x)
 
 static double largest_magnitude(N_Vector x)
 {
-    return over_ranks(x, DG_MAX, N_VMaxNorm_Serial(x));
+    const dg_vector_kernels *kernels = dg_best_kernels()->vectors;
+    const dg_index size = NV_LENGTH_S(x);
+    double largest = 0;
+#pragma omp parallel for reduction(max : largest) if (size > THREADED)
+    for (dg_index i = 0; i < size; i += PIECE)
+        largest = fmax(largest, kernels->largest(piece_from(i, size), NV_DATA_S(x) + i));
+    return over_ranks(x, DG_MAX, largest);
 }
 
 static double sum_of_magnitudes(N_Vector x)
@@ -180,7 +186,7 @@ static N_Vector with_memory(N_Vector empty)
 {
     if (!empty)
         return NULL;
-    NV_DATA_S(empty) = dg_allocate_large(NV_LENGTH_S(empty), sizeof(double), &(dg_error){0});
+    NV_DATA_S(empty) = dg_allocate_vector(NV_LENGTH_S(empty), sizeof(double), &(dg_error){0});
     NV_OWN_DATA_S(empty) = SUNTRUE;
     if (NV_DATA_S(empty))
         return empty;

@@ -1,4 +1,5 @@
 /* Makes the library's allocations fail, one at a time. ASan finds what leaks. */
+#include "support/allocating_cases.h"
 #include "support/failing_allocator.h"
 #include "support/support.h"
 
@@ -14,13 +15,23 @@
 /* A task gives one number, from its input. It may write to the folder. */
 typedef double task(const char *input, const char *folder, dg_error *error);
 
-static double value_of_case(const char *elements, const char *folder, dg_error *error)
+static double value_with(dg_compiling when, const char *elements, const char *folder, dg_error *error)
 {
-    dg_case *c = case_from(NULL, error, "%s", elements);
+    dg_case *c = case_from(&(dg_case_options){.compiling = when}, error, "%s", elements);
     dg_case_run(c, folder, error);
     const double value = dg_case_value(c, "J", error);
     dg_case_destroy(c);
     return value;
+}
+
+static double value_of_case(const char *elements, const char *folder, dg_error *error)
+{
+    return value_with(DG_COMPILE_NEVER, elements, folder, error);
+}
+
+static double compiled_value(const char *elements, const char *folder, dg_error *error)
+{
+    return value_with(DG_COMPILE_ALWAYS, elements, folder, error);
 }
 
 static double measure_of_mesh(const char *path, const char *folder, dg_error *error)
@@ -141,13 +152,14 @@ TEST(in_an_adaptive_solve_with_multigrid)
         "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>");
 }
 
+TEST(without_a_matrix)
+{
+    fail_each_allocation(value_of_case, MATRIX_FREE_WITH_AN_ADJOINT_AND_A_FREE_CONSTANT("[2, 1]"));
+}
+
 TEST(in_a_march_with_all_its_files)
 {
-    fail_each_allocation_while_writing(
-        "<mesh cell='line' cells='3'/><field size='3'/><operator type='navier-stokes' viscosity='1' "
-        "scheme='br2'/>"
-        "<boundary type='slip-wall'/><initial value='[1 + x, 0, 3]'/><probe name='J' at='0.4' value='u[0]'/>"
-        "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>");
+    fail_each_allocation_while_writing(MARCH_WITH_ALL_ITS_FILES("3"));
 }
 
 TEST(in_a_solid_with_a_manufactured_load)
@@ -174,20 +186,7 @@ TEST(with_a_table_a_stored_field_and_noise)
 
 TEST(in_a_march_with_regions_an_axis_and_each_order_of_storage)
 {
-    fail_each_allocation(
-        value_of_case,
-        "<mesh cell='quadrilateral' cells='[2, 1]' axis='y'/><region name='a' where='x &lt; 0.5'/><region "
-        "name='b'/>"
-        "<field name='u' size='2' region='a'/><field name='T'/><field name='c' degree='0'/>"
-        "<operator field='u' type='elastic' young='1' poisson='0.3' free-strain='T'/><storage field='u' "
-        "value='u' order='2'/>"
-        "<boundary field='u' type='symmetry'/><initial field='u' rate='[x, 0]'/>"
-        "<operator field='T' type='poisson'/><boundary field='T' type='neumann'/><source field='T' at='[0.7, "
-        "0.5]' value='t > 0.05'/>"
-        "<interface field='T' between='a, b' flux='T - across(T)'/>"
-        "<storage field='c' value='0'/><source field='c' value='T - c'/><boundary field='c' type='neumann'/>"
-        "<functional name='J' between='a, b' value='across(c)'/><time end='0.1' step='0.1' order='2'/>"
-        "<output vtu='false' report='false' checkpoint='false'/>");
+    fail_each_allocation(value_of_case, MARCH_WITH_REGIONS_AN_AXIS_AND_STORAGES("[2, 1]"));
 }
 
 TEST(in_an_explicit_march_with_a_storage_and_in_a_flow)
@@ -204,6 +203,15 @@ TEST(in_an_explicit_march_with_a_storage_and_in_a_flow)
         "<functional name='J' value='w[0]'/><time end='0.1' step='0.1' order='2'/>");
 }
 
+TEST(with_compiled_kernels_and_a_collocated_mass)
+{
+    fail_each_allocation(compiled_value,
+                         "<mesh cell='quadrilateral' cells='1' degree='1' mapping='[x + x * y / 9, "
+                         "y]'/><field/><operator type='advection' velocity='[1 + y, 0]'/>"
+                         "<boundary type='dirichlet' value='1'/><functional name='J' value='u'/><time "
+                         "end='0.01' cfl='0.5' order='2'/>");
+}
+
 TEST(in_each_reader_of_meshes)
 {
     fail_each_allocation(measure_of_mesh, "test/fuzz/seeds/gmsh/partitioned_sector.msh");
@@ -215,11 +223,13 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(without_a_matrix),
         cmocka_unit_test(in_a_march_with_all_its_files),
         cmocka_unit_test(in_a_solid_with_a_manufactured_load),
         cmocka_unit_test(with_a_table_a_stored_field_and_noise),
         cmocka_unit_test(in_a_march_with_regions_an_axis_and_each_order_of_storage),
         cmocka_unit_test(in_an_explicit_march_with_a_storage_and_in_a_flow),
+        cmocka_unit_test(with_compiled_kernels_and_a_collocated_mass),
         cmocka_unit_test(in_each_reader_of_meshes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 /* On several ranks, of which one fails. All must come back, with its message. */
+#include "support/allocating_cases.h"
 #include "support/failing_allocator.h"
 #include "support/support.h"
 
@@ -170,13 +171,14 @@ TEST(memory_runs_out_in_an_adaptive_solve_with_multigrid)
         "<output vtu='false' report='false'/>");
 }
 
+TEST(memory_runs_out_without_a_matrix)
+{
+    fail_allocations(MATRIX_FREE_WITH_AN_ADJOINT_AND_A_FREE_CONSTANT("2"));
+}
+
 TEST(memory_runs_out_in_a_march_with_all_its_files)
 {
-    fail_allocations(
-        "<mesh cell='line' cells='4'/><field size='3'/><operator type='navier-stokes' viscosity='1' "
-        "scheme='br2'/>"
-        "<boundary type='slip-wall'/><initial value='[1 + x, 0, 3]'/><probe name='J' at='0.4' value='u[0]'/>"
-        "<time end='0.01' step='0.01' method='imex' shock-capturing='true'/><output every='1'/>");
+    fail_allocations(MARCH_WITH_ALL_ITS_FILES("4"));
 }
 
 TEST(memory_runs_out_with_a_table_and_a_stored_field)
@@ -191,19 +193,7 @@ TEST(memory_runs_out_with_a_table_and_a_stored_field)
 
 TEST(memory_runs_out_with_regions_an_axis_and_each_order_of_storage)
 {
-    fail_allocations(
-        "<mesh cell='quadrilateral' cells='[4, 1]' axis='y'/><region name='a' where='x &lt; 0.5'/><region "
-        "name='b'/>"
-        "<field name='u' size='2' region='a'/><field name='T'/><field name='c' degree='0'/>"
-        "<operator field='u' type='elastic' young='1' poisson='0.3' free-strain='T'/><storage field='u' "
-        "value='u' order='2'/>"
-        "<boundary field='u' type='symmetry'/><initial field='u' rate='[x, 0]'/>"
-        "<operator field='T' type='poisson'/><boundary field='T' type='neumann'/><source field='T' at='[0.7, "
-        "0.5]' value='t > 0.05'/>"
-        "<interface field='T' between='a, b' flux='T - across(T)'/>"
-        "<storage field='c' value='0'/><source field='c' value='T - c'/><boundary field='c' type='neumann'/>"
-        "<functional name='J' between='a, b' value='across(c)'/><time end='0.1' step='0.1' order='2'/>"
-        "<output vtu='false' report='false' checkpoint='false'/>");
+    fail_allocations(MARCH_WITH_REGIONS_AN_AXIS_AND_STORAGES("[4, 1]"));
 }
 
 int main(void)
@@ -215,6 +205,7 @@ int main(void)
         cmocka_unit_test(mumps_calls_a_jacobian_singular_and_then_serves_again),
         cmocka_unit_test(a_rank_that_leaves_out_calls_fails_those_of_the_others),
         cmocka_unit_test(memory_runs_out_in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(memory_runs_out_without_a_matrix),
         cmocka_unit_test(memory_runs_out_in_a_march_with_all_its_files),
         cmocka_unit_test(memory_runs_out_with_a_table_and_a_stored_field),
         cmocka_unit_test(memory_runs_out_with_regions_an_axis_and_each_order_of_storage),

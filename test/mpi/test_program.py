@@ -48,6 +48,14 @@ def compare(ranks, case, folder, *settings, tolerance=1e-10, options=()):
     return plain, shared
 
 
+def test_ranks_compile_into_one_cold_cache_at_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    compare(3, example("vortex"), tmp_path, "mesh.cells=12", "time.end=0.1", tolerance=1e-13, options=["--compile", "always"])
+    assert {path.suffix for path in (tmp_path / "dgfem").iterdir()} == {".so"}
+    monkeypatch.setenv("DGFEM_CC", "false")
+    assert json.loads(launch(3, "bench", example("vortex"), *sets("mesh.cells=12"), "--json").stdout)["compiled_share"] == 1
+
+
 @pytest.mark.parametrize("name, ranks, settings", [
     ("advection_diffusion", 1, []),
     ("advection_diffusion", 2, []),

@@ -1,5 +1,6 @@
 /* The coarse problem of the multigrid, over all ranks. */
 #include "mpi/petsc/petsc.h"
+#include "solvers/linear/engines.h"
 
 /* A method, as options that the user's own override. The list ends with a NULL name. */
 typedef struct option {
@@ -209,4 +210,31 @@ static void solve(dg_coarse_solver *base, const double *b, double *x)
                         move(self, x, false);
 }
 
-const dg_coarse_solver dg_petsc_coarse_solver = {setup, solve};
+const dg_coarse_solver dg_petsc_coarse_solver = {.setup = setup, .solve = solve};
+
+/* One that is no part of a dg_petsc_solver. */
+typedef struct lone_solver {
+    dg_petsc_coarse base;
+    dg_communicator *ranks;
+} lone_solver;
+
+/* As in dg_petsc_clear, PETSc's objects end only if all ranks are here. */
+static void destroy(dg_coarse_solver *base)
+{
+    lone_solver *self = (lone_solver *)base;
+    if (PetscInitializeCalled && !DG_AGREE(self->ranks, &(dg_error){0}))
+        dg_petsc_coarse_clear(&self->base);
+    dg_communicator_destroy(self->ranks);
+    free(self);
+}
+
+dg_coarse_solver *dg_petsc_coarse_create(dg_communicator *ranks, dg_error *error)
+{
+    lone_solver *self = dg_allocate(1, sizeof *self, error);
+    if (DG_AGREE(ranks, error)) {
+        free(self);
+        return NULL;
+    }
+    *self = (lone_solver){{.base = {setup, solve, destroy}}, dg_communicator_retain(ranks)};
+    return &self->base.base;
+}

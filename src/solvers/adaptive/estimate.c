@@ -2,6 +2,7 @@
 #include "core/assembly/functional.h"
 #include "core/traps.h"
 #include "dgfem/adapt.h"
+#include "solvers/linear/engines.h"
 #include "solvers/nonlinear/invariants.h"
 #include "solvers/nonlinear/scales.h"
 
@@ -14,18 +15,19 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
                           dg_linear_solver *given, double *z, dg_error *error)
 {
     dg_linear_solver *solver = given ? given : dg_auto_solver_create(error);
-    dg_matrix *jacobian = dg_matrix_create(u->space, error);
+    dg_matrix *jacobian = NULL;
     double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
     dg_scales scales = dg_scales_create(u->space, error);
     dg_invariants invariants = {0};
     if (!error->status) {
+        assembler->sweep->is_frugal = dg_starts_without_blocks(solver, assembler);
         dg_assembler_observe(assembler, u->values, error);
         memcpy(z, u->values,
                (size_t)dg_space_size(u->space) * sizeof *z); /* The search may change its state. */
         invariants = dg_find_invariants(assembler, u->time, z, error);
         dg_measure_contents(&invariants, u->values, error);
     }
-    if (!dg_assemble_jacobian(assembler, u->time, u->values, jacobian, error)) {
+    if (!dg_assemble_for(solver, assembler, u->time, u->values, &jacobian, error)) {
         dg_scales_start(&scales, u->values);
         dg_scales_observe_jacobian(&scales, jacobian, weights);
         dg_pin_jacobian(&invariants, jacobian, weights, false, error);
@@ -41,7 +43,7 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
     dg_invariants_free(&invariants);
     dg_scales_free(&scales);
     free(weights);
-    dg_matrix_destroy(jacobian);
+    dg_discard_jacobian(solver, jacobian);
     if (!given)
         dg_linear_solver_destroy(solver);
 }

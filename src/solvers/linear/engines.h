@@ -2,7 +2,7 @@
 #ifndef DG_SOLVERS_LINEAR_ENGINES_H
 #define DG_SOLVERS_LINEAR_ENGINES_H
 
-#include "core/memory.h"
+#include "core/assembly/assembler.h"
 #include "dgfem/linear_solver.h"
 
 /* These two are for one rank. */
@@ -11,6 +11,24 @@ dg_linear_solver *dg_gmres_engine(dg_error *error);
 
 /* From src/mpi: MUMPS, or GMRES with multigrid, unless the options, which may be NULL, say otherwise. */
 dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error);
+
+/* GMRES with multigrid for a dg_tangent_matrix, on any number of ranks. It stalls if an iteration leaves more
+ * than this share of the residual, on average. */
+dg_linear_solver *dg_matrix_free_engine(double slowest_rate, dg_error *error);
+
+/* From src/mpi: the coarse solver for that one on several ranks. */
+struct dg_coarse_solver *dg_petsc_coarse_create(dg_communicator *ranks, dg_error *error);
+
+/* From auto.c: dg_assemble_jacobian, in the form that the solver takes. `*jacobian` is NULL at first, and
+ * then what the last call with the same assembler left. It is collective. */
+dg_status dg_assemble_for(dg_linear_solver *solver, dg_assembler *assembler, double t, const double *u,
+                          dg_matrix **jacobian, dg_error *error);
+
+/* Destroys that matrix, or NULL, and whatever the solver keeps that is of no use without it. */
+void dg_discard_jacobian(dg_linear_solver *solver, dg_matrix *jacobian);
+
+/* Whether it is at first a dg_tangent_matrix. The geometry at the points would then outweigh it. */
+bool dg_starts_without_blocks(const dg_linear_solver *solver, const dg_assembler *assembler);
 
 /* For the start of a public solver's `solve`. The matrix is that of the last setup, or NULL if that failed or
  * there was none. */

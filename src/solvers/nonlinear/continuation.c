@@ -44,17 +44,6 @@ dg_status dg_step_load(dg_newton *newton, dg_error *error)
     return error->status;
 }
 
-/* The entry of the Jacobian that couples the mean of one component on a cell to itself. */
-static double mean_entry(const dg_matrix *jacobian, int cell, int component)
-{
-    const dg_cell_layout *layout = dg_layout_of(jacobian->space, cell);
-    const ptrdiff_t offset = layout->offsets[component];
-    if (!dg_component_size(layout, component))
-        return 0;
-    return dg_block_values(jacobian,
-                           dg_matrix_find(jacobian, cell, cell))[offset * (dg_node_size(jacobian, cell) + 1)];
-}
-
 /* How fast each cell's mean relaxes: about the wave speed over h, plus the viscosity over h^2. It is the
  * ratio of the Jacobian to the mass, and the mass, which depends on the variables, is what a shift adds. */
 static void measure_rates(dg_newton *newton, double *rates, double *shifts, dg_error *error)
@@ -67,7 +56,7 @@ static void measure_rates(dg_newton *newton, double *rates, double *shifts, dg_e
     for (int cell = 0; !error->status && cell < cells; cell++) {
         double largest = 0;
         for (int c = 0; c < count; c++) {
-            const double entry = mean_entry(newton->jacobian, cell, c);
+            const double entry = dg_mean_entry(newton->jacobian, cell, c);
             plain[(ptrdiff_t)cell * count + c] = entry;
             largest = fmax(largest, fabs(entry));
         }
@@ -79,7 +68,7 @@ static void measure_rates(dg_newton *newton, double *rates, double *shifts, dg_e
         rates[cell] = 0;
         for (int c = 0; c < count; c++) {
             const double own = plain[(ptrdiff_t)cell * count + c],
-                         mass = (mean_entry(newton->jacobian, cell, c) - own) / shifts[cell];
+                         mass = (dg_mean_entry(newton->jacobian, cell, c) - own) / shifts[cell];
             rates[cell] = mass != 0 ? fmax(rates[cell], fabs(own / mass)) : rates[cell];
         }
         rates[cell] = rates[cell] > 0 ? rates[cell] : shifts[cell];

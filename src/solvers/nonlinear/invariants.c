@@ -118,32 +118,36 @@ static dg_index place_of(const dg_invariants *self, const dg_invariant *invarian
     return self->span.space->offsets[invariant->cell] + invariant->unknown;
 }
 
-/* The size that diagonal entry i of a block has once the others are eliminated. That of a pressure is zero
- * before. It is the sum over j of |a_ij a_ji / a_jj|, the terms of a Schur complement in which the others
- * keep only their diagonal, with the sign of a_ii unless that is rounding. */
-static double pivot_size(const double *block, ptrdiff_t size, ptrdiff_t i)
+/* The weighted sum of |J| |l| over a cell's rows, with all columns of a component taken to be alike.
+ * `magnitudes` is scratch. */
+static double size_of_terms(const dg_matrix *jacobian, int cell, const double *weights, const double *test,
+                            double *magnitudes)
 {
-    double sum = 0, row = 0;
-    for (ptrdiff_t j = 0; j < size; j++) {
-        row += fabs(block[j * size + i]);
-        sum += block[j * size + j] != 0
-                   ? fabs(block[j * size + i] * block[i * size + j] / block[j * size + j])
-                   : 0;
+    const dg_space *space = jacobian->space;
+    const int count = space->component_count;
+    dg_add_magnitudes(jacobian, cell,
+                      memset(magnitudes, 0, (size_t)count * (size_t)count * sizeof *magnitudes));
+    double sum = 0;
+    for (int c = 0; c < count; c++) {
+        const dg_range columns = dg_component_range(space, cell, c);
+        double mean = 0;
+        for (int j = 0; j < columns.count; j++)
+            mean += fabs(test[columns.first + j]) / columns.count;
+        for (int r = 0; r < count; r++)
+            if (magnitudes[r * count + c] > 0)
+                sum += weights[dg_component_range(space, cell, r).first] * magnitudes[r * count + c] * mean;
     }
-    const double magnitude = sum > 0 ? sum : row > 0 ? row : 1;
-    const bool is_negative = block[i * size + i] < -1e-10 * sum;
-    return is_negative ? -magnitude : magnitude;
+    return sum;
 }
 
-/* J l counts as zero if it is rounding beside the terms that make it up, of which the diagonal blocks stand
- * for all. */
+/* J l counts as zero if it is rounding beside the terms that make it up. */
 static void test_null_vectors(dg_invariants *self, const dg_matrix *jacobian, const double *weights,
                               dg_error *error)
 {
     const dg_span *span = &self->span;
     const dg_space *space = span->space;
-    const ptrdiff_t total = dg_invariant_count(self);
-    double *sums = dg_allocate(2 * total, sizeof *sums, error), *product = self->null_vectors;
+    const ptrdiff_t total = dg_invariant_count(self), count = space->component_count;
+    double *sums = dg_allocate(2 * total + count * count, sizeof *sums, error), *product = self->null_vectors;
     if (error->status) {
         free(sums);
         return;
@@ -152,14 +156,10 @@ static void test_null_vectors(dg_invariants *self, const dg_matrix *jacobian, co
         const double *test = dg_span_vector(span, span->vectors, k);
         dg_matrix_apply(jacobian, test, product);
         for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-            const double *block = dg_block_values(jacobian, dg_matrix_find(jacobian, cell, cell));
-            const dg_index first = space->offsets[cell], size = dg_space_cell_size(space, cell);
             double *own = sums + (ptrdiff_t)span->components[cell] * span->count + k;
-            for (dg_index i = 0; i < size; i++) {
-                own[0] += weights[first + i] * fabs(product[first + i]);
-                for (dg_index j = 0; test[first + i] != 0 && j < size; j++)
-                    own[total] += weights[first + j] * fabs(block[i * size + j] * test[first + i]);
-            }
+            for (dg_index i = space->offsets[cell]; i < space->offsets[cell + 1]; i++)
+                own[0] += weights[i] * fabs(product[i]);
+            own[total] += size_of_terms(jacobian, cell, weights, test, sums + 2 * total);
         }
     }
     dg_reduce(dg_ranks_of(space), DG_SUM, (int)(2 * total), sums, error);
@@ -181,14 +181,10 @@ dg_status dg_pin_jacobian(dg_invariants *self, dg_matrix *jacobian, const double
         if (!own->exists || (only_multipliers && !own->is_of_multiplier))
             continue;
         own->raise = 1; /* for the ranks that do not have the entry */
-        if (own->cell < 0)
-            continue;
-        double *block = dg_block_values(jacobian, dg_matrix_find(jacobian, own->cell, own->cell));
-        const ptrdiff_t size = dg_node_size(jacobian, own->cell);
-        own->raise = pivot_size(block, size, own->unknown);
-        block[own->unknown * (size + 1)] += own->raise;
+        if (own->cell >= 0)
+            own->raise = dg_raise_entry(jacobian, own->cell, own->unknown, error);
     }
-    return error->status;
+    return DG_AGREE(dg_ranks_of(self->span.space), error);
 }
 
 void dg_unpin_product(const dg_invariants *self, const double *x, double *product)

@@ -9,6 +9,7 @@
  * from which come the test of convergence and the next forcing term. The last three use the full step d even
  * when it was damped. */
 #include "solvers/nonlinear/newton.h"
+#include "solvers/linear/engines.h"
 
 #include <float.h>
 
@@ -163,10 +164,10 @@ static void start_kinsol(dg_newton *newton, dg_error *error)
                         error);
 }
 
-#define VECTORS(newton)                                                                                 \
-    {                                                                                                   \
-        &(newton)->u, &(newton)->residual, &(newton)->first_residual, &(newton)->weights,               \
-            &(newton)->inverse_sizes, &(newton)->step, &(newton)->trial_residual, &(newton)->correction \
+#define VECTORS(newton)                                                                                   \
+    {                                                                                                     \
+        &(newton)->u, &(newton)->residual, &(newton)->weights, &(newton)->inverse_sizes, &(newton)->step, \
+            &(newton)->trial_residual, &(newton)->correction                                              \
     }
 
 dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_options *options,
@@ -188,8 +189,10 @@ dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_o
         newton->iterations_before = newton->options.linear_solver->iterations;
     else
         newton->options.linear_solver = newton->own_solver = dg_auto_solver_create(error);
-    newton->jacobian = dg_matrix_create(assembler->space, error);
     newton->scales = dg_scales_create(assembler->space, error);
+    newton->first_squares =
+        dg_allocate((dg_index)assembler->space->mesh->cell_count * assembler->space->component_count,
+                    sizeof(double), error);
     newton->context = dg_sundials_context(error);
     N_Vector *const vectors[] = VECTORS(newton);
     for (int i = 0; i < DG_COUNT(vectors); i++)
@@ -213,26 +216,56 @@ void dg_newton_destroy(dg_newton *newton)
     SUNContext_Free(&newton->context);
     dg_scales_free(&newton->scales);
     dg_invariants_free(&newton->invariants);
-    dg_matrix_destroy(newton->jacobian);
+    dg_discard_jacobian(newton->options.linear_solver, newton->jacobian);
+    free(newton->first_squares);
     dg_linear_solver_destroy(newton->own_solver);
     free(newton);
 }
 
 /* ---- Steps ---- */
 
+/* The weights change from step to step, but the rows of one component on a cell share theirs. */
+static void note_first_residual(const dg_newton *newton)
+{
+    const dg_space *space = newton->assembler->space;
+    const double *residual = dg_vector_data(newton->residual);
+    double *square = newton->first_squares;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++) {
+            double sum = 0;
+            for (int i = dg_component_range(space, cell, c).count; i > 0; i--, residual++)
+                sum += *residual * *residual;
+            *square++ = sum;
+        }
+}
+
+/* The norm of that residual with the present weights. */
+static double first_norm(const dg_newton *newton)
+{
+    const dg_space *space = newton->assembler->space;
+    const double *weights = dg_vector_data(newton->weights), *square = newton->first_squares;
+    double sum = 0;
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < space->component_count; c++, square++) {
+            const dg_range range = dg_component_range(space, cell, c);
+            sum += range.count ? weights[range.first] * *square * weights[range.first] : 0;
+        }
+    return sqrt(dg_reduced(dg_ranks_of(space), DG_SUM, sum, DG_NORM_ERROR));
+}
+
 dg_status dg_newton_restart(dg_newton *newton, dg_error *error)
 {
     newton->assembler->load = newton->progress.load;
     dg_scales_start(&newton->scales, dg_vector_data(newton->u));
     if (!dg_newton_residual(newton, newton->u, newton->residual, error))
-        N_VScale(1, newton->residual, newton->first_residual);
+        note_first_residual(newton);
     return error->status;
 }
 
 dg_status dg_newton_linearise(dg_newton *newton, bool similar, dg_error *error)
 {
-    if (dg_assemble_jacobian(newton->assembler, newton->t, dg_vector_data(newton->u), newton->jacobian,
-                             error))
+    if (dg_assemble_for(newton->options.linear_solver, newton->assembler, newton->t,
+                        dg_vector_data(newton->u), &newton->jacobian, error))
         return error->status;
     dg_scales_observe_jacobian(&newton->scales, newton->jacobian, dg_vector_data(newton->weights));
     newton->similar = similar && !newton->needs_setup;
@@ -300,7 +333,7 @@ double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
     N_VScale(1, newton->trial_residual, newton->residual);
     dg_scales_observe_state(&newton->scales, dg_vector_data(newton->u));
     progress->change = dg_scales_relative(&newton->scales, dg_vector_data(newton->step));
-    progress->residual = newton->trial_norm / norm_of(newton, newton->first_residual);
+    progress->residual = newton->trial_norm / first_norm(newton);
     dg_newton_notify(newton, NULL);
     return newton->trial_norm / newton->norm;
 }

@@ -11,7 +11,7 @@
 
 typedef struct dg_newton {
     dg_assembler *assembler;
-    dg_matrix *jacobian;
+    dg_matrix *jacobian;       /* NULL until the first dg_newton_linearise */
     dg_solver_options options; /* with the defaults filled in */
     dg_linear_solver *own_solver;
     int iterations_before;
@@ -24,7 +24,7 @@ typedef struct dg_newton {
     void *kinsol;
     dg_bridge bridge;
     N_Vector u, residual;                /* the state, and N(u) */
-    N_Vector first_residual;             /* N at the last restart */
+    double *first_squares;               /* of N at the last restart, summed by cell and component */
     N_Vector weights, inverse_sizes;     /* the scaling of the rows, and of the unknowns */
     N_Vector step;                       /* d, before any damping */
     N_Vector trial_residual, correction; /* N(u + lambda d), and scratch */

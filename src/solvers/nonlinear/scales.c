@@ -118,39 +118,17 @@ static const double *usable_sizes(const dg_scales *scales)
     return scales->scratch;
 }
 
-/* Adds the magnitudes in a block to `sums`, by pair of components. */
-static void add_magnitudes(const dg_matrix *jacobian, int cell, int block, double *sums)
-{
-    const dg_space *space = jacobian->space;
-    const dg_cell_layout *rows = dg_layout_of(space, cell),
-                         *columns = dg_layout_of(space, jacobian->graph.neighbours[block]);
-    const double *entry = dg_block_values(jacobian, block);
-    for (int c = 0; c < space->component_count; c++)
-        for (int j = 0; j < dg_component_size(columns, c); j++)
-            for (int r = 0; r < space->component_count; entry += dg_component_size(rows, r++)) {
-                double sum = 0;
-#pragma omp simd reduction(+ : sum)
-                for (int i = 0; i < dg_component_size(rows, r); i++)
-                    sum += fabs(entry[i]);
-                sums[r * space->component_count + c] += sum;
-            }
-}
-
-/* A cell's own block stands for its row, except at degree 0, where the fluxes cancel in it. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights)
 {
     const dg_space *space = scales->space;
-    const dg_graph *graph = &jacobian->graph;
     const int count = space->component_count;
     const size_t bytes = (size_t)count * (size_t)count * sizeof(double);
     const double *sizes = usable_sizes(scales);
     memset(scales->couplings, 0, bytes);
     double last = 1;
-    for (int cell = 0; cell < graph->count; cell++) {
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
         double *sums = memset(scales->couplings + (ptrdiff_t)count * count, 0, bytes);
-        for (int b = graph->starts[cell]; b < graph->starts[cell + 1]; b++)
-            if (graph->neighbours[b] == cell || space->degree == 0)
-                add_magnitudes(jacobian, cell, b, sums);
+        dg_add_magnitudes(jacobian, cell, sums);
         for (int r = 0; r < count; r++) {
             const int size = dg_component_range(space, cell, r).count;
             double effect = 0;

@@ -1,6 +1,7 @@
 /* The order in which methods are tried. */
 #include "core/text.h"
 #include "core/traps.h"
+#include "solvers/linear/engines.h"
 #include "solvers/nonlinear/newton.h"
 
 #include <float.h>
@@ -11,6 +12,16 @@ static void announce(dg_newton *newton, const char *method, const dg_error *caus
     char notice[sizeof cause->message + 64];
     dg_format(notice, sizeof notice, "%s; turning to %s", cause->message, method);
     dg_newton_notify(newton, notice);
+}
+
+static size_t state_bytes(const dg_newton *newton)
+{
+    return (size_t)dg_space_size(newton->assembler->space) * sizeof(double);
+}
+
+static void set_state(dg_newton *newton, const double *u)
+{
+    memcpy(dg_vector_data(newton->u), u, state_bytes(newton));
 }
 
 /* Load stepping starts from zero, so that must be a valid state. */
@@ -25,14 +36,14 @@ static bool can_start_unloaded(dg_newton *newton)
 }
 
 /* An imbalance is the likeliest cause of a failure, and no other method would mend it. */
-static void check_first_balance(dg_newton *newton, dg_problem *problem, N_Vector start, dg_error *error)
+static void check_first_balance(dg_newton *newton, dg_problem *problem, const double *start, dg_error *error)
 {
     if (!newton->invariants.span.count)
         return;
-    N_VScale(1, start, newton->u);
+    set_state(newton, start);
     dg_newton_restart(newton, error);
     dg_newton_linearise(newton, false, error);
-    dg_check_balance(newton, problem, dg_vector_data(start), error);
+    dg_check_balance(newton, problem, start, error);
 }
 
 /* Whether the first residual is nothing but an imbalance. Newton's method would wander in the rounding that
@@ -46,9 +57,9 @@ static bool is_all_imbalance(dg_newton *newton, dg_error *error)
            N_VMaxNorm(newton->residual) < rounding * N_VMaxNorm(newton->trial_residual);
 }
 
-static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, dg_error *error)
+/* The state is `start` at first. */
+static void run_methods(dg_newton *newton, dg_problem *problem, const double *start, dg_error *error)
 {
-    N_VScale(1, start, newton->u);
     if (dg_newton_restart(newton, error)) {
         dg_error_context(error, "at the initial state");
         return;
@@ -72,7 +83,7 @@ static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, 
     if (may_continue && dg_newton_may_retry(newton, &failure)) {
         announce(newton, "pseudo-time stepping", &failure);
         failure.status = DG_OK;
-        N_VScale(1, start, newton->u);
+        set_state(newton, start);
         dg_step_pseudo_time(newton, &failure);
     }
     if (dg_sundials_result(failure.status) > 0 && strcmp(first.message, failure.message) != 0)
@@ -89,34 +100,40 @@ static void run_methods(dg_newton *newton, dg_problem *problem, N_Vector start, 
                   contrast, DG_CONDITIONING_ADVICE);
 }
 
-/* The first guess, as the invariants amend it; NULL on failure. */
-static N_Vector prepare_start(dg_newton *newton, const dg_solution *solution, dg_error *error)
+/* Sets the state to the first guess, as the invariants amend it. */
+static void prepare_start(dg_newton *newton, const dg_solution *solution, dg_error *error)
 {
-    N_Vector start = dg_vector_create(solution->space, newton->context, error);
-    if (error->status)
-        return start;
-    double *u =
-        memcpy(dg_vector_data(start), solution->values, (size_t)dg_space_size(solution->space) * sizeof *u);
+    double *u = dg_vector_data(newton->u);
+    set_state(newton, solution->values);
     dg_assembler_observe(newton->assembler, u, error);
     newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
     dg_set_targets(&newton->invariants, u, error);
     dg_error_context(error, "at the initial state");
-    return start;
+}
+
+/* Each method starts from the present state, which needs a copy unless it is the solution's. */
+static void run_from_state(dg_newton *newton, dg_problem *problem, const dg_solution *solution,
+                           dg_error *error)
+{
+    const double *u = dg_vector_data(newton->u);
+    double *copy = memcmp(u, solution->values, state_bytes(newton)) != 0
+                       ? dg_duplicate(u, dg_space_size(solution->space), sizeof *u, error)
+                       : NULL;
+    if (!DG_AGREE(dg_ranks_of(solution->space), error))
+        run_methods(newton, problem, copy ? copy : solution->values, error);
+    free(copy);
 }
 
 /* An imbalance is judged after the solve, which gives the scale of its rounding. */
 static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *solution, dg_error *error)
 {
-    N_Vector start = prepare_start(newton, solution, error);
-    if (!error->status)
-        run_methods(newton, problem, start, error);
+    prepare_start(newton, solution, error);
+    run_from_state(newton, problem, solution, error);
     if (!dg_check_balance(newton, problem, solution->values, error)) {
         dg_invariants_free(&newton->invariants);
-        N_VScale(1, newton->u, start);
-        run_methods(newton, problem, start, error);
+        run_from_state(newton, problem, solution, error);
     }
     dg_check_conditioning(newton, error);
-    N_VDestroy(start);
 }
 
 dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
@@ -130,6 +147,7 @@ dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_o
     dg_assembler *assembler = dg_assembler_create(problem, solution->space, error);
     dg_newton *newton = dg_newton_create(assembler, solution->time, options, error);
     if (newton) {
+        assembler->sweep->is_frugal = dg_starts_without_blocks(newton->options.linear_solver, assembler);
         solve(newton, problem, solution, error);
         if (!error->status)
             dg_record_free_modes(&newton->invariants, solution, error);

@@ -36,6 +36,12 @@ dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error);
 /* The first unknown of each node, when those that each rank owns follow each other. The caller frees it. */
 dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error);
 
+/* ---- vertex_matrix.c ---- */
+
+/* The matrix of a continuous space of degree 1 on quadrilaterals or hexahedra. That of the cells is for the
+ * functions that are 1 at one corner, with the first axis fastest. On several ranks the results add up. */
+dg_matrix *dg_vertex_matrix(const dg_coarse_space *linear, const dg_matrix *blocks, dg_error *error);
+
 /* ---- convection.c ---- */
 
 /* Marks the continuous components that the matrix of a coarse space of degree 1 carries along at more than a

@@ -70,6 +70,21 @@ static void add_row(const dg_transfer *transfer, int row, ptrdiff_t rows, const 
     }
 }
 
+/* The same where all nodes on both levels have one unknown. It is free of branches, which would be missed. */
+static void add_scalar_row(const dg_transfer *transfer, int row, const dg_row_product *product,
+                           dg_matrix *coarse)
+{
+    const dg_graph *graph = &coarse->graph;
+    EACH_LINK (link, transfer, row)
+        EACH_WEIGHT (w, transfer, link) {
+            const double weights[2] = {0, w->value};
+            for (int b = graph->starts[link->node], end = graph->starts[link->node + 1]; b < end; b++) {
+                const int place = product->places[graph->neighbours[b]];
+                coarse->values[b] += weights[place >= 0] * product->values.items[dg_larger(place, 0)];
+            }
+        }
+}
+
 double dg_block_magnitude(const dg_matrix *matrix, int block)
 {
     double sum = 0;
@@ -79,24 +94,34 @@ double dg_block_magnitude(const dg_matrix *matrix, int block)
     return sum;
 }
 
+/* Whether a block and its mirror image are both below what is negligible in their rows. */
+static bool is_empty(const dg_matrix *matrix, int row, int block, const double *negligible)
+{
+    const int column = matrix->graph.neighbours[block];
+    if (column == row || !(dg_block_magnitude(matrix, block) <= negligible[row]))
+        return false;
+    const int mirror = dg_matrix_find(matrix, column, row);
+    return mirror >= 0 && dg_block_magnitude(matrix, mirror) <= negligible[column];
+}
+
 /* On continuous functions all face terms cancel, which leaves more than half of the blocks empty. */
-static dg_matrix *without_empty_blocks(const dg_matrix *full, dg_error *error)
+dg_matrix *dg_without_empty_blocks(const dg_matrix *full, dg_error *error)
 {
     const dg_graph *old = &full->graph;
     const int blocks = old->starts[old->count];
     dg_graph graph = {old->count, dg_allocate(old->count + 1, sizeof(int), error),
                       dg_allocate(blocks, sizeof(int), error)};
     bool *kept = dg_allocate(blocks, sizeof *kept, error);
-    for (int row = 0; kept && row < old->count; row++) {
+    double *negligible = dg_allocate(old->count, sizeof *negligible, error);
+    for (int row = 0; negligible && row < old->count; row++) {
         const int diagonal = dg_matrix_find(full, row, row); /* The row of a ghost is empty. */
-        const double negligible = diagonal < 0 ? 0 : 1e-12 * dg_block_magnitude(full, diagonal);
-        for (int b = old->starts[row]; b < old->starts[row + 1]; b++) {
-            const int mirror = dg_matrix_find(full, old->neighbours[b], row);
-            if (b == diagonal || mirror < 0 || !(dg_block_magnitude(full, b) <= negligible))
-                kept[b] = kept[mirror < 0 ? b : mirror] = true;
-        }
+        negligible[row] = diagonal < 0 ? 0 : 1e-12 * dg_block_magnitude(full, diagonal);
     }
-    for (int row = 0, count = 0; kept && row < old->count; graph.starts[++row] = count)
+    for (int row = 0; negligible && row < old->count; row++)
+        for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
+            kept[b] = !is_empty(full, row, b, negligible);
+    free(negligible);
+    for (int row = 0, count = 0; !error->status && row < old->count; graph.starts[++row] = count)
         for (int b = old->starts[row]; b < old->starts[row + 1]; b++)
             if (kept[b])
                 graph.neighbours[count++] = old->neighbours[b];
@@ -131,7 +156,7 @@ static void lay_out_prolonged(const dg_matrix *matrix, const dg_transfer *transf
     prolonged->values =
         error->status
             ? NULL
-            : dg_allocate_large(prolonged->positions[graph->count] + DG_BLOCK_PADDING, sizeof(float), error);
+            : dg_allocate_vector(prolonged->positions[graph->count] + DG_BLOCK_PADDING, sizeof(float), error);
     if (prolonged->values)
         memset(prolonged->values + prolonged->positions[graph->count], 0, DG_BLOCK_PADDING * sizeof(float));
 }
@@ -164,9 +189,13 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
         return NULL;
     memset(full->values, 0, (size_t)full->positions[dg_matrix_block_count(full)] * sizeof(double));
     dg_row_product product = {0};
+    prolonged->is_scalar = matrix->is_scalar && full->is_scalar;
     for (int row = 0; row < matrix->graph.count && dg_multiply_row(matrix, transfer, row, &product, error);
          row++) {
-        add_row(transfer, row, dg_node_size(matrix, row), &product, full);
+        if (prolonged->is_scalar)
+            add_scalar_row(transfer, row, &product, full);
+        else
+            add_row(transfer, row, dg_node_size(matrix, row), &product, full);
         float *kept = prolonged->values + prolonged->positions[row];
 #pragma omp simd
         for (int i = 0; i < product.values.count; i++)
@@ -175,7 +204,7 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
     dg_row_product_free(&product);
     if (matrix->space && matrix->space->has_regions)
         fill_empty_diagonal(full);
-    dg_matrix *coarse = without_empty_blocks(full, error);
+    dg_matrix *coarse = dg_without_empty_blocks(full, error);
     dg_matrix_destroy(full);
     return coarse;
 }

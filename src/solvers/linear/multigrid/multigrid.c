@@ -75,7 +75,7 @@ static void add_level(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error
     const bool is_coarse = multigrid->count++;
     level *l = last_level(multigrid);
     *l = (level){matrix, .smooths_first = true,
-                 .residual = dg_allocate_large(size * (is_coarse ? 3 : 1), sizeof(double), error)};
+                 .residual = dg_allocate_vector(size * (is_coarse ? 3 : 1), sizeof(double), error)};
     if (l->residual && is_coarse) {
         l->b = l->residual + size;
         l->x = l->b + size;
@@ -111,6 +111,17 @@ static void add_lower_degrees(dg_multigrid *multigrid, const dg_space *space, dg
     dg_space_destroy(low);
 }
 
+/* The problem on the last level, which is that of this coarse space. */
+static dg_coarse_problem describe(dg_multigrid *multigrid, const dg_space *space, const dg_coarse_space *last,
+                                  dg_error *error)
+{
+    dg_coarse_problem problem = {space, last_level(multigrid)->matrix, .modes = dg_modes_of(last, error),
+                                 .piecewise_count = multigrid->piecewise_count};
+    if (multigrid->coarse_solver)
+        problem.firsts = dg_number_coarse_space(last, &problem.own_size, error);
+    return problem;
+}
+
 /* The levels that come from the mesh, of which the last is then the problem. Returns false if they must be
  * made again, with more components piecewise constant. */
 static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
@@ -137,11 +148,7 @@ static bool add_mesh_levels(dg_multigrid *multigrid, dg_coarse_problem *problem,
     const dg_coarse_space *last = has_high && multigrid->coarse_solver ? &high : &linear;
     if (stands && !error->status) {
         drop_levels(multigrid, multigrid->count - (last == &high));
-        *problem =
-            (dg_coarse_problem){space, last_level(multigrid)->matrix, .modes = dg_modes_of(last, error),
-                                .piecewise_count = multigrid->piecewise_count};
-        if (multigrid->coarse_solver)
-            problem->firsts = dg_number_coarse_space(last, &problem->own_size, error);
+        *problem = describe(multigrid, space, last, error);
     }
     for (int c = 0; c < multigrid->components; c++)
         if (carried[c])
@@ -202,6 +209,28 @@ static void add_aggregated_levels(dg_multigrid *multigrid, dg_coarse_problem *pr
     }
 }
 
+/* Adds the levels below the problem, which it frees, and the smoothers. */
+static dg_status finish_setup(dg_multigrid *multigrid, dg_coarse_problem *problem, dg_error *error)
+{
+    if (multigrid->direct)
+        add_aggregated_levels(multigrid, problem, error);
+    for (level *l = multigrid->levels; !error->status && l < last_level(multigrid); l++) {
+        if (!l->smoother)
+            l->smoother = dg_ilu_create(l->matrix, l->matrix->space, error);
+        if (dg_ilu_factorise(l->smoother, l->matrix, error)) {
+            dg_ilu_destroy(l->smoother);
+            l->smoother = NULL;
+        }
+    }
+    if (!error->status && multigrid->direct)
+        multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix, false, error);
+    else if (!error->status)
+        multigrid->coarse_solver->setup(multigrid->coarse_solver, problem, error);
+    free(problem->modes.values);
+    free(problem->firsts);
+    return error->status;
+}
+
 dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error *error)
 {
     /* The finest smoother is most of the memory, so it is kept. */
@@ -218,23 +247,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
     do
         drop_levels(multigrid, 1);
     while (!add_mesh_levels(multigrid, &problem, error));
-    if (multigrid->direct)
-        add_aggregated_levels(multigrid, &problem, error);
-    for (level *l = multigrid->levels; !error->status && l < last_level(multigrid); l++) {
-        if (!l->smoother)
-            l->smoother = dg_ilu_create(l->matrix, l->matrix->space, error);
-        if (dg_ilu_factorise(l->smoother, l->matrix, error)) {
-            dg_ilu_destroy(l->smoother);
-            l->smoother = NULL;
-        }
-    }
-    if (!error->status && multigrid->direct)
-        multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix, false, error);
-    else if (!error->status)
-        multigrid->coarse_solver->setup(multigrid->coarse_solver, &problem, error);
-    free(problem.modes.values);
-    free(problem.firsts);
-    return error->status;
+    return finish_setup(multigrid, &problem, error);
 }
 
 /* A P has columns for the ghosts of a coarse level on the cells. */
@@ -281,4 +294,57 @@ static void cycle(const dg_multigrid *multigrid, int number, const double *b, do
 void dg_multigrid_apply(const dg_multigrid *multigrid, const double *b, double *x)
 {
     cycle(multigrid, 0, b, x);
+}
+
+void dg_multigrid_improve(const dg_multigrid *multigrid, double *b, double *x, double *scratch)
+{
+    const dg_matrix *matrix = multigrid->levels[0].matrix;
+    dg_matrix_multiply(matrix, x, -1, b, b);
+    cycle(multigrid, 0, b, scratch);
+    dg_best_kernels()->vectors->combine(dg_matrix_size(matrix), 1, x, 1, scratch, x);
+}
+
+/* ---- Below the levels that are not stored ---- */
+
+/* Whether the level before the last is small enough to factorise, in about the time of a solve. */
+static bool can_shorten(const dg_multigrid *multigrid, int dim)
+{
+    return multigrid->count > 1 &&
+           dg_matrix_size(multigrid->levels[multigrid->count - 2].matrix) < (dim < 3 ? 300000 : 20000);
+}
+
+/* Whether a second cycle raises the residual of a uniform load. Aggregates may be too coarse for convection
+ * or for waves that the mesh resolves. */
+static bool diverges(const dg_multigrid *multigrid, dg_error *error)
+{
+    const dg_matrix *matrix = multigrid->levels[0].matrix;
+    const dg_index size = dg_matrix_size(matrix);
+    double *b = dg_allocate(2 * size, sizeof *b, error), squares[2] = {0, 0};
+    for (dg_index i = 0; b && i < size; i++)
+        b[i] = 1;
+    for (int k = 0; b && k < 2; k++) {
+        cycle(multigrid, 0, b, b + size);
+        dg_matrix_multiply(matrix, b + size, -1, b, b);
+        squares[k] = dg_best_kernels()->vectors->dot(size, b, b);
+    }
+    free(b);
+    return !(squares[1] <= squares[0]);
+}
+
+dg_status dg_multigrid_setup_on_vertices(dg_multigrid *multigrid, const dg_space *space,
+                                         const dg_nodes *vertices, const dg_matrix *blocks, dg_error *error)
+{
+    drop_levels(multigrid, 0);
+    const dg_coarse_space linear = {space, multigrid->is_piecewise, *vertices};
+    dg_matrix *matrix = dg_vertex_matrix(&linear, blocks, error);
+    add_level(multigrid, matrix, error);
+    last_level(multigrid)->own_matrix = matrix;
+    dg_coarse_problem problem = describe(multigrid, space, &linear, error);
+    finish_setup(multigrid, &problem, error);
+    while (!error->status && multigrid->direct && can_shorten(multigrid, space->mesh->dim) &&
+           diverges(multigrid, error)) {
+        drop_levels(multigrid, multigrid->count - 1);
+        multigrid->direct->vtable->setup(multigrid->direct, last_level(multigrid)->matrix, false, error);
+    }
+    return error->status;
 }

@@ -28,6 +28,7 @@ dg_index dg_direct_limit(const dg_coarse_problem *problem);
 typedef struct dg_coarse_solver {
     dg_status (*setup)(struct dg_coarse_solver *self, const dg_coarse_problem *problem, dg_error *error);
     void (*solve)(struct dg_coarse_solver *self, const double *b, double *x);
+    void (*destroy)(struct dg_coarse_solver *self); /* only for one from dg_petsc_coarse_create */
 } dg_coarse_solver;
 
 /* Borrows the coarse solver, which may be NULL on one rank. */
@@ -37,10 +38,20 @@ void dg_multigrid_destroy(dg_multigrid *multigrid);
 /* Borrows the matrix, whose values may then change a little without another call. */
 dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, dg_error *error);
 
+/* The levels from the continuous functions of degree 1 down, whose unknowns are the components at each of
+ * these nodes. `blocks` is as for dg_vertex_matrix. It keeps none of the three.
+ * On several ranks right-hand sides are then sums over the
+ * ranks. */
+dg_status dg_multigrid_setup_on_vertices(dg_multigrid *multigrid, const dg_space *space,
+                                         const dg_nodes *vertices, const dg_matrix *blocks, dg_error *error);
+
 /* After a stall: picks sturdier levels for later set-ups on this pattern. False if there are none. */
 bool dg_multigrid_escalate(dg_multigrid *multigrid);
 
 /* x is nearly A^-1 b. They are different vectors. */
 void dg_multigrid_apply(const dg_multigrid *multigrid, const double *b, double *x);
+
+/* One more cycle, on the residual of x, which takes the place of b. */
+void dg_multigrid_improve(const dg_multigrid *multigrid, double *b, double *x, double *scratch);
 
 #endif

@@ -56,7 +56,7 @@ void dg_row_product_free(dg_row_product *product)
 }
 
 /* The block of a coarse node, which is zero if it is new. */
-static double *block_of(dg_row_product *product, int node, int area, dg_error *error)
+static inline double *block_of(dg_row_product *product, int node, int area, dg_error *error)
 {
     if (product->places[node] < 0) {
         if (!dg_reserve(&product->values.items, &product->values.capacity, product->values.count + area,
@@ -70,18 +70,12 @@ static double *block_of(dg_row_product *product, int node, int area, dg_error *e
     return product->values.items + product->places[node];
 }
 
-bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int row, dg_row_product *product,
-                     dg_error *error)
+/* With 1 as a constant for `rows`, its innermost loop goes. */
+static inline __attribute__((always_inline)) bool add_links(const dg_matrix *matrix,
+                                                            const dg_transfer *transfer, int row,
+                                                            ptrdiff_t rows, dg_row_product *product,
+                                                            dg_error *error)
 {
-    if (!product->places && (product->places = dg_allocate(transfer->offsets.count, sizeof(int), error)))
-        memset(product->places, -1, (size_t)transfer->offsets.count * sizeof(int));
-    if (!product->places)
-        return false;
-    for (int i = 0; i < product->nodes.count; i++)
-        product->places[product->nodes.items[i]] = -1;
-    product->nodes.count = product->values.count = 0;
-
-    const ptrdiff_t rows = dg_node_size(matrix, row);
     for (int b = matrix->graph.starts[row]; b < matrix->graph.starts[row + 1]; b++)
         EACH_LINK (link, transfer, matrix->graph.neighbours[b]) {
             double *block =
@@ -97,6 +91,22 @@ bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int r
             }
         }
     return true;
+}
+
+bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int row, dg_row_product *product,
+                     dg_error *error)
+{
+    if (!product->places && (product->places = dg_allocate(transfer->offsets.count, sizeof(int), error)))
+        memset(product->places, -1, (size_t)transfer->offsets.count * sizeof(int));
+    if (!product->places)
+        return false;
+    for (int i = 0; i < product->nodes.count; i++)
+        product->places[product->nodes.items[i]] = -1;
+    product->nodes.count = product->values.count = 0;
+
+    const ptrdiff_t rows = dg_node_size(matrix, row);
+    return rows == 1 ? add_links(matrix, transfer, row, 1, product, error)
+                     : add_links(matrix, transfer, row, rows, product, error);
 }
 
 void dg_prolonged_matrix_free(dg_prolonged_matrix *prolonged)
@@ -116,7 +126,8 @@ void dg_subtract_prolonged(const dg_prolonged_matrix *prolonged, const dg_transf
     for (int row = 0; row < matrix->graph.count; row++) {
         const int first = prolonged->starts.items[row];
         const dg_block_row blocks = {dg_node_size(matrix, row), prolonged->starts.items[row + 1] - first,
-                                     prolonged->nodes.items + first, transfer->offsets.items,
+                                     prolonged->nodes.items + first,
+                                     prolonged->is_scalar ? NULL : transfer->offsets.items,
                                      prolonged->values + prolonged->positions[row]};
         kernels->apply_single(&blocks, coarse, -1, start + matrix->offsets[row], out + matrix->offsets[row]);
     }

@@ -70,12 +70,16 @@ void dg_row_product_free(dg_row_product *product);
 /* The sum of the magnitudes of its entries. */
 double dg_block_magnitude(const dg_matrix *matrix, int block);
 
+/* A copy without the blocks that are rounding beside the diagonal, as their mirror images are. */
+dg_matrix *dg_without_empty_blocks(const dg_matrix *full, dg_error *error);
+
 /* A P, in single precision. It is much smaller than A, and the penalties have cancelled before it is rounded.
  * Zero it to start. */
 typedef struct dg_prolonged_matrix {
     DG_LIST(int) starts, nodes; /* as in a graph */
     dg_index *positions;        /* by row */
     float *values;
+    bool is_scalar; /* as for a dg_matrix */
 } dg_prolonged_matrix;
 
 void dg_prolonged_matrix_free(dg_prolonged_matrix *prolonged);

@@ -10,7 +10,7 @@ typedef struct triangle {
 } triangle;
 
 struct dg_ilu {
-    bool modified;
+    bool modified, is_scalar;
     dg_overlap rows;
     int widest;
     int *order, *ranks;
@@ -96,7 +96,7 @@ static void allocate(dg_ilu *ilu, dg_error *error)
 dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool modified, dg_error *error)
 {
     dg_overlap rows = dg_overlap_create(matrix, error);
-    const dg_ilu made = {modified, rows, .kernels = dg_best_kernels()};
+    const dg_ilu made = {modified, matrix->is_scalar && !matrix->halo, rows, .kernels = dg_best_kernels()};
     dg_ilu *ilu = dg_duplicate(&made, 1, sizeof made, error);
     if (!ilu)
         dg_overlap_free(&rows);
@@ -139,8 +139,8 @@ static const float *upper_block(const dg_ilu *ilu, int row, int column)
 static void multiply(const dg_ilu *ilu, int rows, int inner, int columns, const double *a, const double *b,
                      int stride, bool add, double *out)
 {
-    ilu->kernels->batch->contract(&(dg_contraction){b, columns, inner, stride, 1, 1, dg_padded(rows), add}, a,
-                                  out);
+    ilu->kernels->batch->contract(
+        &(dg_contraction){b, columns, inner, stride, 1, 1, dg_padded(rows), .add = add}, a, out);
 }
 
 /* Row i of the diagonal ILU, with j over the neighbours that come earlier in the order:
@@ -202,7 +202,7 @@ dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, dg_error *error
 static dg_block_row row_of(const dg_ilu *ilu, const triangle *t, int k, int node)
 {
     return (dg_block_row){size_of(ilu, node), t->starts[k + 1] - t->starts[k], t->nodes + t->starts[k],
-                          ilu->rows.offsets, t->values + t->positions[k]};
+                          ilu->is_scalar ? NULL : ilu->rows.offsets, t->values + t->positions[k]};
 }
 
 /* Forward and back substitution: (D + L) y = b, and then (I + D^-1 U) x = y. */
@@ -213,7 +213,8 @@ static void substitute(const dg_ilu *ilu, const double *b, double *x)
         const int node = ilu->order[k];
         const dg_block_row lower = row_of(ilu, &ilu->lower, k, node);
         const dg_index size = lower.rows;
-        const dg_block_row inverse = {lower.rows, 1, (const int[]){0}, (const dg_index[]){0, size},
+        const dg_block_row inverse = {lower.rows, 1, (const int[]){0},
+                                      size == 1 ? NULL : (const dg_index[]){0, size},
                                       ilu->lower.values + ilu->lower.positions[k + 1] - size * size};
         kernels->apply_single(&lower, x, -1, b + ilu->rows.offsets[node], ilu->work);
         kernels->apply_single(&inverse, ilu->work, 1, NULL, x + ilu->rows.offsets[node]);
