@@ -62,6 +62,33 @@ TEST(implicit_steps_pass_the_explicit_limit_on_curved_cells)
     assert_below(take_errors(c).l2, 1e-6);
 }
 
+/* The state is linear in x and t, so the scheme is exact if its mass matrix is that of its quadrature. */
+TEST(a_collocated_mass_matrix_is_exact_for_the_scheme_and_conserves)
+{
+    static const char *const methods[] = {"method='explicit' step='0.002'", "method='explicit'",
+                                          "method='implicit' step='0.05'"};
+    for (int i = 0; i < 2 * DG_COUNT(methods); i++) {
+        const char *mesh =
+            i % 2 ? "<let name='b' value='[1, 0.4, -0.7]'/><mesh cell='hexahedron' cells='3' degree='1' "
+                    "mapping='[x, y, z] + b * sin(2 * pi * x) * sin(2 * pi * y) * sin(2 * pi * z) / 15'"
+                  : "<let name='b' value='[1, 0.4]'/><mesh cell='quadrilateral' cells='3' degree='1' "
+                    "mapping='[x, y] + b * sin(2 * pi * x) * sin(2 * pi * y) / 15'";
+        const char *common = "<field degree='3'/><operator type='advection' velocity='b'/>";
+        assert_below(
+            take_errors(
+                solved_case("%s/>%s<let name='s' value='x + 2 * y - 1.8 * t'/><exact value='s'/><initial "
+                            "value='s'/><boundary type='dirichlet' value='s'/><time end='0.1' %s/>",
+                            mesh, common, methods[i / 2]))
+                .l2,
+            i / 2 == 1 ? 1e-6 : 1e-12);
+        assert_near(take_value(solved_case("%s periodic='%s'/>%s<initial value='x^2'/><time end='0.1' "
+                                           "%s/><functional name='mass' value='u'/>",
+                                           mesh, i % 2 ? "x, y, z" : "x, y", common, methods[i / 2]),
+                               "mass"),
+                    1.0 / 3, 1e-13);
+    }
+}
+
 TEST(the_cfl_limit_is_stable_and_not_wasteful)
 {
     static const char *const operators[] = {"advection' velocity='b", "poisson", "poisson' scheme='br2"};
@@ -73,13 +100,16 @@ TEST(the_cfl_limit_is_stable_and_not_wasteful)
             dg_case *c = case_from(
                 NULL, &error,
                 "<let name='b' value='%s'/><mesh cell='%s' cells='2' periodic='%.*s'/><field degree='%d'/>"
-                "<operator type='%s'/><initial value='sin(99 * norm(b + x * b)^3)'/><functional name='E' "
+                "<operator type='%s'/><initial value='sin(99 * (1 + %s)^3)'/><functional name='E' "
                 "value='u^2'/>",
                 dim == 1   ? "[1]"
                 : dim == 2 ? "[1, 0.4]"
                            : "[1, 0.4, -0.7]",
                 dg_references[type].name, dim, "xyz", 1 + i % 4 / (dim == 3 ? 2 : 1),
-                operators[i / DG_PYRAMID]);
+                operators[i / DG_PYRAMID],
+                dim == 1   ? "x"
+                : dim == 2 ? "x + 0.7 * y"
+                           : "x + 0.7 * y + 0.4 * z");
             const double before = dg_case_value(c, "E", &error);
             /* The limit adds up the worst modes of all faces. That overshoots most for BR2 on simplices. */
             const bool is_loosest = i / DG_PYRAMID == 2 && (type == DG_TRIANGLE || type == DG_TETRAHEDRON);
@@ -217,6 +247,7 @@ int main(void)
         cmocka_unit_test(each_integrator_has_its_order),
         cmocka_unit_test(error_control_meets_its_tolerance_in_any_units_and_from_zero),
         cmocka_unit_test(implicit_steps_pass_the_explicit_limit_on_curved_cells),
+        cmocka_unit_test(a_collocated_mass_matrix_is_exact_for_the_scheme_and_conserves),
         cmocka_unit_test(the_cfl_limit_is_stable_and_not_wasteful),
         cmocka_unit_test(what_cannot_be_marched_is_refused_with_the_reason),
         cmocka_unit_test(a_march_that_blows_up_stops_at_its_last_good_step),

@@ -1,5 +1,7 @@
 #include "solvers/time/integrator.h"
 
+#include "solvers/time/tableaux.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -39,57 +41,6 @@ static int on_weights(N_Vector y, N_Vector weights, void *data)
     return self->failure.status ? -1 : 0;
 }
 
-/* ---- Methods ---- */
-
-/* The Butcher tableaux (c, A, b) of SSPRK(2,2), which is Heun's method, and of Shu and Osher's SSPRK(3,3).
- * The weights d are those of the embedded method, of one order less. */
-static bool set_ssp_table(void *arkode, int order)
-{
-    double c2[] = {0, 1}, a2[] = {0, 0, 1, 0}, b2[] = {0.5, 0.5}, d2[] = {1, 0};
-    double c3[] = {0, 1, 0.5}, a3[] = {0, 0, 0, 1, 0, 0, 0.25, 0.25, 0}, b3[] = {1.0 / 6, 1.0 / 6, 2.0 / 3},
-           d3[] = {0.5, 0.5, 0};
-    ARKodeButcherTable table = order == 2 ? ARKodeButcherTable_Create(2, 2, 1, c2, a2, b2, d2)
-                                          : ARKodeButcherTable_Create(3, 3, 2, c3, a3, b3, d3);
-    const bool is_set = table && !ARKStepSetTables(arkode, order, order - 1, NULL, table);
-    ARKodeButcherTable_Free(table);
-    return is_set;
-}
-
-/* Alexander's L-stable method of order 2, whose weights are its last row. The embedded method is of order 1.
- */
-static bool set_alexander_table(void *arkode)
-{
-    const double g = 1 - sqrt(0.5);
-    double c[] = {g, 1}, a[] = {g, 0, 1 - g, g}, b[] = {1 - g, g}, d[] = {1, 0};
-    ARKodeButcherTable table = ARKodeButcherTable_Create(2, 2, 1, c, a, b, d);
-    const bool is_set = table && !ARKStepSetTables(arkode, 2, 1, table, NULL);
-    ARKodeButcherTable_Free(table);
-    return is_set;
-}
-
-/* The tables are named, by order, since ARKODE's defaults change between releases. The implicit one of order
- * 4 has a stage in the first quarter of a step; one without would miss data that switch there. */
-static bool set_method(void *arkode, const dg_time_options *options, bool needs_last_stage)
-{
-    static const ARKODE_ERKTableID explicit_alone[] = {
-        [4] = ARKODE_ZONNEVELD_5_3_4, [5] = ARKODE_CASH_KARP_6_4_5};
-    static const ARKODE_ERKTableID explicit_part[] = {[3] = ARKODE_ARK324L2SA_ERK_4_2_3,
-                                                      [4] = ARKODE_ARK436L2SA_ERK_6_3_4,
-                                                      [5] = ARKODE_ARK548L2SA_ERK_8_4_5};
-    static const ARKODE_DIRKTableID implicit[] = {[2] = ARKODE_SDIRK_2_1_2,
-                                                  [3] = ARKODE_ARK324L2SA_DIRK_4_2_3,
-                                                  [4] = ARKODE_ARK436L2SA_DIRK_6_3_4,
-                                                  [5] = ARKODE_ARK548L2SA_DIRK_8_4_5};
-    const int order = options->order;
-    if (options->method == DG_IMPLICIT && order == 2 && needs_last_stage)
-        return set_alexander_table(arkode);
-    if (options->method != DG_EXPLICIT)
-        return !ARKStepSetTableNum(arkode, implicit[order],
-                                   options->method == DG_IMEX ? explicit_part[order] : ARKODE_ERK_NONE);
-    return order <= 3 ? set_ssp_table(arkode, order)
-                      : !ARKStepSetTableNum(arkode, ARKODE_DIRK_NONE, explicit_alone[order]);
-}
-
 /* ---- Life ---- */
 
 void *dg_integrator_subclass(size_t size, const dg_integrator_vtable *vtable, dg_problem *problem,
@@ -101,7 +52,10 @@ void *dg_integrator_subclass(size_t size, const dg_integrator_vtable *vtable, dg
     self->vtable = vtable;
     self->options = *options;
     self->assembler = dg_assembler_create(problem, space, error);
-    self->mass = dg_mass_create(space, error);
+    const dg_sweep_plan plan = dg_problem_plan(problem, space);
+    self->mass = vtable->needs_exact_mass
+                     ? dg_mass_create(space, error)
+                     : dg_scheme_mass_create(space, plan.quadrature_degree + plan.curved_surplus, error);
     self->by_cell = dg_allocate(2 * (dg_index)space->mesh->cell_count, sizeof *self->by_cell, error);
     self->context = dg_sundials_context(error);
     if (options->method != DG_EXPLICIT && !options->linear_solver)
@@ -126,7 +80,7 @@ void dg_integrator_start(dg_integrator *self, double t, dg_error *error)
         arkode && dg_silence_arkode(arkode) && dg_use_pid_controller(arkode) &&
             !ARKodeSetUserData(arkode, self) && !ARKodeSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) &&
             !ARKodeSetInterpolantDegree(arkode, 1) &&
-            set_method(arkode, options, self->vtable->needs_last_stage) &&
+            dg_set_method(arkode, options, self->vtable->needs_last_stage) &&
             !ARKodeSetMaxErrTestFails(arkode, MOST_REJECTIONS) &&
             (dg_has_given_steps(self) || !ARKodeSetMaxStep(arkode, options->max_step)) &&
             ((is_explicit && dg_has_given_steps(self)) || !ARKodeWFtolerances(arkode, on_weights)),
@@ -194,19 +148,24 @@ bool dg_glimpse_at(const dg_time_options *options, double t, double length, int 
 void dg_integrator_reset(dg_integrator *integrator, const dg_solution *solution, dg_error *error)
 {
     integrator->vtable->load(integrator, solution, error);
-    if (!error->status)
+    if (!error->status && integrator->arkode)
         ARKodeReset(integrator->arkode, solution->time, integrator->y);
 }
 
 void dg_integrator_suggest(dg_integrator *integrator, double length)
 {
-    ARKodeSetInitStep(integrator->arkode, length);
+    if (integrator->arkode)
+        ARKodeSetInitStep(integrator->arkode, length);
 }
 
 double dg_integrator_step(dg_integrator *integrator, double t, double length, double stop, dg_error *error)
 {
     if (error->status)
         return t;
+    if (integrator->vtable->step) {
+        integrator->vtable->step(integrator, t, length, error);
+        return t + length;
+    }
     void *arkode = integrator->arkode;
     if (length > 0)
         ARKodeSetFixedStep(arkode, length);
@@ -222,7 +181,6 @@ double dg_integrator_step(dg_integrator *integrator, double t, double length, do
         dg_check_finite(integrator->assembler->space, dg_vector_data(integrator->u), "the solution", error);
     else if (failure->status)
         dg_fail(error, failure->status, "%s", failure->message);
-
     else
         dg_fail(error, DG_NOT_CONVERGED,
                 result == ARK_CONV_FAILURE  ? "Newton's method does not converge in a stage"

@@ -21,6 +21,10 @@ typedef struct dg_integrator_vtable {
     void (*accept)(dg_integrator *self, double t, dg_error *error);
     void (*destroy)(dg_integrator *self);
     bool needs_last_stage; /* An implicit step must end on its last stage. */
+    bool needs_exact_mass; /* as for the momenta of a solution */
+
+    /* Takes a step of a given length in place of ARKODE, which is then not started. Optional. */
+    void (*step)(dg_integrator *self, double t, double length, dg_error *error);
 } dg_integrator_vtable;
 
 struct dg_integrator {

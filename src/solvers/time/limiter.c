@@ -1,5 +1,7 @@
 #include "solvers/time/limiter.h"
 
+#include "core/assembly/replay.h"
+
 /* A quantity may fall to this share of its value at the mean. Nearer to a vacuum the speeds would be
  * unbounded. */
 static const double floor_share = 0.01;
@@ -59,7 +61,7 @@ typedef struct positives {
     const dg_points *at;
     bool are_required;
     int count;
-    const double *values[MAX_POSITIVES];
+    dg_dual values[MAX_POSITIVES];
 } positives;
 
 static void add_positive(dg_outputs *base, const char *name, dg_dual value)
@@ -68,7 +70,7 @@ static void add_positive(dg_outputs *base, const char *name, dg_dual value)
     if (self->count == MAX_POSITIVES)
         dg_reject(self->at, "the limiter takes at most %d quantities", MAX_POSITIVES);
     else
-        self->values[self->count++] = dg_values(self->at, value, 0);
+        self->values[self->count++] = value;
     if (self->are_required)
         dg_require_positive(self->at, value, name);
 }
@@ -94,7 +96,10 @@ static dg_points at_means(const dg_limiter *limiter, dg_points at)
             for (int k = 0; k < at.side->batch->layout.width; k++)
                 row[k] = limiter->means[(ptrdiff_t)at.side->cells[k] * space->component_count +
                                         space->first_components[field] + i];
-            u->entries[i] = dg_jet_wrap(at.workspace, dg_batch_repeat(at.side->batch, row));
+            const double *lanes = dg_batch_repeat(at.side->batch, row);
+            dg_record_cell_numbers(dg_recorder_of(at.workspace), at.side, space->first_components[field] + i,
+                                   lanes);
+            u->entries[i] = dg_jet_wrap(at.workspace, lanes);
         }
         fields[field] = at.fields[field];
         fields[field].u = dg_dual_of(u);
@@ -103,44 +108,68 @@ static dg_points at_means(const dg_limiter *limiter, dg_points at)
     return at;
 }
 
+/* The results are [sides][MAX_POSITIVES][2]: each quantity at the points, and at the means. */
+static void find_positives(const dg_visit *visit, const dg_point_task *task, const double **results)
+{
+    const dg_limiter *limiter = task->context;
+    const dg_face face = dg_load_traces(visit, task->request, NULL);
+    for (ptrdiff_t side = 0; side < dg_batch_sides(visit->batch) && !visit->workspace->error.status; side++) {
+        if (!visit->batch->sides[side].owned)
+            continue;
+        const dg_points middle = at_means(limiter, face.sides[side]);
+        const positives mean = positives_at(limiter, &middle, true),
+                        own = positives_at(limiter, &face.sides[side], false);
+        for (ptrdiff_t k = 0; !visit->workspace->error.status && k < own.count; k++) {
+            results[2 * (side * MAX_POSITIVES + k)] =
+                dg_jet_values(visit->workspace, dg_jet_of(own.values[k], 0));
+            results[2 * (side * MAX_POSITIVES + k) + 1] =
+                dg_jet_values(visit->workspace, dg_jet_of(mean.values[k], 0));
+        }
+    }
+    dg_judge_batch(visit, task->purpose, task->request->part);
+}
+
 /* Finds each cell's factor theta in u <- mean + theta (u - mean). Each quantity q is concave where those
  * before it are positive. So at a point the first that is too low decides, and by Jensen's inequality
  *
  *     theta = (1 - 2 floor_share) q(mean) / (q(mean) - q(u))
  *
  * lifts it to at least twice its floor. Where q(u) is not finite, theta is 1/2 and another pass follows. */
-static void limit_side(dg_limiter *limiter, const dg_points *at)
+static void limit_side(dg_limiter *limiter, const dg_side *side, const double *const *pairs)
 {
-    const dg_points middle = at_means(limiter, *at);
-    const positives mean = positives_at(limiter, &middle, true), own = positives_at(limiter, at, false);
-    const int width = at->side->batch->layout.width;
+    dg_workspace *workspace = side->batch->worker->workspace;
+    const int width = side->batch->layout.width, lanes = workspace->lanes;
+    double *margin = dg_workspace_lanes(workspace);
     bool any_low = false;
-    for (int k = 0; !at->workspace->error.status && k < own.count; k++) {
-        double *margin = dg_workspace_lanes(at->workspace);
-        if (margin)
-            at->workspace->kernels->combine(at->count, 1, own.values[k], -floor_share, mean.values[k],
-                                            margin);
-        any_low |= margin && !at->workspace->kernels->all_positive(at->count, margin);
+    ptrdiff_t count = 0;
+    for (; margin && count < MAX_POSITIVES && pairs[2 * count]; count++) {
+        workspace->kernels->combine(lanes, 1, pairs[2 * count], -floor_share, pairs[2 * count + 1], margin);
+        any_low |= !workspace->kernels->all_positive(lanes, margin);
     }
-    for (int lane = 0; any_low && lane < at->count; lane++)
-        for (int k = 0; k < own.count; k++) {
-            const double value = own.values[k][lane], at_mean = mean.values[k][lane];
+    for (int lane = 0; any_low && lane < lanes; lane++)
+        for (ptrdiff_t k = 0; k < count; k++) {
+            const double value = pairs[2 * k][lane], at_mean = pairs[2 * k + 1][lane];
             if (value > floor_share * at_mean)
                 continue;
-            double *factor = &limiter->factors[at->side->cells[lane % width]];
+            double *factor = &limiter->factors[side->cells[lane % width]];
             const double theta = isfinite(value) ? (1 - 2 * floor_share) * at_mean / (at_mean - value) : 0.5;
             *factor = fmin(*factor, theta);
             break;
         }
 }
 
-static void limit_batch(dg_visit *visit, void *context)
+static void limit_batch(dg_batch *batch, void *context)
 {
     dg_limiter *limiter = context;
-    const dg_face face = dg_load_traces(visit, &limiter->request, NULL);
-    for (int side = 0; side < dg_batch_sides(visit->batch); side++)
-        if (visit->batch->sides[side].owned && !visit->workspace->error.status)
-            limit_side(limiter, &face.sides[side]);
+    const dg_point_task task = {
+        DG_FOR_LIMITER, &limiter->request, 2 * MAX_POSITIVES * dg_batch_sides(batch), find_positives,
+        limiter,        limiter->means,    limiter->assembler->space->component_count};
+    const double **results =
+        dg_is_skipped(batch)
+            ? NULL
+            : dg_point_results(&(dg_visit){batch, .workspace = batch->worker->workspace}, &task);
+    for (ptrdiff_t side = 0; results && side < dg_batch_sides(batch); side++)
+        limit_side(limiter, &batch->sides[side], results + 2 * side * MAX_POSITIVES);
 }
 
 static void find_means(dg_limiter *limiter, const double *u)
@@ -185,9 +214,9 @@ dg_status dg_limit(dg_limiter *limiter, double t, double *u, bool everywhere, dg
     for (int pass = 0; pass < MAX_POSITIVES; pass++) {
         for (int cell = 0; cell < limiter->assembler->space->mesh->cell_count; cell++)
             limiter->factors[cell] = 1;
-        dg_sweep_run(limiter->assembler->sweep, limit_batch, limiter, error);
+        dg_sweep_batches(limiter->assembler->sweep, limit_batch, limiter, error);
         if (everywhere)
-            dg_sweep_run(limiter->lattice, limit_batch, limiter, error);
+            dg_sweep_batches(limiter->lattice, limit_batch, limiter, error);
         if (!dg_any(dg_ranks_of(limiter->assembler->space), !error->status && draw_to_means(limiter, u),
                     error))
             break;

@@ -1,5 +1,6 @@
 /* The loop over steps: their lengths, retries, and the caller's intervals. */
 #include "core/traps.h"
+#include "solvers/time/explicit_integrator.h"
 #include "solvers/time/growth.h"
 #include "solvers/time/plain_integrator.h"
 #include "solvers/time/stability.h"
@@ -111,7 +112,7 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
     dg_time_progress *progress = &integrator->progress;
     keep_state(integrator, solution, error); /* which the limiter or a constraint may have changed */
     double size = N_VMaxNorm(integrator->u);
-    if (size == 0 && integrator->arkode) /* ARKODE has nothing to base a first step on. */
+    if (size == 0) /* ARKODE has nothing to base a first step on. */
         dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
     while (!error->status && solution->time < options->end) {
         dg_assembler_observe(integrator->assembler, solution->values, error);
@@ -145,6 +146,16 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
     }
 }
 
+static dg_integrator *create_integrator(dg_problem *problem, const dg_solution *solution,
+                                        const dg_time_options *options, dg_error *error)
+{
+    if (!dg_has_plain_storage(problem, solution->space))
+        return dg_stored_integrator_create(problem, solution, options, error);
+    if (options->method == DG_EXPLICIT && options->step + options->cfl > 0)
+        return dg_explicit_integrator_create(problem, solution, options, error);
+    return dg_plain_integrator_create(problem, solution, options, error);
+}
+
 dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
                    dg_time_progress *result, dg_error *error)
 {
@@ -159,9 +170,7 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
         complete.method = dg_suitable_method(problem, solution->space, error);
     complete = with_defaults(complete, problem->formulation->needs & DG_NEEDS_LIMITER, solution->time, error);
     dg_check_method(problem, solution->space, complete.method, error);
-    dg_integrator *integrator = dg_has_plain_storage(problem, solution->space)
-                                    ? dg_plain_integrator_create(problem, solution, &complete, error)
-                                    : dg_stored_integrator_create(problem, solution, &complete, error);
+    dg_integrator *integrator = create_integrator(problem, solution, &complete, error);
     if (!integrator)
         return dg_sundials_result(error->status) > 0 ? dg_error_context(error, "at the initial state")
                                                      : error->status;

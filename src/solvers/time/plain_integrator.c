@@ -1,5 +1,6 @@
 #include "solvers/time/plain_integrator.h"
 
+#include "solvers/linear/engines.h"
 #include "solvers/nonlinear/scales.h"
 #include "solvers/time/influence.h"
 #include "solvers/time/limiter.h"
@@ -22,7 +23,7 @@ typedef struct plain {
     double gamma;
 } plain;
 
-static void slope(dg_integrator *self, dg_part part, double t, N_Vector u, N_Vector out)
+void dg_plain_slope(dg_integrator *self, dg_part part, double t, N_Vector u, N_Vector out)
 {
     self->assembler->part = part;
     self->progress.residuals++;
@@ -81,8 +82,8 @@ static int on_system(double t, N_Vector u, N_Vector f, SUNMatrix system, SUNMatr
     assembler->part = self->base.options.method == DG_IMEX ? DG_IMPLICIT_PART : DG_BOTH_PARTS;
     *is_current = SUNTRUE;
     self->base.failure.status = DG_OK;
-    if (!dg_assemble_jacobian(assembler, dg_data_time(&self->base, t), dg_vector_data(u), self->jacobian,
-                              &self->base.failure))
+    if (!dg_assemble_for(self->base.options.linear_solver, assembler, dg_data_time(&self->base, t),
+                         dg_vector_data(u), &self->jacobian, &self->base.failure))
         dg_scales_observe_jacobian(&self->scales, self->jacobian, dg_vector_data(self->weights));
     return dg_sundials_result(self->base.failure.status);
 }
@@ -131,7 +132,6 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
 static void start_implicit(plain *self, dg_error *error)
 {
     const dg_space *space = self->base.assembler->space;
-    self->jacobian = dg_matrix_create(space, error);
     self->weights = dg_vector_create(space, self->base.context, error);
     self->bridge = (dg_bridge){.setup = on_setup, .solve = on_solve, .owner = self};
     dg_bridge_open(&self->bridge, self->base.context, error);
@@ -181,7 +181,7 @@ static void foresee_sizes(plain *self, double t, dg_error *error)
     free(rate);
 }
 
-static void load(dg_integrator *self, const dg_solution *solution, dg_error *error)
+void dg_plain_load(dg_integrator *self, const dg_solution *solution, dg_error *error)
 {
     if (!error->status)
         memcpy(dg_vector_data(self->u), solution->values,
@@ -193,7 +193,7 @@ static void destroy(dg_integrator *base)
     plain *self = (plain *)base;
     dg_bridge_close(&self->bridge);
     N_VDestroy(self->weights);
-    dg_matrix_destroy(self->jacobian);
+    dg_discard_jacobian(self->base.options.linear_solver, self->jacobian);
     dg_scales_free(&self->scales);
     dg_limiter_destroy(self->limiter);
     free(self->influences);
@@ -212,7 +212,7 @@ static void start(plain *self, double t, dg_error *error)
     if (self->limiter)
         dg_limit(self->limiter, t, u, true, error);
     dg_scales_start(&self->scales, u);
-    const bool needs_sizes = base->options.end > t && !(is_explicit && dg_has_given_steps(base));
+    const bool needs_sizes = base->options.end > t;
     if (needs_sizes && N_VMaxNorm(base->u) == 0)
         foresee_sizes(self, t, error);
     if (needs_sizes)
@@ -230,7 +230,7 @@ static void start(plain *self, double t, dg_error *error)
 dg_integrator *dg_plain_integrator_create(dg_problem *problem, const dg_solution *solution,
                                           const dg_time_options *options, dg_error *error)
 {
-    static const dg_integrator_vtable vtable = {slope, weigh, load, .destroy = destroy};
+    static const dg_integrator_vtable vtable = {dg_plain_slope, weigh, dg_plain_load, .destroy = destroy};
     const dg_space *space = solution->space;
     plain *self = dg_integrator_subclass(sizeof *self, &vtable, problem, space, options, error);
     if (!self)
@@ -241,7 +241,7 @@ dg_integrator *dg_plain_integrator_create(dg_problem *problem, const dg_solution
         self->limiter = dg_limiter_create(base->assembler, base->mass, error);
     self->scales = dg_scales_create(space, error);
     base->y = base->u = dg_vector_create(space, base->context, error);
-    load(base, solution, error);
+    dg_plain_load(base, solution, error);
     if (!error->status)
         start(self, solution->time, error);
     if (!error->status)

@@ -1,4 +1,5 @@
 #include "solvers/time/stability.h"
+#include "core/assembly/replay.h"
 #include "core/assembly/sides.h"
 
 #include <string.h>
@@ -9,20 +10,22 @@ typedef struct survey {
     double *rates;
 } survey;
 
-static void add_to_cells(const dg_points *at, dg_dual rate, double *rates)
+/* Each face adds its largest rate. h is that of the smaller cell. */
+static void add_to_cells(const dg_batch *batch, const double *lanes, double *rates)
 {
-    const dg_batch *batch = at->side->batch;
-    const double *values = dg_values(at, rate, 0);
+    const int width = batch->layout.width, sides = dg_batch_sides(batch);
     const dg_cell *cells = batch->worker->sweep->space->mesh->cells;
-    for (int i = 0; values && i < batch->count; i++) {
-        double largest = 0;
-        for (int q = 0; q < batch->layout.points; q++)
-            largest = fmax(largest, values[q * batch->layout.width + i]);
-        const int ends[2] = {batch->sides[0].cells[i], batch->sides[dg_batch_sides(batch) - 1].cells[i]};
-        for (int side = 0; side < dg_batch_sides(batch); side++) /* h is that of the smaller cell. */
-            if (batch->sides[side].owned)
-                rates[ends[side]] +=
-                    largest * fmin(1, cells[ends[1 - side]].measure / cells[ends[side]].measure);
+    double largest[DG_MAX_WIDTH] = {0};
+    for (int q = 0; q < batch->layout.points; q++, lanes += width)
+#pragma omp simd
+        for (int i = 0; i < width; i++)
+            largest[i] = lanes[i] > largest[i] ? lanes[i] : largest[i];
+    for (int side = 0; side < sides; side++) {
+        const int *own = batch->sides[side].cells, *other = batch->sides[sides - 1 - side].cells;
+        for (int i = 0; batch->sides[side].owned && i < batch->count; i++) {
+            const double ratio = cells[other[i]].measure / cells[own[i]].measure;
+            rates[own[i]] += ratio < 1 ? ratio * largest[i] : largest[i];
+        }
     }
 }
 
@@ -49,19 +52,17 @@ static dg_dual speed_of_law(const dg_batch *batch, const dg_face *face, int side
 /* With upwinding at speed a, the eigenvalues of a cell of degree p reach (p + 1)(p + 2) a / 2h for
  * each face. They are divided by the capacity, and in an equation of order 2 they are the squares of
  * frequencies. */
-static void survey_faces(dg_visit *visit, void *context)
+static void find_rates(const dg_visit *visit, const dg_point_task *task, const double **results)
 {
-    const survey *task = context;
+    const dg_assembler *assembler = task->context;
     const dg_batch *batch = visit->batch;
-    if (batch->kind == DG_CELLS)
-        return;
-    const dg_face face = dg_load_traces(visit, &task->request, dg_conditions_of(batch));
+    const dg_face face = dg_load_traces(visit, task->request, dg_conditions_of(batch));
     dg_dual rates[DG_STORAGE_ORDERS] = {{0}};
     for (int side = 0; side < 2; side++) {
         const dg_points *at = &face.sides[side];
         dg_speeds *speeds = dg_scratch(at, at->field_count, sizeof *speeds);
         if (speeds)
-            dg_formulation_speeds(task->assembler->formulation, at, true, speeds);
+            dg_formulation_speeds(assembler->formulation, at, true, speeds);
         for (int field = 0; speeds && field < at->field_count; field++) {
             const int p = at->fields[field].degree,
                       order = at->side->tables[field] ? dg_order_at(at, field) : 0;
@@ -74,10 +75,25 @@ static void survey_faces(dg_visit *visit, void *context)
                 rates[order - 1] = dg_max(rates[order - 1], dg_mul(0.5 * (p + 1) * (p + 2), speed));
         }
     }
-    const ptrdiff_t cells = task->assembler->space->mesh->cell_count;
     for (int k = 0; k < DG_STORAGE_ORDERS; k++)
         if (!dg_is_plain_zero(rates[k]))
-            add_to_cells(&face.sides[0], dg_div(rates[k], face.sides[0].h), task->rates + k * cells);
+            results[k] =
+                dg_values_unless_zero(visit->workspace, dg_jet_of(dg_div(rates[k], face.sides[0].h), 0));
+    dg_judge_batch(visit, task->purpose, task->request->part);
+}
+
+static void survey_faces(dg_batch *batch, void *context)
+{
+    const survey *task = context;
+    if (batch->kind == DG_CELLS || dg_is_skipped(batch))
+        return;
+    const double **rates =
+        dg_point_results(&(dg_visit){batch, .workspace = batch->worker->workspace},
+                         &(dg_point_task){DG_FOR_STABILITY, &task->request, DG_STORAGE_ORDERS, find_rates,
+                                          .context = task->assembler});
+    for (ptrdiff_t k = 0; rates && k < DG_STORAGE_ORDERS; k++)
+        if (rates[k])
+            add_to_cells(batch, rates[k], task->rates + k * task->assembler->space->mesh->cell_count);
 }
 
 double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const double *u, double *rates,
@@ -88,7 +104,7 @@ double dg_stable_step(dg_assembler *assembler, dg_part part, double t, const dou
                    memset(rates, 0, DG_STORAGE_ORDERS * (size_t)cells * sizeof *rates)};
     task.request.part = part;
     task.request.gradients |= assembler->sweep->storage->terms.count > 0;
-    dg_sweep_run(assembler->sweep, survey_faces, &task, error);
+    dg_sweep_batches(assembler->sweep, survey_faces, &task, error);
     double fastest = 0;
     for (int cell = 0; cell < cells; cell++)
         fastest = fmax(fastest, rates[cell] + sqrt(rates[cells + cell]));

@@ -509,8 +509,8 @@ static void start(stored *self, const dg_solution *solution, dg_error *error)
 dg_integrator *dg_stored_integrator_create(dg_problem *problem, const dg_solution *solution,
                                            const dg_time_options *options, dg_error *error)
 {
-    static const dg_integrator_vtable vtable = {slope,  weigh,   load,
-                                                accept, destroy, .needs_last_stage = true};
+    static const dg_integrator_vtable vtable = {
+        slope, weigh, load, accept, destroy, .needs_last_stage = true, .needs_exact_mass = true};
     stored *self = dg_integrator_subclass(sizeof *self, &vtable, problem, solution->space, options, error);
     if (!self)
         return NULL;

@@ -23,8 +23,7 @@ static bool has_order(const dg_problem *problem, const dg_space *space, int fiel
     storage.formulation = problem->formulation;
     for (int i = 0; i < mesh->tags.members.count; i++) {
         const dg_used_tag *used = mesh->tags.members.items[i].key;
-        if (used->kind == DG_REGION_TAG && (!own || dg_mesh_tag_in(mesh, false, used->tag, own)) &&
-            (!regions || dg_mesh_tag_in(mesh, false, used->tag, regions)) &&
+        if (dg_is_region_in(mesh, used, own) && dg_is_region_in(mesh, used, regions) &&
             dg_order_in(&storage, mesh, used->tag, field) == order)
             return true;
     }
