@@ -20,6 +20,7 @@ typedef struct dg_case_options {
     const dg_named_function *functions;
 
     dg_communicator *communicator; /* only its first rank reads the file */
+    dg_compiling compiling;
 } dg_case_options;
 
 /* Reads and checks a case, makes its mesh and sets its initial state. The options may be NULL. */

@@ -40,8 +40,8 @@ static void resume(dg_run *run)
 
 dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
 {
-    static dg_linear_solver *(*const creators[])(dg_error *) = {dg_auto_solver_create, dg_umfpack_create,
-                                                                dg_gmres_create};
+    static dg_linear_solver *(*const creators[])(dg_error *) = {
+        dg_auto_solver_create, dg_umfpack_create, dg_gmres_create, dg_matrix_free_solver_create};
     if (error->status)
         return error->status;
     run->source = source;

@@ -1,5 +1,6 @@
 #include "cli/facts.h"
 #include "core/assembly/assembler.h"
+#include "core/assembly/replay.h"
 
 typedef struct benchmark {
     dg_assembler *assembler;
@@ -18,9 +19,12 @@ static void run_jacobian(benchmark *b, dg_error *error)
     dg_assemble_jacobian(b->assembler, b->state->time, b->state->values, b->jacobian, error);
 }
 
-/* At least three times, and for at least a second. */
+/* At least three times, and for at least a second. Before that, one run finds the geometry and another
+ * compiles. */
 static double best_time(void (*action)(benchmark *, dg_error *), benchmark *b, dg_error *error)
 {
+    action(b, error);
+    action(b, error);
     const double begin = dg_seconds();
     double best = HUGE_VAL;
     for (int i = 0;
@@ -47,8 +51,9 @@ static void clock_step(const dg_solution *solution, const dg_time_progress *prog
     const double now = dg_seconds();
     watch->best = fmin(watch->best, (now - watch->last) / (double)(progress->residuals - watch->residuals));
     watch->last = now;
+    watch->begin = progress->steps <= 2 ? now : watch->begin; /* Those steps compile. */
     watch->residuals = progress->residuals;
-    if (progress->steps >= 3 && now > watch->begin + 1)
+    if (progress->steps >= 5 && now > watch->begin + 1)
         dg_fail(error, DG_INTERRUPTED, "enough");
 }
 
@@ -73,7 +78,9 @@ static bool has_room_for(const dg_matrix *matrix, dg_error *error)
 
 void command_bench(const invocation *call, dg_error *error)
 {
-    dg_case *source = dg_case_load(call->operand, &call->options, error);
+    dg_case_options options = call->options; /* The figures are those of a long run. */
+    options.compiling = options.compiling == DG_COMPILE_AUTO ? DG_COMPILE_ALWAYS : options.compiling;
+    dg_case *source = dg_case_load(call->operand, &options, error);
     if (!source)
         return;
     const dg_space *space = source->solution->space;
@@ -81,19 +88,21 @@ void command_bench(const invocation *call, dg_error *error)
     const bool is_explicit = source->is_transient && source->time.method == DG_EXPLICIT;
     benchmark b = {dg_assembler_create(source->problem, space, error), source->solution,
                    dg_allocate(dg_space_size(space), sizeof(double), error), NULL};
-    fact facts[5] = {{"dofs", "unknowns", unknowns, 15},
+    fact facts[6] = {{"dofs", "unknowns", unknowns, 15},
                      {"residual_s", "residual, seconds", best_time(run_residual, &b, error), 3},
                      {"jacobian_s", "Jacobian, seconds", (double)NAN, 3}};
+    facts[3] = (fact){"compiled_share", "share of batches compiled",
+                      error->status ? 0 : dg_replayed_share(b.assembler->sweep), 3};
     dg_error optional = *error; /* An explicit case need not have room for a Jacobian. */
     b.jacobian = dg_matrix_create(space, is_explicit ? &optional : error);
     if (b.jacobian && (!is_explicit || has_room_for(b.jacobian, error)))
         facts[2].value = best_time(run_jacobian, &b, error);
     const double stage = is_explicit ? stage_time(source, error) : 0;
-    facts[3] = (fact){"stage_s", "explicit stage, seconds", stage, 3};
-    facts[4] = (fact){"stage_ns_per_node", "explicit stage, ns a node",
+    facts[4] = (fact){"stage_s", "explicit stage, seconds", stage, 3};
+    facts[5] = (fact){"stage_ns_per_node", "explicit stage, ns a node",
                       1e9 * stage * space->component_count / unknowns, 3};
     if (!error->status)
-        report_facts(call, is_explicit ? 5 : 3, facts);
+        report_facts(call, is_explicit ? 6 : 4, facts);
     dg_matrix_destroy(b.jacobian);
     free(b.residual);
     dg_assembler_destroy(b.assembler);

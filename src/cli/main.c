@@ -20,6 +20,7 @@ static const char usage[] =
     "  --set KEY=VALUE   override a let, or element.attribute; an operator goes by its type\n"
     "  --output DIR      where files go; the working folder by default\n"
     "  --threads N       by default, as OMP_NUM_THREADS says, or all cores\n"
+    "  --compile WHEN    never, always, or by default auto: compile the fluxes once that pays\n"
     "  --resume          for run: go on from the checkpoint in the output folder\n"
     "  --degrees A,B     for converge: the degrees; the case's by default\n"
     "  --levels N        for converge: the number of meshes; 3 by default\n"
@@ -29,11 +30,11 @@ static const char usage[] =
     "\n"
     "The exit status is 0 when done, 1 when the solve or the check failed, and 2 for bad input.\n";
 
-typedef enum option { SET, OUTPUT, THREADS, DEGREES, LEVELS, RESUME, JSON, OPTIONS } option;
-static const char *const option_names[OPTIONS] = {"--set",    "--output", "--threads", "--degrees",
-                                                  "--levels", "--resume", "--json"};
+typedef enum option { SET, OUTPUT, THREADS, COMPILE, DEGREES, LEVELS, RESUME, JSON, OPTIONS } option;
+static const char *const option_names[OPTIONS] = {"--set",     "--output", "--threads", "--compile",
+                                                  "--degrees", "--levels", "--resume",  "--json"};
 
-enum { ON_CASE = 1 << SET | 1 << THREADS | 1 << OUTPUT };
+enum { ON_CASE = 1 << SET | 1 << THREADS | 1 << COMPILE | 1 << OUTPUT };
 
 static const struct command {
     const char *name;
@@ -91,6 +92,20 @@ static int whole_number(option which, dg_word word, int least, int greatest, dg_
     return error->status ? least : (int)value;
 }
 
+static dg_compiling compiling_named(const char *word, dg_error *error)
+{
+    static const char *const names[] = {
+        [DG_COMPILE_NEVER] = "never", [DG_COMPILE_AUTO] = "auto", [DG_COMPILE_ALWAYS] = "always"};
+    dg_suggestion suggestion = {.unknown = word};
+    for (int i = 0; i < DG_COUNT(names); i++) {
+        if (strcmp(names[i], word) == 0)
+            return (dg_compiling)i;
+        dg_suggestion_offer(&suggestion, names[i]);
+    }
+    dg_fail(error, DG_BAD_INPUT, "--compile: unknown word '%s'%s", word, dg_suggestion_text(&suggestion));
+    return DG_COMPILE_NEVER;
+}
+
 static void apply_option(option which, const char *value, invocation *call, const char **settings,
                          dg_error *error)
 {
@@ -103,6 +118,8 @@ static void apply_option(option which, const char *value, invocation *call, cons
         call->folder = value;
     else if (which == THREADS)
         omp_set_num_threads(whole_number(which, whole, 1, 1024, error));
+    else if (which == COMPILE)
+        call->options.compiling = compiling_named(value, error);
     else if (which == LEVELS)
         call->levels = whole_number(which, whole, 1, 30, error);
     for (dg_word word;
@@ -166,7 +183,7 @@ static void dispatch(int argc, char **argv, dg_communicator *ranks, dg_file *out
     dg_json object = {.file = out};
     const char **settings = dg_allocate(argc, sizeof *settings, error);
     const bool as_json = is_given(argv, "--json");
-    invocation call = {.options.settings = settings,
+    invocation call = {.options = {.settings = settings, .compiling = DG_COMPILE_AUTO},
                        .levels = 3,
                        .json = as_json ? &object : NULL,
                        .text = as_json ? NULL : out};

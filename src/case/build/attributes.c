@@ -148,6 +148,14 @@ int dg_attribute_numbers(dg_attributes *a, const char *name, int capacity, doubl
     return a->loader->error->status ? 0 : shape.rows;
 }
 
+void dg_attribute_point(dg_attributes *a, const char *name, double point[3])
+{
+    dg_attribute_string(a, name, NULL);
+    const int count = dg_attribute_numbers(a, name, 3, point), dim = a->loader->mesh->dim;
+    if (count != dim)
+        dg_attribute_fail(a, name, "the point has %d coordinates, but the mesh is in %dD", count, dim);
+}
+
 double dg_attribute_number(dg_attributes *attributes, const char *name, double fallback, dg_error *error)
 {
     (void)error;

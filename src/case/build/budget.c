@@ -1,14 +1,25 @@
 /* Refuses a problem that cannot fit in memory, before any of it is built. */
 #include "case/build/loader.h"
 
-static bool stores_matrix(dg_loader *loader)
+static bool solves_systems(dg_loader *loader)
 {
     const dg_element *time = dg_document_find(&loader->result->document, "time");
     const dg_setting *method = dg_element_find(time, "method");
     return !time || (method && !dg_same_keyword(method->value, "explicit"));
 }
 
-/* The estimate is a lower bound: the mesh, ten vectors, and the Jacobian if there is one. */
+/* Where blocks do not fit, the automatic solver does without them if it can. */
+static bool may_store_no_matrix(dg_loader *loader, dg_cell_type type)
+{
+    const dg_setting *linear =
+        dg_element_find(dg_document_find(&loader->result->document, "solver"), "linear");
+    return (type == DG_QUADRILATERAL || type == DG_HEXAHEDRON) &&
+           (!linear || dg_same_keyword(linear->value, "auto") ||
+            dg_same_keyword(linear->value, "matrix-free"));
+}
+
+/* The estimate is a lower bound: the mesh, ten vectors, and the Jacobian if there is one. Without blocks, its
+ * solver takes as much as twelve more vectors. */
 void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
 {
     const dg_case *result = a->loader->result;
@@ -18,8 +29,11 @@ void dg_check_budget(dg_attributes *a, dg_cell_type type, double cells)
                         result->fields.items[i].size *
                             (double)dg_basis_size(
                                 type, dg_smaller(abs(result->fields.items[i].degree), DG_MAX_DEGREE));
-    const double blocks = stores_matrix(a->loader) ? dg_references[type].face_count * (cells > 100) + 1 : 0;
-    const double needed = cells * (250 + 80 * unknowns + 8 * blocks * unknowns * unknowns);
+    const double blocks = dg_references[type].face_count * (cells > 100) + 1;
+    const double row = !solves_systems(a->loader)
+                           ? 0
+                           : fmin(blocks * unknowns, may_store_no_matrix(a->loader, type) ? 12 : HUGE_VAL);
+    const double needed = cells * (250 + 8 * unknowns * (10 + row));
     const double available =
         dg_reduced(result->communicator, DG_SUM, dg_memory_share(result->communicator), a->loader->error);
     const double most = (double)DG_MAX_CELLS * dg_rank_count(result->communicator);

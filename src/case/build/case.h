@@ -31,6 +31,7 @@ typedef enum dg_linear_choice {
     DG_LINEAR_AUTO,
     DG_LINEAR_UMFPACK,
     DG_LINEAR_GMRES,
+    DG_LINEAR_MATRIX_FREE,
     DG_LINEAR_PETSC
 } dg_linear_choice;
 

@@ -214,10 +214,15 @@ static void load_settings(dg_loader *loader)
     dg_attributes solver = dg_single_element(loader, "solver");
     result->petsc_options = dg_attribute_text(&solver, "petsc");
     result->linear = (dg_linear_choice)dg_attribute_choice(
-        &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", "petsc", NULL}, 0);
+        &solver, "linear", (const char *const[]){"auto", "umfpack", "gmres", "matrix-free", "petsc", NULL},
+        0);
     if (result->petsc_options && result->linear == DG_LINEAR_UMFPACK)
         dg_attribute_fail(&solver, "petsc",
                           "these options do not go with linear=\"umfpack\"; '-pc_type lu' selects MUMPS");
+    else if (result->petsc_options && result->linear == DG_LINEAR_MATRIX_FREE)
+        dg_attribute_fail(
+            &solver, "petsc",
+            "these options need a stored matrix, so they do not go with linear=\"matrix-free\"");
     else if (result->petsc_options)
         result->linear = DG_LINEAR_PETSC;
     if (result->linear == DG_LINEAR_PETSC) { /* This build may have none. */

@@ -54,15 +54,6 @@ static void load_shows(dg_loader *loader)
         dg_shows_create(result->problem, requests->shows.count, requests->shows.items, loader->error);
 }
 
-static void load_end(dg_attributes *a, const char *name, double point[3])
-{
-    dg_attribute_string(a, name, NULL);
-    const int count = dg_attribute_numbers(a, name, 3, point);
-    if (count != a->loader->mesh->dim)
-        dg_attribute_fail(a, name, "the point has %d coordinates, but the mesh is in %dD", count,
-                          a->loader->mesh->dim);
-}
-
 /* Some file systems do not tell capitals from small letters. */
 static void check_line_name(dg_attributes *a, const char *name)
 {
@@ -101,8 +92,8 @@ static void load_line(dg_attributes *a)
     } else {
         if (!dg_attribute_text(a, "from") && !dg_attribute_text(a, "to"))
             dg_attribute_fail(a, NULL, "give from and to for a segment, or on or where for a boundary");
-        load_end(a, "from", own.line.from);
-        load_end(a, "to", own.line.to);
+        dg_attribute_point(a, "from", own.line.from);
+        dg_attribute_point(a, "to", own.line.to);
         own.line.points = dg_attribute_integer(a, "points", 0, 2, 1000000);
     }
     DG_PUSH(result->requests.lines, own, error);

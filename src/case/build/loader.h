@@ -49,6 +49,9 @@ int dg_attribute_choice(dg_attributes *a, const char *name, const char *const *w
 /* Up to `capacity` constants. Returns how many, or 0 if the attribute is absent. */
 int dg_attribute_numbers(dg_attributes *a, const char *name, int capacity, double *values);
 
+/* A required point, with as many coordinates as the mesh has. */
+void dg_attribute_point(dg_attributes *a, const char *name, double point[3]);
+
 /* NULL if it is absent and not required. It must depend on nothing in `forbidden`. */
 dg_node *dg_attribute_node(dg_attributes *a, const char *name, bool required, unsigned forbidden);
 dg_function dg_attribute_bind(dg_attributes *a, const char *name, dg_node *node);

@@ -1,5 +1,6 @@
 /* <functional> and <probe>: loading them, and their values. */
 #include "case/build/averaging.h"
+#include "core/assembly/patches.h"
 #include "core/assembly/selection.h"
 #include "core/traps.h"
 
@@ -130,31 +131,21 @@ static void load_functional(dg_attributes *a)
     }
 }
 
-/* Gives the size of a function's value in place of the value. */
-static dg_dual size_of(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
-{
-    return dg_number(dg_dual_size(dg_function_is_set(data) ? dg_evaluate(data, at, u, grad_u) : u));
-}
-
 static void load_probe(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
     dg_quantity probe = {.is_probe = true};
     probe.functional.field = a->field = dg_attribute_subject(a);
     probe.functional.function = dg_attribute_function(a, "value", false, loader->error);
-    dg_attribute_string(a, "at", NULL);
-    const int count = dg_attribute_numbers(a, "at", 3, probe.at);
-    if (count != loader->mesh->dim)
-        dg_attribute_fail(a, "at", "the point has %d coordinates, but the mesh is in %dD", count,
-                          loader->mesh->dim);
-    else if (!loader->error->status &&
-             dg_mesh_locate(loader->mesh, NULL, 1, probe.at, &(dg_location){0}, loader->error))
+    dg_attribute_point(a, "at", probe.at);
+    if (!loader->error->status &&
+        dg_mesh_locate(loader->mesh, NULL, 1, probe.at, &(dg_location){0}, loader->error))
         dg_attribute_blame(a, "at");
 
     double size = 1;
     dg_solution_probe(loader->result->solution, a->field,
-                      (dg_function){.of_state = size_of, .data = &probe.functional.function}, probe.at, 1,
-                      &size, loader->error);
+                      (dg_function){.of_state = dg_size_of_value, .data = &probe.functional.function},
+                      probe.at, 1, &size, loader->error);
     if (size > DG_MAX_COMPONENTS)
         dg_attribute_fail(a, "value", "a probe can have at most %d entries", DG_MAX_COMPONENTS);
     for (probe.size = (int)size; !loader->error->status && probe.entry < probe.size; probe.entry++) {

@@ -108,7 +108,7 @@ const dg_element_kind dg_common_elements[] = {
         {"points", "how many on the segment; 201 by default"}, ON, WHERE, BETWEEN)},
     {"quadrature", "Overrides the default of 2p + 1, or 3p + 1 with an axis", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
     {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
-        {"linear", "auto, the default; umfpack; gmres; or petsc"},
+        {"linear", "auto, the default; umfpack; gmres; matrix-free; or petsc"},
         {"petsc", "options for PETSc, which they also select as the solver"},
         {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
         {"max-steps", "of Newton's method in all; 500 by default"},

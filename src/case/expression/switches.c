@@ -5,10 +5,10 @@
 #include "case/expression/switches.h"
 
 #include "core/data/data_table.h"
+#include "core/set.h"
 
 #include <float.h>
 #include <string.h>
-#include <zlib.h>
 
 enum { SAMPLES = 4096, MAX_SWITCHES = 200000 };
 
@@ -48,26 +48,13 @@ static double value_of(const dg_node *node, const double operands[3], double t)
     }
 }
 
-static int knots_below(const dg_table_axis *axis, double argument)
-{
-    int low = 0;
-    for (int high = axis->count; low < high;) {
-        const int middle = (low + high) / 2;
-        if (axis->knots[middle] <= argument)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 static bool is_piecewise(const dg_builtin *builtin)
 {
     return dg_builtin_jumps(builtin) || builtin->binary == dg_min || builtin->binary == dg_max;
 }
 
 /* A number that is constant while the node is smooth. */
-static double branch_of(const dg_node *node, const double operands[3], double value)
+static double piece_of(const dg_node *node, const double operands[3], double value)
 {
     const dg_builtin *builtin = node->detail;
     if (node->kind != DG_NODE_BUILTIN)
@@ -81,15 +68,15 @@ static double branch_of(const dg_node *node, const double operands[3], double va
     return dg_builtin_jumps(builtin) ? value : 0;
 }
 
-static unsigned long mix(unsigned long fingerprint, double branch)
+static uint64_t with_piece(uint64_t fingerprint, double piece)
 {
-    const double canonical = isnan(branch) || branch == 0 ? 0 : branch;
-    return crc32_z(fingerprint, (const unsigned char *)&canonical, sizeof canonical);
+    const double canonical = isnan(piece) || piece == 0 ? 0 : piece;
+    return dg_hash_pair(fingerprint, dg_hash(&canonical, sizeof canonical));
 }
 
-static unsigned long fingerprint_at(const search *s, double t)
+static uint64_t fingerprint_at(const search *s, double t)
 {
-    unsigned long fingerprint = 0;
+    uint64_t fingerprint = 0;
     for (int i = 0; i < s->parts.count; i++) {
         const dg_node *node = s->parts.items[i];
         const dg_data_table *table = node->kind == DG_NODE_TABLE ? node->detail : NULL;
@@ -97,16 +84,16 @@ static unsigned long fingerprint_at(const search *s, double t)
         for (int k = 0; k < dg_smaller(node->count, 3); k++)
             operands[k] = s->values[node->operands[k]->index];
         s->values[node->index] = node->uses == DG_USES_T ? value_of(node, operands, t) : (double)NAN;
-        fingerprint = mix(fingerprint, branch_of(node, operands, s->values[node->index]));
+        fingerprint = with_piece(fingerprint, piece_of(node, operands, s->values[node->index]));
         for (int k = 0; table && k < node->count; k++)
-            fingerprint = mix(fingerprint, knots_below(&table->axes[k], operands[k]));
+            fingerprint = with_piece(fingerprint, dg_knots_up_to(&table->axes[k], operands[k]));
     }
     return fingerprint;
 }
 
 typedef struct sample {
     double t;
-    unsigned long fingerprint;
+    uint64_t fingerprint;
 } sample;
 
 static sample sample_at(const search *s, double t)

@@ -5,15 +5,7 @@
 #include "dgfem/io.h"
 
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
-
-double dg_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 bool dg_case_has_exact(const dg_case *self)
 {
@@ -72,6 +64,13 @@ bool dg_run_has_file(const dg_run *run, const char *ending)
 {
     return dg_any(run->source->communicator, dg_run_leads(run) && access(dg_run_path(run, ending), F_OK) == 0,
                   run->error);
+}
+
+void dg_run_rename(const dg_run *run, const char *ending, const char *new_ending, dg_error *error)
+{
+    const char *from = dg_run_path(run, ending), *to = dg_run_path(run, new_ending);
+    if (!error->status && dg_run_leads(run) && access(from, F_OK) == 0 && rename(from, to) != 0)
+        dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", from, to);
 }
 
 void dg_run_monitor(const dg_progress *progress, void *data)

@@ -3,6 +3,7 @@
 #define DG_CASE_RUN_RECORD_H
 
 #include "case/build/case.h"
+#include "core/clock.h"
 
 #include <signal.h>
 
@@ -47,6 +48,9 @@ static inline bool dg_run_leads(const dg_run *run)
 /* Whether the first rank sees that file. It is collective. */
 bool dg_run_has_file(const dg_run *run, const char *ending);
 
+/* On the first rank, gives the file another ending, if it exists. */
+void dg_run_rename(const dg_run *run, const char *ending, const char *new_ending, dg_error *error);
+
 /* Writes the VTU, with a suffix to the stem, and the checkpoint, as far as the case asks for them. */
 void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error);
 
@@ -78,7 +82,5 @@ void dg_advise_on_state(dg_run *run, const dg_solution *solution, dg_error *erro
 
 /* Whether the case has a Maxwell operator, whose natural norm is H(curl). */
 bool dg_case_uses_curl(const dg_case *source);
-
-double dg_seconds(void);
 
 #endif

@@ -12,7 +12,6 @@
 
 #include <inttypes.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A quantity without an average need only be finite where the history has it. Else its extremes are unknown.
  */
@@ -41,14 +40,10 @@ static uint64_t checksum_of(const dg_run *run, dg_error *error)
     return dg_hash(bytes, sizeof bytes);
 }
 
-static uint64_t mix(uint64_t a, uint64_t b)
-{
-    return dg_hash((const uint64_t[]){a, b}, 2 * sizeof a);
-}
-
 static uint64_t key_of_quantity(uint64_t checksum, const dg_quantity *quantity)
 {
-    return mix(mix(checksum, quantity->signature), dg_hash(quantity->name, strlen(quantity->name)));
+    return dg_hash_pair(dg_hash_pair(checksum, quantity->signature),
+                        dg_hash(quantity->name, strlen(quantity->name)));
 }
 
 static uint64_t key_of_fields(uint64_t checksum, const dg_field_averages *fields)
@@ -56,7 +51,8 @@ static uint64_t key_of_fields(uint64_t checksum, const dg_field_averages *fields
     uint64_t key = checksum;
     for (int i = 0; i < fields->shows.count; i++) {
         const dg_show *show = &fields->shows.items[i];
-        key = mix(mix(key, show->signature), dg_hash(&show->average_from, sizeof show->average_from));
+        key = dg_hash_pair(dg_hash_pair(key, show->signature),
+                           dg_hash(&show->average_from, sizeof show->average_from));
     }
     return key;
 }
@@ -113,13 +109,6 @@ static void write_tallies(const dg_run *run, const dg_field_averages *fields, co
     dg_file_end(&file);
 }
 
-static void adopt_next_averages(const dg_run *run, dg_error *error)
-{
-    const char *next = dg_run_path(run, ".averages.next"), *path = dg_run_path(run, ".averages");
-    if (!error->status && access(next, F_OK) == 0 && rename(next, path) != 0)
-        dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", next, path);
-}
-
 void dg_save_state(const dg_run *run, const dg_solution *solution, const dg_field_averages *fields,
                    dg_error *error)
 {
@@ -133,7 +122,7 @@ void dg_save_state(const dg_run *run, const dg_solution *solution, const dg_fiel
     if (!DG_AGREE(source->communicator, error))
         dg_write_checkpoint(checkpoint, solution, error);
     if (!error->status && writes) {
-        adopt_next_averages(run, error);
+        dg_run_rename(run, ".averages.next", ".averages", error);
         write_tallies(run, fields, ".tallies", checksum_of(run, error), error);
         const char *next = dg_run_path(run, ".tallies.next");
         if (!error->status)
@@ -212,7 +201,7 @@ static void post_saved(const dg_run *run, dg_post *post)
     dg_error trial = {0};
     dg_bytes bytes = dg_read_file(dg_run_path(run, ".tallies.next"), INT32_MAX, &trial);
     if (read_line(bytes.data, checksum, &(dg_tally){0})) {
-        adopt_next_averages(run, run->error);
+        dg_run_rename(run, ".averages.next", ".averages", run->error);
     } else if (trial.status != DG_OUT_OF_MEMORY) {
         free(bytes.data);
         trial.status = DG_OK;

@@ -170,9 +170,7 @@ static void take_over_files(recorder *r, double t, dg_error *error)
 /* An earlier run's checkpoint does not belong with the files that this one is about to write. */
 static void set_checkpoint_aside(const dg_run *run, dg_error *error)
 {
-    const char *path = dg_run_path(run, ".checkpoint"), *old = dg_run_path(run, ".checkpoint.old");
-    if (!error->status && dg_run_leads(run) && access(path, F_OK) == 0 && rename(path, old) != 0)
-        dg_fail(error, DG_WRITE_FAILED, "%s: cannot rename it to %s", path, old);
+    dg_run_rename(run, ".checkpoint", ".checkpoint.old", error);
     DG_AGREE(run->source->communicator, error);
 }
 
