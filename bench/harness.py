@@ -9,6 +9,7 @@ from typing import Any, Callable, Iterable, Sequence
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("DGFEM_BUILD", ROOT / "build"))
+CACHE = (BUILD / "bench" / "cache").resolve()  # of compiled kernels, apart from the user's
 Result = dict[str, Any]
 
 misses: list[str] = []
@@ -38,16 +39,18 @@ def mpirun(ranks: int) -> list[object]:
 
 def on_ranks(ranks: int) -> list[object]:
     """What starts the program on so many ranks, or with 0 the plain build."""
-    return [*mpirun(ranks), BUILD / "mpi" / "dgfem"] if ranks else [BUILD / "dgfem"]
+    CACHE.mkdir(parents=True, exist_ok=True)
+    program = [*mpirun(ranks), BUILD / "mpi" / "dgfem"] if ranks else [BUILD / "dgfem"]
+    return ["env", f"XDG_CACHE_HOME={CACHE}", *program]
 
 
 def case_path(name: str) -> Path:
-    return next((ROOT / "examples").glob(f"*/{name}.xml"))
+    return next(path for folder in ("examples", "bench") for path in (ROOT / folder).glob(f"*/{name}.xml"))
 
 
 def dgfem(verb: str, case: str, *settings: str, options: Sequence[object] = (), threads: int = 0,
           ranks: int = 0) -> Result:
-    """Runs an example, by the name of its case file, and writes no results."""
+    """Runs an example or a case of bench/cases, by the name of its file, and writes no results."""
     sets = [word for setting in ("output.vtu=false", "output.report=false", *settings) for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as scratch:
         return answer([*on_ranks(ranks), verb, case_path(case), "--json", "--output", scratch,

@@ -59,7 +59,13 @@ static void write_matrix(subject *s)
 /* Between coefficients and points, for a batch of quadrilaterals of degree 3. */
 static void contract(subject *s)
 {
-    const dg_contraction task = {s->u, POINTS, BASIS, BASIS, 1, 1, WIDTH, false};
+    const dg_contraction task = {.matrix = s->u,
+                                 .rows = POINTS,
+                                 .columns = BASIS,
+                                 .row_stride = BASIS,
+                                 .column_stride = 1,
+                                 .repeats = 1,
+                                 .width = WIDTH};
     _Alignas(DG_ALIGNMENT) double in[BASIS * WIDTH] = {0}, out[POINTS * WIDTH];
     for (int i = 0; i < REPEATS; i++)
         dg_best_kernels()->batch->contract(&task, in, out);
@@ -99,7 +105,8 @@ static void measure(subject *s)
 int main(int argc, char **argv)
 {
     dg_error error = {0};
-    const dg_case_options options = {.setting_count = argc - 2, .settings = (const char *const *)argv + 2};
+    const dg_case_options options = {
+        .setting_count = argc - 2, .settings = (const char *const *)argv + 2, .compiling = DG_COMPILE_ALWAYS};
     dg_case *source = argc > 1 ? dg_case_load(argv[1], &options, &error) : NULL;
     if (source) {
         const dg_space *space = source->solution->space;

@@ -1,11 +1,14 @@
 """The benchmarks of docs/parallel.md. Arguments pick some by name. Run them on a quiet machine."""
+from dataclasses import replace
 from functools import partial
 from typing import Iterator
 
 from harness import dgfem, main, require, table
 from speed import EULER, PROBLEMS, Problem, best_of
 
-NAVIER_STOKES, POISSON = PROBLEMS[0], PROBLEMS[2]
+# Without a matrix this Poisson problem is too small to share. So it is stored, as the other three are.
+NAVIER_STOKES, POISSON = PROBLEMS[0], replace(PROBLEMS[2], solver="gmres")
+STORED = [NAVIER_STOKES, PROBLEMS[1], POISSON, PROBLEMS[3]]
 
 
 def speed_row(problem: Problem) -> list[str]:
@@ -22,11 +25,11 @@ def speed_row(problem: Problem) -> list[str]:
 
 
 def two_ranks() -> None:
-    table("Two ranks", ["Problem", "Unknowns", "1 rank", "2 ranks", "FEniCSx on 2 ranks"], map(speed_row, PROBLEMS))
+    table("Two ranks", ["Problem", "Unknowns", "1 rank", "2 ranks", "FEniCSx on 2 ranks"], map(speed_row, STORED))
 
 
 def iteration_rows(counts: tuple[int, ...]) -> Iterator[list[str]]:
-    for problem in [*PROBLEMS, EULER]:
+    for problem in [*STORED, EULER]:
         iterations = [problem.ours("run", ranks=ranks)["linear_iterations"] for ranks in counts]
         require(iterations[-1] < 1.5 * iterations[1], f"{problem.title}: the iterations are {iterations}")
         yield [problem.title, *map(str, iterations)]
@@ -39,7 +42,8 @@ def iterations() -> None:
 
 def large() -> None:
     """What the estimate for a billion unknowns starts from."""
-    rows = [(POISSON.title, POISSON.ours("run", cells=cells, ranks=2)) for cells in (32, 48)]
+    rows = [(problem.title, problem.ours("run", cells=cells, ranks=2))
+            for problem in (POISSON, replace(POISSON, solver="matrix-free")) for cells in (32, 48)]
     march = dgfem("run", "taylor_green", "mesh.cells=18", "field.degree=3", "time.end=0.2", "output.checkpoint=false",
                   threads=1, ranks=2)
     table("Larger problems on two ranks", ["Problem", "Unknowns", "Iterations", "Solve", "Memory of a rank"],

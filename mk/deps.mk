@@ -5,10 +5,10 @@ BUILD_PACKAGES = gcc libc6-dev pkg-config libsundials-dev libsuitesparse-dev lib
                  zlib1g-dev
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev
 C_TEST_PACKAGES = $(MPI_PACKAGES) libcmocka-dev
-TEST_PACKAGES = $(C_TEST_PACKAGES) python3-pytest python3-meshio python3-vtk9 gmsh libxml2-utils locales chromium \
-                g++ clang libomp-dev cmake git groff-base
+TEST_PACKAGES = $(C_TEST_PACKAGES) python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh libxml2-utils \
+                locales chromium g++ clang libomp-dev cmake git groff-base
 LINT_PACKAGES = clang-format clang-tidy libclang-rt-dev mypy
-BENCH_PACKAGES = python3-dolfinx
+BENCH_PACKAGES = python3-dolfinx libdeal.ii-dev g++ cmake
 
 # What each goal needs beyond BUILD_PACKAGES.
 NEEDS_mpi = $(MPI_PACKAGES)
