@@ -63,7 +63,7 @@ static int iterations_for(dg_linear_solver *solver, const char *elements, int le
     dg_error error = {0};
     test_system s = linearised(elements, levels);
     dg_linear_solver_setup(solver, s.matrix, false, &error);
-    dg_linear_solver_solve(solver, &(dg_linear_system){s.b, s.x, .tolerance = 1e-11}, &error);
+    dg_linear_solver_solve(solver, &(dg_linear_system){s.b, s.x, .tolerance = 1e-12}, &error);
     assert_ok(&error);
     assert_below(finish(&s), 1e-6);
     const int iterations = solver->iterations;
@@ -131,8 +131,8 @@ TEST(ilu_is_exact_for_upwind_advection_whichever_way_it_flows)
             "<operator type='advection' velocity='%s'/>",
             1 + 2 * i, velocities[i]);
         test_system s = linearised(elements, 0);
-        dg_ilu *ilu = dg_ilu_create(s.matrix, true, &error);
-        dg_ilu_factorise(ilu, s.matrix, &error);
+        dg_ilu *ilu = dg_ilu_create(s.matrix, &error);
+        dg_ilu_factorise(ilu, s.matrix, &(dg_ilu_options){.modified = true}, &error);
         assert_ok(&error);
         dg_ilu_solve(ilu, s.b, s.x);
         dg_ilu_destroy(ilu);
@@ -151,8 +151,8 @@ TEST(coarse_functions_are_continuous_across_hanging_faces)
                   "<operator type='poisson' diffusion='1e-14' penalty='1e14'/>",
                   dg_references[type].name);
         test_system s = linearised(elements, 3);
-        dg_coarse_space coarse = {s.matrix->space, (const bool[]){false},
-                                  dg_mesh_nodes(s.matrix->space->mesh, 2, &error)};
+        dg_coarse_space coarse = {s.matrix->space, dg_mesh_nodes(s.matrix->space->mesh, 2, &error),
+                                  .count = 1};
         dg_transfer transfer = dg_transfer_to_cells(&coarse, &error);
         assert_ok(&error);
         for (dg_index i = 0; i < dg_transfer_size(&transfer); i++)
@@ -167,12 +167,12 @@ TEST(coarse_functions_are_continuous_across_hanging_faces)
     }
 }
 
-TEST(auto_turns_to_umfpack_for_indefinite_maxwell_and_says_so)
+TEST(auto_turns_to_umfpack_for_many_waves_and_says_so)
 {
     dg_error error = {0};
     const char *format = "<let name='s' value='[sin(2 * y), sin(2 * x)]'/><mesh cell='triangle' cells='32' "
                          "lower='-1'/><field size='2' degree='2'/>"
-                         "<operator type='maxwell' wavenumber='2'/><boundary type='dirichlet' "
+                         "<operator type='maxwell' wavenumber='30'/><boundary type='dirichlet' "
                          "value='s'/><exact value='s'/><solver linear='%s'/>";
     dg_case *c = case_from(NULL, &error, format, "auto");
     dg_run run = {0};
@@ -181,7 +181,7 @@ TEST(auto_turns_to_umfpack_for_indefinite_maxwell_and_says_so)
     assert_int_equal(run.notices.count, 1);
     assert_non_null(strstr(run.notices.items[0], "turning to UMFPACK"));
     dg_run_free(&run);
-    assert_near(take_errors(c).l2, take_errors(solved_case(format, "umfpack")).l2, 1e-11);
+    assert_near(take_errors(c).l2 / take_errors(solved_case(format, "umfpack")).l2, 1, 1e-11);
 }
 
 TEST(a_solver_refuses_calls_out_of_turn_and_then_serves_again)
@@ -232,7 +232,7 @@ int main(void)
         cmocka_unit_test(iterations_hardly_grow_with_the_mesh),
         cmocka_unit_test(ilu_is_exact_for_upwind_advection_whichever_way_it_flows),
         cmocka_unit_test(coarse_functions_are_continuous_across_hanging_faces),
-        cmocka_unit_test(auto_turns_to_umfpack_for_indefinite_maxwell_and_says_so),
+        cmocka_unit_test(auto_turns_to_umfpack_for_many_waves_and_says_so),
         cmocka_unit_test(a_solver_refuses_calls_out_of_turn_and_then_serves_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

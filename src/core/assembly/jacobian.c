@@ -268,6 +268,16 @@ static dg_status check_diagonal(const dg_matrix *matrix, dg_error *error)
     return error->status;
 }
 
+static void mark_multipliers(const dg_assembler *assembler, dg_matrix *jacobian, dg_error *error)
+{
+    const dg_space *space = assembler->space;
+    bool marks[DG_MAX_COMPONENTS], any = false;
+    for (int c = 0; c < space->component_count; c++)
+        any |= marks[c] = dg_formulation_is_multiplier(assembler->formulation, space->field_of[c]);
+    free(jacobian->is_multiplier);
+    jacobian->is_multiplier = any ? dg_duplicate(marks, space->component_count, sizeof *marks, error) : NULL;
+}
+
 dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *u, dg_matrix *jacobian,
                                dg_error *error)
 {
@@ -282,9 +292,7 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
                           .kernels = dg_best_kernels()->couplings};
     task.written = dg_allocate(dg_matrix_block_count(jacobian), sizeof(bool), error);
     task.request.seeding = DG_SEED_POINTS;
-    jacobian->is_saddle_point = false;
-    for (int field = 0; field < assembler->space->field_count; field++)
-        jacobian->is_saddle_point |= dg_formulation_is_multiplier(assembler->formulation, field);
+    mark_multipliers(assembler, jacobian, error);
     dg_sweep_run(assembler->sweep, add_blocks, &task, error);
     free(task.written);
     return check_diagonal(jacobian, error);

@@ -1,5 +1,6 @@
 #include "core/assembly/matrix.h"
 
+#include <omp.h>
 #include <string.h>
 
 dg_matrix *dg_matrix_from_graph(dg_graph graph, int ghost_count, const dg_index *offsets, dg_error *error)
@@ -74,6 +75,7 @@ void dg_matrix_destroy(dg_matrix *matrix)
         matrix->vtable->destroy(matrix);
     dg_halo_destroy(matrix->halo);
     free(matrix->firsts);
+    free(matrix->is_multiplier);
     dg_space_destroy(matrix->space);
     dg_graph_free(&matrix->graph);
     free(matrix->offsets);
@@ -111,6 +113,14 @@ int dg_matrix_find(const dg_matrix *matrix, int row, int column)
     return dg_graph_find(&matrix->graph, row, column);
 }
 
+int dg_matrix_threads(const dg_matrix *matrix)
+{
+    enum { LEAST_VALUES = 100000, LEAST_NODES = 32 }; /* for each thread */
+    const dg_index by_values = matrix->positions[dg_matrix_block_count(matrix)] / LEAST_VALUES;
+    const int most = dg_smaller(omp_get_max_threads(), matrix->graph.count / LEAST_NODES);
+    return dg_larger(by_values < most ? (int)by_values : most, 1);
+}
+
 void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, const double *start,
                         double *y)
 {
@@ -122,7 +132,7 @@ void dg_matrix_multiply(const dg_matrix *matrix, const double *x, double scale, 
         matrix->vtable->multiply(matrix, x, scale, start, y);
         return;
     }
-#pragma omp parallel for schedule(static) if (matrix->positions[graph->starts[graph->count]] > 200000)
+#pragma omp parallel for schedule(static) if (dg_matrix_threads(matrix) > 1)
     for (int row = 0; row < graph->count; row++) {
         const int first = graph->starts[row], end = dg_first_ghost_block(matrix, row),
                   size = dg_node_size(matrix, row);

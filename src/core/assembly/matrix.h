@@ -29,9 +29,9 @@ struct dg_matrix {
     dg_halo *halo;       /* NULL on one rank */
     dg_index *positions; /* [blocks + 1]: the first value of each */
     double *values;
-    bool is_scalar;       /* all blocks are 1 x 1 */
-    bool is_saddle_point; /* some field is a multiplier, with next to nothing on the diagonal */
-    uint64_t pattern;     /* a hash of all but the values, the same on all ranks */
+    bool is_scalar;      /* all blocks are 1 x 1 */
+    bool *is_multiplier; /* by component: it has next to nothing on the diagonal. NULL if none is */
+    uint64_t pattern;    /* a hash of all but the values, the same on all ranks */
 };
 
 /* Takes ownership of the graph, and copies the offsets, which go on over any ghosts. */
@@ -42,6 +42,9 @@ dg_status dg_matrix_set_space(dg_matrix *matrix, const dg_space *space, dg_error
 
 /* The block that couples two nodes, or -1. */
 int dg_matrix_find(const dg_matrix *matrix, int row, int column);
+
+/* How many threads a pass over a stored matrix keeps busy. */
+int dg_matrix_threads(const dg_matrix *matrix);
 
 /* From transpose.c. */
 dg_status dg_matrix_transpose(dg_matrix *matrix, dg_error *error);

@@ -48,6 +48,15 @@ dg_graph dg_mesh_graph(const dg_mesh *mesh, dg_error *error)
     return graph;
 }
 
+dg_graph dg_graph_of_loops(int count, dg_error *error)
+{
+    dg_graph graph = {count, dg_allocate(count + 1, sizeof(int), error),
+                      dg_allocate(count, sizeof(int), error)};
+    for (int node = 0; !error->status && node < count; node++)
+        graph.starts[node + 1] = (graph.neighbours[node] = node) + 1;
+    return graph;
+}
+
 void dg_graph_free(dg_graph *graph)
 {
     free(graph->starts);
@@ -69,6 +78,17 @@ static int flood(const dg_graph *graph, int seed, char visit, char *visits, int 
     return count;
 }
 
+void dg_sort_neighbours(int *items, int count)
+{
+    for (int i = 1; i < count; i++) {
+        const int item = items[i];
+        int place = i;
+        for (; place > 0 && items[place - 1] > item; place--)
+            items[place] = items[place - 1];
+        items[place] = item;
+    }
+}
+
 int *dg_graph_front_order(const dg_graph *graph, dg_error *error)
 {
     char *visits = dg_allocate(graph->count, 1, error);
@@ -82,6 +102,16 @@ int *dg_graph_front_order(const dg_graph *graph, dg_error *error)
     }
     free(visits);
     return order;
+}
+
+int *dg_graph_parts(const dg_graph *graph, int count, dg_error *error)
+{
+    int *order = count > 1 ? dg_graph_front_order(graph, error) : NULL;
+    int *parts = dg_allocate(graph->count, sizeof *parts, error);
+    for (dg_index i = 0; order && parts && i < graph->count; i++)
+        parts[order[i]] = (int)(i * count / graph->count);
+    free(order);
+    return parts;
 }
 
 /* The last index below `count` whose item is at most `sought`, in a rising list. */

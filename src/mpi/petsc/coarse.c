@@ -31,19 +31,6 @@ static const option for_transport[] = {{"-coarse_pc_type", "gamg"},
                                        {"-coarse_mg_levels_pc_type", "asm"},
                                        {0}};
 
-/* Some components diffuse, on the nodes, and the others are carried, on the cells. */
-static const option for_both[] = {{"-coarse_pc_fieldsplit_type", "schur"},
-                                  {"-coarse_pc_fieldsplit_schur_precondition", "selfp"},
-                                  {"-coarse_fieldsplit_nodes_ksp_type", "preonly"},
-                                  {"-coarse_fieldsplit_nodes_pc_type", DG_PETSC_AMG},
-                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_coarsen_type", "HMIS"},
-                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_interp_type", "ext+i"},
-                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_P_max", "4"},
-                                  {"-coarse_fieldsplit_nodes_pc_hypre_boomeramg_agg_nl", "1"},
-                                  {"-coarse_fieldsplit_cells_ksp_type", "preonly"},
-                                  {"-coarse_fieldsplit_cells_pc_type", "asm"},
-                                  {0}};
-
 void dg_petsc_coarse_clear(dg_petsc_coarse *self)
 {
     KSPDestroy(&self->ksp);
@@ -107,35 +94,13 @@ static PetscErrorCode attach_modes(const dg_petsc_coarse *self, Mat matrix)
     return VecDestroyVecs(count, &modes);
 }
 
-/* On each rank the unknowns on nodes come before those on cells. */
-static PetscErrorCode split(const dg_petsc_coarse *self, PC pc)
-{
-    const dg_coarse_problem *problem = self->problem;
-    const int sizes[2] = {problem->space->component_count - problem->piecewise_count,
-                          problem->piecewise_count};
-    const PetscInt on_cells = problem->space->mesh->cell_count * sizes[1];
-    PetscInt low = 0, high = 0;
-    PetscCall(VecGetOwnershipRange(self->x, &low, &high));
-    PetscCall(PCSetType(pc, PCFIELDSPLIT));
-    for (int k = 0; k < 2; k++) {
-        IS set = NULL;
-        PetscCall(ISCreateStride(PetscObjectComm((PetscObject)pc), k ? on_cells : high - low - on_cells,
-                                 k ? high - on_cells : low, 1, &set));
-        PetscCall(ISSetBlockSize(set, sizes[k]));
-        PetscCall(PCFieldSplitSetIS(pc, k ? "cells" : "nodes", set));
-        PetscCall(ISDestroy(&set));
-    }
-    return 0;
-}
-
 static const option *choose_method(const dg_coarse_problem *problem, PetscInt size)
 {
-    const bool is_all_carried = problem->piecewise_count == problem->space->component_count;
-    if (size <= dg_direct_limit(problem))
+    if (size <= dg_direct_limit(problem->coarse))
         return for_small;
-    if (problem->piecewise_count)
-        return is_all_carried ? for_transport : for_both;
-    return problem->space->component_count == 1 ? for_scalar_diffusion : for_vector_diffusion;
+    if (dg_is_piecewise(problem->coarse))
+        return for_transport;
+    return problem->coarse->count == 1 ? for_scalar_diffusion : for_vector_diffusion;
 }
 
 /* The defaults are among the options only until they are read. */
@@ -160,14 +125,13 @@ static PetscErrorCode prepare(void *data)
 {
     dg_petsc_coarse *self = data;
     const dg_coarse_problem *problem = self->problem;
-    const int components = problem->space->component_count;
-    MPI_Comm comm = dg_mpi_comm(dg_ranks_of(problem->space));
+    MPI_Comm comm = dg_mpi_comm(dg_ranks_of(problem->coarse->space));
     Mat matrix = NULL;
     PC pc = NULL;
     PetscInt size = 0;
     dg_petsc_coarse_clear(self);
     PetscCall(dg_petsc_assemble(comm, problem->matrix, problem->firsts, problem->own_size,
-                                problem->piecewise_count % components ? 1 : components, &matrix));
+                                problem->coarse->count, &matrix));
     PetscCall(MatCreateVecs(matrix, &self->x, &self->b));
     PetscCall(connect(self));
     PetscCall(KSPCreate(comm, &self->ksp));
@@ -179,8 +143,6 @@ static PetscErrorCode prepare(void *data)
     const option *method = choose_method(problem, size);
     if (method == for_vector_diffusion)
         PetscCall(attach_modes(self, matrix));
-    if (method == for_both)
-        PetscCall(split(self, pc));
     PetscCall(MatDestroy(&matrix));
     return set_up_with(self->ksp, pc, method);
 }
@@ -189,7 +151,7 @@ static dg_status setup(dg_coarse_solver *base, const dg_coarse_problem *problem,
 {
     dg_petsc_coarse *self = (dg_petsc_coarse *)base;
     self->problem = problem;
-    return dg_petsc_run(dg_ranks_of(problem->space), self->options, prepare, self, error);
+    return dg_petsc_run(dg_ranks_of(problem->coarse->space), self->options, prepare, self, error);
 }
 
 static PetscErrorCode move(const dg_petsc_coarse *self, const double *part, bool is_gathering)

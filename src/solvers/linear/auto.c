@@ -9,9 +9,9 @@
 
 #include <math.h>
 
-/* Operations of a factorisation. Below the first it is about as quick as iterating. Above the second it would
- * take too long, and more memory than the machine is likely to have. */
-static const double cheap = 3e8, hopeless = 3e13;
+/* Operations of a factorisation. Below the first two it is about as quick as iterating. Above the last it
+ * would take too long, and more memory than the machine is likely to have. */
+static const double cheap = 3e8, cheap_saddle = 3e9, hopeless = 3e13;
 
 /* With no other engine to turn to, the matrix-free one may take some 200 iterations for a digit. */
 static const double patient_rate = 0.99;
@@ -24,8 +24,10 @@ typedef struct chooser {
     bool is_shared;                       /* the engines are for several ranks */
     dg_linear_solver *direct, *iterative; /* made when needed */
     const dg_matrix *matrix;              /* NULL unless an engine is set up for it */
-    bool has_stalled;                     /* on this pattern */
     uint64_t pattern;
+    int stalls;        /* of the iterative engine on this pattern */
+    int direct_setups; /* that are left before it gets another try */
+    bool has_told;     /* of a stall on this pattern */
 
     dg_linear_solver *matrix_free; /* only while `matrix` is not stored */
     bool may_store;                /* when that one stalls */
@@ -54,7 +56,8 @@ static dg_status setup_direct(chooser *self, dg_error *error)
     return error->status;
 }
 
-/* Handles the failure of the iterative solver. */
+/* Handles the failure of the iterative solver. It may be only this matrix that is hard, as in a Newton
+ * attempt that is then abandoned. So the direct solver takes 1, 4, 16 and so on of the next matrices. */
 static dg_status fall_back(chooser *self, const dg_error *failure, dg_error *error)
 {
     const char *name = self->is_shared ? "MUMPS" : "UMFPACK";
@@ -64,8 +67,10 @@ static dg_status fall_back(chooser *self, const dg_error *failure, dg_error *err
         return dg_fail(error, failure->status, "%s, and the system is too large for %s", failure->message,
                        name);
     dg_format(self->notice, sizeof self->notice, "%s; turning to %s", failure->message, name);
-    self->base.notice = self->notice;
-    self->has_stalled = true;
+    if (!self->has_told)
+        self->base.notice = self->notice;
+    self->has_told = true;
+    self->direct_setups = 1 << 2 * dg_smaller(self->stalls++, 10);
     return setup_direct(self, error);
 }
 
@@ -97,10 +102,13 @@ static dg_status setup_stored(chooser *self, const dg_matrix *matrix, bool simil
         drop_stored_engines(self);
     self->is_shared = dg_ranks_of(matrix->space);
     self->matrix = matrix;
-    self->has_stalled &= self->pattern == matrix->pattern;
+    if (self->pattern != matrix->pattern)
+        self->stalls = self->direct_setups = self->has_told = 0;
     self->pattern = matrix->pattern;
-    const bool is_small = factorisation_cost(matrix->space) < (matrix->is_saddle_point ? hopeless : cheap);
-    if (self->policy == DIRECT || (self->policy == AUTOMATIC && (self->has_stalled || is_small)))
+    const bool is_resting = self->direct_setups > 0;
+    self->direct_setups -= is_resting;
+    const bool is_small = factorisation_cost(matrix->space) < (matrix->is_multiplier ? cheap_saddle : cheap);
+    if (self->policy == DIRECT || (self->policy == AUTOMATIC && (is_resting || is_small)))
         return setup_direct(self, error);
 
     dg_linear_solver_destroy(self->direct);

@@ -150,19 +150,14 @@ static dg_transfer tentative_transfer(const aggregation *a, dg_modes *modes, dg_
     return t;
 }
 
-/* The inverses of the diagonal blocks, as a matrix. */
-static dg_matrix *invert_diagonal(const dg_matrix *matrix, dg_error *error)
+dg_matrix *dg_invert_diagonal(const dg_matrix *matrix, dg_error *error)
 {
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
     const int count = matrix->graph.count;
-    dg_graph graph = {count, dg_allocate(count + 1, sizeof(int), error),
-                      dg_allocate(count, sizeof(int), error)};
     int widest = 0;
-    for (int node = 0; graph.neighbours && node < count; node++) {
-        graph.starts[node + 1] = (graph.neighbours[node] = node) + 1;
+    for (int node = 0; node < count; node++)
         widest = dg_larger(widest, dg_padded(dg_node_size(matrix, node)));
-    }
-    dg_matrix *inverse = dg_matrix_from_graph(graph, 0, matrix->offsets, error);
+    dg_matrix *inverse = dg_matrix_from_graph(dg_graph_of_loops(count, error), 0, matrix->offsets, error);
     double *block = dg_allocate((dg_index)widest * widest, sizeof *block, error);
     int *pivots = dg_allocate(widest, sizeof *pivots, error);
     for (int node = 0; pivots && node < count; node++) {
@@ -200,7 +195,7 @@ static double spectral_radius(const dg_matrix *matrix, const dg_matrix *inverse,
 static dg_transfer smoothed_transfer(const dg_matrix *matrix, const dg_transfer *tentative, dg_error *error)
 {
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
-    dg_matrix *inverse = error->status ? NULL : invert_diagonal(matrix, error);
+    dg_matrix *inverse = error->status ? NULL : dg_invert_diagonal(matrix, error);
     const double omega = error->status ? 0 : 4 / (3 * spectral_radius(matrix, inverse, error));
     dg_transfer t = {0};
     for (int i = 1; i < tentative->offsets.count; i++)
@@ -234,22 +229,71 @@ static dg_transfer smoothed_transfer(const dg_matrix *matrix, const dg_transfer 
     return t;
 }
 
-dg_transfer dg_transfer_from_aggregates(const dg_matrix *matrix, bool smoothed, dg_modes *modes,
-                                        dg_error *error)
+/* Free `owners` whether or not it fails. */
+static aggregation aggregates_of(const dg_matrix *matrix, dg_error *error)
 {
     aggregation a = {matrix, dg_allocate(dg_matrix_block_count(matrix), sizeof(float), error),
                      .owners = dg_allocate(matrix->graph.count, sizeof(int), error)};
-    dg_transfer tentative = {0};
     if (a.owners) {
         measure_strengths(&a);
         aggregate(&a);
-        tentative = tentative_transfer(&a, modes, error);
     }
     free(a.strengths);
+    return (aggregation){matrix, NULL, a.owners, a.count};
+}
+
+dg_transfer dg_transfer_from_aggregates(const dg_matrix *matrix, bool smoothed, dg_modes *modes,
+                                        dg_error *error)
+{
+    const aggregation a = aggregates_of(matrix, error);
+    dg_transfer tentative = a.owners ? tentative_transfer(&a, modes, error) : (dg_transfer){0};
     free(a.owners);
     if (!smoothed)
         return tentative;
     const dg_transfer transfer = smoothed_transfer(matrix, &tentative, error);
     dg_transfer_free(&tentative);
+    return transfer;
+}
+
+/* Each component's own entries of (A_ij + A_ji) / 2, which are its diffusion, natural and artificial.
+ * Smoothing with the whole blocks would upset a gas, whose density has only the artificial one. */
+static dg_matrix *even_part(const dg_matrix *matrix, dg_error *error)
+{
+    const dg_graph *graph = &matrix->graph;
+    const dg_graph copy = {
+        graph->count, dg_duplicate(graph->starts, graph->count + 1, sizeof(int), error),
+        dg_duplicate(graph->neighbours, dg_matrix_block_count(matrix), sizeof(int), error)};
+    dg_matrix *even = dg_zero_matrix(copy, matrix->offsets, error);
+    for (int row = 0; even && row < graph->count; row++)
+        for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+            const double *mirror = dg_block_values(matrix, dg_matrix_find(matrix, graph->neighbours[b], row));
+            const int size = dg_node_size(matrix, row);
+            for (int i = 0; i < size * size; i += size + 1)
+                dg_block_values(even, b)[i] = (dg_block_values(matrix, b)[i] + mirror[i]) / 2;
+        }
+    return even;
+}
+
+dg_transfer dg_transfer_for_flow(const dg_matrix *matrix, dg_error *error)
+{
+    dg_matrix *even = even_part(matrix, error);
+    if (!even)
+        return (dg_transfer){0};
+    const aggregation a = aggregates_of(even, error);
+    const int size = dg_node_size(matrix, 0);
+    dg_transfer tentative = {0};
+    for (int i = 0; i < a.count; i++)
+        dg_transfer_add_node(&tentative, size, error);
+    for (int c = 0; c < size; c++)
+        DG_PUSH(tentative.weights, ((dg_weight){c, c, 1}), error);
+    for (int node = 0; a.owners && node < matrix->graph.count; node++) {
+        dg_transfer_next_row(&tentative, error);
+        DG_PUSH(tentative.links, ((dg_link){a.owners[node], 0, size}), error);
+    }
+    dg_transfer_next_row(&tentative, error);
+    const dg_transfer transfer = smoothed_transfer(even, &tentative, error);
+    dg_transfer_free(&tentative);
+    free(a.owners);
+    dg_matrix_destroy(even);
     return transfer;
 }

@@ -8,8 +8,7 @@
  * - From continuous degree 1 to a higher one: P interpolates the hat functions at the finer nodes.
  *
  * Continuous functions have no jumps, so the penalty drops out of P^T A P and leaves a matrix that algebraic
- * multigrid can take. But they have no upwinding either, so a component that convection dominates gets
- * piecewise constants instead. */
+ * multigrid can take. A component of degree 0 gets their means. */
 #include "solvers/linear/multigrid/coarsening.h"
 
 #include "core/mesh/quadrature.h"
@@ -55,30 +54,23 @@ dg_transfer dg_transfer_from_lower(const dg_space *space, const dg_space *low, d
     return t;
 }
 
-/* The number of components that are piecewise constant, or of those that are continuous. */
-static int count_components(const dg_coarse_space *coarse, bool is_piecewise)
+static int node_count(const dg_coarse_space *coarse)
 {
-    int count = 0;
-    for (int c = 0; c < coarse->space->component_count; c++)
-        count += coarse->is_piecewise[c] == is_piecewise;
-    return count;
+    return dg_is_piecewise(coarse) ? dg_cells_and_ghosts(coarse->space->mesh) : coarse->nodes.places.count;
 }
 
-/* A transfer with its coarse nodes, and no links yet. */
-static dg_transfer with_nodes_of(const dg_coarse_space *coarse, dg_error *error)
+dg_transfer dg_transfer_with_nodes(const dg_coarse_space *coarse, dg_error *error)
 {
     dg_transfer t = {0};
-    const int on_nodes = count_components(coarse, false), on_cells = count_components(coarse, true),
-              nodes = coarse->nodes.places.count;
-    for (int i = 0; i < nodes + (on_cells ? dg_cells_and_ghosts(coarse->space->mesh) : 0); i++)
-        dg_transfer_add_node(&t, i < nodes ? on_nodes : on_cells, error);
+    for (int i = 0; i < node_count(coarse); i++)
+        dg_transfer_add_node(&t, coarse->count, error);
     return t;
 }
 
 /* The function of one coarse node on one cell. Few differ, so their weights are made once, and looked up by
  * the bytes of this struct. The number of the cell's layout is a double so that those have no padding. */
 typedef struct coarse_function {
-    double layout;               /* plus 1; negated for the constant of the piecewise constant components */
+    double layout;
     double values[DG_MAX_BASIS]; /* on the cell's lattice */
 } coarse_function;
 
@@ -91,32 +83,29 @@ typedef struct prolongation {
     dg_error *error;
 } prolongation;
 
-/* The block of P for one such function: its coefficients, once for each component of its kind. */
+/* The block of P for one such function: its coefficients, once for each component. */
 static void add_weights(prolongation *s, const coarse_function *function)
 {
     const dg_space *space = s->coarse->space;
-    const dg_cell_layout *layout = &space->layouts.items[(int)fabs(function->layout) - 1];
+    const dg_cell_layout *layout = &space->layouts.items[(int)function->layout];
     const dg_cell_type type = layout->type;
-    const bool is_piecewise = function->layout < 0;
-    const int degree = is_piecewise ? 0 : s->coarse->nodes.degree, size = dg_basis_size(type, degree);
+    const bool is_piecewise = dg_is_piecewise(s->coarse);
+    const int degree = s->coarse->nodes.degree, size = dg_basis_size(type, degree);
     double coefficients[DG_MAX_BASIS] = {1};
     if (!is_piecewise && !s->from_lattice[type])
         s->from_lattice[type] = dg_basis_from_lattice(type, degree, s->error);
     if (!is_piecewise && s->from_lattice[type])
         dg_basis_convert(s->from_lattice[type], size, size, 1, function->values, coefficients);
-    for (int i = 0; i < size; i++) {
-        const bool is_entry = fabs(coefficients[i]) > negligible;
-        for (int c = 0, column = 0; is_entry && c < space->component_count; c++) {
-            if (s->coarse->is_piecewise[c] != is_piecewise)
-                continue;
-            int positions[DG_MAX_BASIS];
-            if (dg_component_size(layout, c)) {
-                dg_basis_subset(type, layout->degrees[space->field_of[c]], degree, positions);
+    for (int column = 0; column < s->coarse->count; column++) {
+        const int c = s->coarse->components[column], own = layout->degrees[space->field_of[c]];
+        if (own == DG_ABSENT)
+            continue;
+        int positions[DG_MAX_BASIS];
+        dg_basis_subset(type, own, own ? degree : 0, positions);
+        for (int i = 0; i < (own ? size : 1); i++)
+            if (fabs(coefficients[i]) > negligible)
                 DG_PUSH(s->transfer.weights,
                         ((dg_weight){layout->offsets[c] + positions[i], column, coefficients[i]}), s->error);
-            }
-            column++;
-        }
     }
 }
 
@@ -145,8 +134,7 @@ static double share_of(const dg_nodes *nodes, dg_lattice_point point, int node)
     return 0;
 }
 
-/* Steps *node, from -1, to the next higher one on which a cell's first `size` points depend. */
-static bool next_node(const dg_nodes *nodes, int cell, int size, int *node)
+bool dg_next_function(const dg_nodes *nodes, int cell, int size, int *node, double *values)
 {
     int next = nodes->places.count;
     const struct dg_run_of_shares *points = nodes->points + (ptrdiff_t)cell * nodes->stride;
@@ -157,6 +145,8 @@ static bool next_node(const dg_nodes *nodes, int cell, int size, int *node)
                 next = dg_smaller(next, candidate);
         }
     *node = next;
+    for (int p = 0; p < size; p++)
+        values[p] = share_of(nodes, cell * nodes->stride + p, next);
     return next < nodes->places.count;
 }
 
@@ -164,22 +154,17 @@ dg_transfer dg_transfer_to_cells(const dg_coarse_space *coarse, dg_error *error)
 {
     const dg_mesh *mesh = coarse->space->mesh;
     const dg_nodes *nodes = &coarse->nodes;
-    const bool any_piecewise = count_components(coarse, true);
-    prolongation s = {coarse, with_nodes_of(coarse, error), .error = error};
+    prolongation s = {coarse, dg_transfer_with_nodes(coarse, error), .error = error};
     coarse_function function;
     for (int cell = 0; !error->status && cell < dg_cells_and_ghosts(mesh); cell++) {
         const dg_cell_type type = mesh->cells[cell].type;
         const int size = dg_basis_size(type, nodes->degree);
         dg_transfer_next_row(&s.transfer, error);
-        function.layout = 1 + coarse->space->layout_numbers[cell];
-        for (int node = -1; nodes->points && next_node(nodes, cell, size, &node);) {
-            for (int i = 0; i < size; i++)
-                function.values[i] = share_of(nodes, cell * nodes->stride + i, node);
+        function.layout = coarse->space->layout_numbers[cell];
+        for (int node = -1; nodes->points && dg_next_function(nodes, cell, size, &node, function.values);)
             add_link(&s, node, &function, size);
-        }
-        function.layout = -function.layout;
-        if (any_piecewise)
-            add_link(&s, nodes->places.count + cell, &function, 0);
+        if (dg_is_piecewise(coarse))
+            add_link(&s, cell, &function, 0);
     }
     dg_transfer_next_row(&s.transfer, error);
     for (int type = 0; type < DG_CELL_TYPES; type++)
@@ -196,8 +181,8 @@ static int place_of(const dg_coarse_space *coarse, int node, dg_rule *lattices[D
     static const double origin[3] = {0};
     const dg_nodes *nodes = &coarse->nodes;
     *point = origin;
-    if (node >= nodes->places.count)
-        return node - nodes->places.count;
+    if (dg_is_piecewise(coarse))
+        return node;
     const int cell = nodes->places.items[node] / nodes->stride;
     const dg_cell_type type = coarse->space->mesh->cells[cell].type;
     if (!lattices[type])
@@ -247,22 +232,23 @@ static double hat(const dg_reference *cell, int corner, const double *point)
  * the share 1 of its own vertex, unless it hangs. */
 dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_space *coarse, dg_error *error)
 {
-    dg_transfer t = with_nodes_of(coarse, error);
+    dg_transfer t = dg_transfer_with_nodes(coarse, error);
     dg_rule *lattices[DG_CELL_TYPES] = {0};
     for (int node = 0; !error->status && node < fine->nodes.places.count; node++) {
         const double *point = NULL;
         const int cell = place_of(fine, node, lattices, &point, error);
         const dg_reference *reference = &dg_references[fine->space->mesh->cells[cell].type];
         dg_transfer_next_row(&t, error);
-        for (int vertex = -1; next_node(&coarse->nodes, cell, reference->corner_count, &vertex);) {
+        double shares[DG_MAX_CORNERS];
+        for (int vertex = -1;
+             dg_next_function(&coarse->nodes, cell, reference->corner_count, &vertex, shares);) {
             double weight = 0;
             for (int i = 0; i < reference->corner_count; i++)
-                weight += hat(reference, i, point) *
-                          share_of(&coarse->nodes, cell * coarse->nodes.stride + i, vertex);
+                weight += hat(reference, i, point) * shares[i];
             if (fabs(weight) < negligible)
                 continue;
-            DG_PUSH(t.links, ((dg_link){vertex, t.weights.count, fine->space->component_count}), error);
-            for (int c = 0; c < fine->space->component_count; c++)
+            DG_PUSH(t.links, ((dg_link){vertex, t.weights.count, fine->count}), error);
+            for (int c = 0; c < fine->count; c++)
                 DG_PUSH(t.weights, ((dg_weight){c, c, weight}), error);
         }
     }
@@ -271,66 +257,57 @@ dg_transfer dg_transfer_to_nodes(const dg_coarse_space *fine, const dg_coarse_sp
     return t;
 }
 
-static int rotations_of(const dg_space *space, int field)
-{
-    const int dim = space->mesh->dim;
-    return space->fields[field].size == dim ? dim * (dim - 1) / 2 : 0;
-}
-
-/* Sets the near-null space at x, in rows of `count` modes for the components of one kind, and returns the row
- * after theirs. The first columns are the constants. Then come the rigid rotations of continuous vectors: in
- * the plane of axes r and s = r + 1 mod 3, u_r = -x_s and u_s = x_r. */
-static double *set_modes(const dg_coarse_space *coarse, bool is_piecewise, const double x[3], int count,
-                         double *row)
+/* The rigid rotations of the vector that starts at this column, if one does and it is continuous. */
+static int rotations_at(const dg_coarse_space *coarse, int column)
 {
     const dg_space *space = coarse->space;
-    int rotation = space->component_count;
-    for (int field = 0; field < space->field_count; rotation += rotations_of(space, field++))
-        for (int c = space->first_components[field], i = 0; c < space->first_components[field + 1];
-             c++, i++) {
-            if (coarse->is_piecewise[c] != is_piecewise)
-                continue;
-            row[c] = 1;
-            for (int r = 0; !is_piecewise && r < rotations_of(space, field); r++) {
-                const int s = (r + 1) % 3;
-                row[rotation + r] = i == r ? -x[s] : i == s ? x[r] : 0;
-            }
-            row += count;
+    const int dim = space->mesh->dim, first = coarse->components[column], field = space->field_of[first];
+    const bool is_vector = space->fields[field].size == dim && first == space->first_components[field] &&
+                           column + dim <= coarse->count;
+    return is_vector && !dg_is_piecewise(coarse) ? dim * (dim - 1) / 2 : 0;
+}
+
+/* Sets the near-null space at x, in a row of `count` modes for each component. The first columns are the
+ * constants. Then come the rotations: in the plane of axes r and s = r + 1 mod 3, u_r = -x_s and u_s = x_r.
+ */
+static void set_modes(const dg_coarse_space *coarse, const double x[3], ptrdiff_t count, double *rows)
+{
+    for (int c = 0, rotation = coarse->count; c < coarse->count; c++) {
+        rows[c * count + c] = 1;
+        for (int r = 0; r < rotations_at(coarse, c); r++, rotation++) {
+            const int s = (r + 1) % 3;
+            rows[(c + r) * count + rotation] = -x[s];
+            rows[(c + s) * count + rotation] = x[r];
         }
-    return row;
+    }
 }
 
 dg_modes dg_modes_of(const dg_coarse_space *coarse, dg_error *error)
 {
-    const dg_space *space = coarse->space;
-    const int nodes = coarse->nodes.places.count,
-              cells = count_components(coarse, true) ? dg_cells_and_ghosts(space->mesh) : 0;
-    dg_modes modes = {.count = space->component_count};
-    for (int field = 0; field < space->field_count; field++)
-        modes.count += rotations_of(space, field);
-    const dg_index size =
-        (dg_index)nodes * count_components(coarse, false) + (dg_index)cells * count_components(coarse, true);
-    double *row = modes.values = dg_allocate(size * modes.count, sizeof(double), error);
+    dg_modes modes = {.count = coarse->count};
+    for (int c = 0; c < coarse->count; c++)
+        modes.count += rotations_at(coarse, c);
+    const dg_index stride = (dg_index)coarse->count * modes.count;
+    modes.values = dg_allocate(node_count(coarse) * stride, sizeof(double), error);
     dg_rule *lattices[DG_CELL_TYPES] = {0};
-    for (int node = 0; row && node < nodes + cells; node++) {
+    for (int node = 0; modes.values && node < node_count(coarse); node++) {
         const double *point = NULL;
         const int cell = place_of(coarse, node, lattices, &point, error);
         double x[3];
-        dg_cell_map(space->mesh, cell, point, x, NULL);
-        row = set_modes(coarse, node >= nodes, x, modes.count, row);
+        dg_cell_map(coarse->space->mesh, cell, point, x, NULL);
+        set_modes(coarse, x, modes.count, modes.values + node * stride);
     }
     free_lattices(lattices);
     return modes;
 }
 
-/* A key for a node that is the same on every rank that has it. Those of the cells' constants are negative. */
+/* A key for a node that is the same on every rank that has it. */
 static dg_index key_of(const dg_coarse_space *coarse, int node, bool *is_own)
 {
     const dg_mesh *mesh = coarse->space->mesh;
-    const int cell = node - coarse->nodes.places.count;
-    if (cell >= 0) {
-        *is_own = cell < mesh->cell_count;
-        return -1 - mesh->cells[cell].id;
+    if (dg_is_piecewise(coarse)) {
+        *is_own = node < mesh->cell_count;
+        return mesh->cells[node].id;
     }
     const dg_index key = coarse->nodes.labels.count ? coarse->nodes.labels.items[node] : node;
     *is_own = key >> DG_LABEL_BITS == dg_rank(mesh->communicator);
@@ -342,8 +319,7 @@ static dg_index key_of(const dg_coarse_space *coarse, int node, bool *is_own)
 dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_size, dg_error *error)
 {
     dg_communicator *ranks = dg_ranks_of(coarse->space);
-    dg_transfer sizes = with_nodes_of(coarse, error);
-    const int count = dg_larger(sizes.offsets.count - 1, 0);
+    const int count = node_count(coarse);
     dg_index *keys = dg_allocate(2 * (dg_index)count, sizeof *keys, error),
              *own_keys = keys ? keys + count : NULL;
     double *own_firsts = dg_allocate(count, sizeof *own_firsts, error);
@@ -354,7 +330,7 @@ dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_si
         own_keys[own_count] = keys[node] = key_of(coarse, node, &is_own);
         own_firsts[own_count] = (double)*own_size;
         own_count += is_own;
-        *own_size += is_own ? dg_coarse_size(&sizes, node) : 0;
+        *own_size += is_own ? coarse->count : 0;
     }
     const dg_index before = dg_count_before(ranks, *own_size, error);
     for (int i = 0; i < own_count; i++)
@@ -365,6 +341,5 @@ dg_index *dg_number_coarse_space(const dg_coarse_space *coarse, dg_index *own_si
         keys[node] = (dg_index)firsts[node];
     free(firsts);
     free(own_firsts);
-    dg_transfer_free(&sizes);
     return keys;
 }

@@ -1,5 +1,5 @@
-/* Tells the components that are carried along from those that diffuse. */
-#include "solvers/linear/multigrid/coarsening.h"
+/* How far convection outweighs diffusion, as the matrix of the continuous functions of degree 1 shows it. */
+#include "solvers/linear/multigrid/coarse_solver.h"
 
 #include <math.h>
 
@@ -12,53 +12,53 @@ static bool *find_inner_nodes(const dg_mesh *mesh, const dg_nodes *nodes, const 
     for (int node = 0; is_inner && node < nodes->places.count; node++) {
         is_inner[node] = !is_outer[node];
         for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++)
-            is_inner[node] &= graph->neighbours[b] >= nodes->places.count || !is_outer[graph->neighbours[b]];
+            is_inner[node] &= !is_outer[graph->neighbours[b]];
     }
     free(is_outer);
     return is_inner;
 }
 
-/* Whether convection, the antisymmetric part, outweighs the diagonal in one entry of a node's blocks:
+/* The cell Peclet number of one entry of a node's blocks, which in 1D is |b| h / k:
  *
- *     |a_ii| <= sum over j of |a_ij - a_ji| / 4,
- *
- * which in 1D is a cell Peclet number |b| h / k of 4 or more. */
-static bool is_carried(const dg_matrix *matrix, int node_count, int node, int entry)
+ *     the sum over j of |a_ij - a_ji| / |a_ii|. */
+static double peclet_number(const dg_matrix *matrix, int node, int entry)
 {
-    double margin = 0;
-    for (int b = matrix->graph.starts[node];
-         b < matrix->graph.starts[node + 1] && matrix->graph.neighbours[b] < node_count; b++) {
+    double odd = 0, diagonal = 0;
+    for (int b = matrix->graph.starts[node]; b < matrix->graph.starts[node + 1]; b++) {
         const int other = matrix->graph.neighbours[b];
         const double own = dg_block_values(matrix, b)[entry];
-        margin +=
-            other == node
-                ? fabs(own)
-                : -0.25 * fabs(own - dg_block_values(matrix, dg_matrix_find(matrix, other, node))[entry]);
+        if (other == node)
+            diagonal = fabs(own);
+        else
+            odd += fabs(own - dg_block_values(matrix, dg_matrix_find(matrix, other, node))[entry]);
     }
-    return !(margin > 0);
+    return diagonal > 0 ? odd / diagonal : HUGE_VAL;
 }
 
-bool dg_find_convection(const dg_coarse_space *coarse, const dg_matrix *matrix, bool *carried,
-                        dg_error *error)
+dg_regime dg_find_regime(const dg_coarse_space *coarse, const dg_matrix *matrix, dg_error *error)
 {
+    const double carrying = 4; /* the Peclet number from which a component is carried */
+    const double flowing = 2;  /* and from which aggregates need stabilising */
+    const double rare = 0.05;  /* This share of the nodes may be unlike the others, as at an outflow. */
     const dg_mesh *mesh = coarse->space->mesh;
-    const int nodes = coarse->nodes.places.count;
-    bool *is_inner = matrix ? find_inner_nodes(mesh, &coarse->nodes, &matrix->graph, error) : NULL,
-         any = false;
-    for (int c = 0, unknown = 0; !error->status && c < coarse->space->component_count; c++) {
-        if (coarse->is_piecewise[c])
-            continue;
-        enum { RARE = 20 }; /* Up to one node in this many may be carried, as at an outflow. */
-        dg_index excess = 0;
-        for (int node = 0; node < nodes; node++) {
+    /* The Peclet number grows with the spacing, which on the coarsest level is this many cells. */
+    const double spacing = fmax(
+        pow((double)mesh->total_cells * coarse->count / (double)dg_direct_limit(coarse), 1.0 / mesh->dim), 1);
+    bool *is_inner = matrix ? find_inner_nodes(mesh, &coarse->nodes, &matrix->graph, error) : NULL;
+    bool all_carried = true, any_flows = false;
+    for (int c = 0; c < coarse->count; c++) {
+        double excesses[2] = {0, 0}; /* of the nodes where it is carried, here and on the coarsest level */
+        for (int node = 0; is_inner && node < coarse->nodes.places.count; node++) {
             if (!is_inner[node])
                 continue;
-            const int diagonal_entry = unknown * (dg_node_size(matrix, node) + 1);
-            excess += RARE * is_carried(matrix, nodes, node, diagonal_entry) - 1;
+            const double peclet = peclet_number(matrix, node, c * (coarse->count + 1));
+            excesses[0] += (peclet >= carrying) - rare;
+            excesses[1] += (peclet * spacing >= flowing) - rare;
         }
-        unknown++;
-        any |= carried[c] = dg_total(mesh->communicator, excess, error) > 0;
+        dg_reduce(mesh->communicator, DG_SUM, 2, excesses, error);
+        all_carried &= excesses[0] > 0;
+        any_flows |= excesses[1] > 0;
     }
     free(is_inner);
-    return any;
+    return all_carried ? DG_TRANSPORT : any_flows ? DG_FLOW : DG_DIFFUSION;
 }

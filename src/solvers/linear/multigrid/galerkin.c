@@ -4,11 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-static int compare_ints(const void *a, const void *b)
-{
-    return *(const int *)a - *(const int *)b;
-}
-
 /* The fine nodes, of the first `rows`, that each coarse one reaches. */
 static dg_graph supports_of(const dg_transfer *transfer, int rows, dg_error *error)
 {
@@ -42,8 +37,7 @@ static dg_graph coarse_graph(const dg_prolonged_matrix *prolonged, const dg_tran
             }
         starts[node + 1] = neighbours.count;
         if (neighbours.items)
-            qsort(neighbours.items + starts[node], (size_t)(neighbours.count - starts[node]), sizeof(int),
-                  compare_ints);
+            dg_sort_neighbours(neighbours.items + starts[node], neighbours.count - starts[node]);
     }
     const dg_graph graph = {supports.count, starts, neighbours.items};
     dg_graph_free(&supports);
@@ -52,37 +46,108 @@ static dg_graph coarse_graph(const dg_prolonged_matrix *prolonged, const dg_tran
     return graph;
 }
 
-static void add_row(const dg_transfer *transfer, int row, ptrdiff_t rows, const dg_row_product *product,
-                    dg_matrix *coarse)
+/* What one thread does. It adds up the coarse rows that it owns. */
+typedef struct share {
+    const dg_matrix *fine;
+    const dg_transfer *transfer;
+    const int *owners; /* by coarse node */
+    int part;
+    dg_matrix *coarse;
+} share;
+
+static void add_row(const dg_transfer *transfer, const dg_link *link, ptrdiff_t rows,
+                    const dg_row_product *product, dg_matrix *coarse)
 {
     const dg_graph *graph = &coarse->graph;
-    EACH_LINK (link, transfer, row) {
-        const ptrdiff_t height = dg_coarse_size(transfer, link->node);
-        for (int b = graph->starts[link->node]; b < graph->starts[link->node + 1]; b++) {
-            const int place = product->places[graph->neighbours[b]];
-            const int columns = place < 0 ? 0 : dg_coarse_size(transfer, graph->neighbours[b]);
-            double *out = dg_block_values(coarse, b);
-            for (ptrdiff_t j = 0; j < columns; j++)
-                EACH_WEIGHT (w, transfer, link)
-                    out[j * height + w->column] +=
-                        w->value * product->values.items[place + j * rows + w->row];
-        }
+    const ptrdiff_t height = dg_coarse_size(transfer, link->node);
+    for (int b = graph->starts[link->node]; b < graph->starts[link->node + 1]; b++) {
+        const int place = product->places[graph->neighbours[b]];
+        const int columns = place < 0 ? 0 : dg_coarse_size(transfer, graph->neighbours[b]);
+        double *out = dg_block_values(coarse, b);
+        for (ptrdiff_t j = 0; j < columns; j++)
+            EACH_WEIGHT (w, transfer, link)
+                out[j * height + w->column] += w->value * product->values.items[place + j * rows + w->row];
     }
 }
 
 /* The same where all nodes on both levels have one unknown. It is free of branches, which would be missed. */
-static void add_scalar_row(const dg_transfer *transfer, int row, const dg_row_product *product,
+static void add_scalar_row(const dg_transfer *transfer, const dg_link *link, const dg_row_product *product,
                            dg_matrix *coarse)
 {
     const dg_graph *graph = &coarse->graph;
-    EACH_LINK (link, transfer, row)
-        EACH_WEIGHT (w, transfer, link) {
-            const double weights[2] = {0, w->value};
-            for (int b = graph->starts[link->node], end = graph->starts[link->node + 1]; b < end; b++) {
-                const int place = product->places[graph->neighbours[b]];
-                coarse->values[b] += weights[place >= 0] * product->values.items[dg_larger(place, 0)];
-            }
+    EACH_WEIGHT (w, transfer, link) {
+        const double weights[2] = {0, w->value};
+        for (int b = graph->starts[link->node], end = graph->starts[link->node + 1]; b < end; b++) {
+            const int place = product->places[graph->neighbours[b]];
+            coarse->values[b] += weights[place >= 0] * product->values.items[dg_larger(place, 0)];
         }
+    }
+}
+
+/* A fine row with links to several threads' coarse nodes is multiplied by each. That of its first link keeps
+ * the row of A P. */
+static void add_share(const share *s, const dg_prolonged_matrix *prolonged, dg_error *error)
+{
+    const dg_transfer *transfer = s->transfer;
+    dg_row_product product = {0};
+    for (int row = 0; row < s->fine->graph.count; row++) {
+        const int first = transfer->starts.items[row];
+        const bool keeps =
+            s->part ==
+            (first < transfer->starts.items[row + 1] ? s->owners[transfer->links.items[first].node] : 0);
+        bool is_needed = keeps;
+        EACH_LINK (link, transfer, row)
+            is_needed |= s->owners[link->node] == s->part;
+        if (!is_needed)
+            continue;
+        if (!dg_multiply_row(s->fine, transfer, row, &product, error))
+            break;
+        EACH_LINK (link, transfer, row) {
+            if (s->owners[link->node] != s->part)
+                continue;
+            if (prolonged->is_scalar)
+                add_scalar_row(transfer, link, &product, s->coarse);
+            else
+                add_row(transfer, link, dg_node_size(s->fine, row), &product, s->coarse);
+        }
+        float *kept = prolonged->values + prolonged->positions[row];
+        const int count = keeps ? product.values.count : 0;
+#pragma omp simd
+        for (int i = 0; i < count; i++)
+            kept[i] = (float)product.values.items[i];
+    }
+    dg_row_product_free(&product);
+}
+
+/* A coarse node goes to the thread of a fine node that it reaches. */
+static void add_shares(const dg_matrix *fine, const dg_transfer *transfer,
+                       const dg_prolonged_matrix *prolonged, dg_matrix *coarse, dg_error *error)
+{
+    const int threads = dg_matrix_threads(fine);
+    int *parts = dg_graph_parts(&fine->graph, threads, error),
+        *owners = dg_allocate(coarse->graph.count, sizeof *owners, error);
+    dg_error *failures = dg_allocate(threads, sizeof *failures, error);
+    for (int row = 0; failures && threads > 1 && row < fine->graph.count; row++)
+        EACH_LINK (link, transfer, row)
+            owners[link->node] = parts[row];
+    const int count = failures ? threads : 0;
+#pragma omp parallel for if (count > 1)
+    for (int part = 0; part < count; part++)
+        add_share(&(share){fine, transfer, owners, part, coarse}, prolonged, &failures[part]);
+    for (int part = 0; part < count; part++)
+        if (failures[part].status)
+            *error = failures[part];
+    free(parts);
+    free(owners);
+    free(failures);
+}
+
+dg_matrix *dg_zero_matrix(dg_graph graph, const dg_index *offsets, dg_error *error)
+{
+    dg_matrix *matrix = dg_matrix_from_graph(graph, 0, offsets, error);
+    if (matrix)
+        memset(matrix->values, 0, (size_t)matrix->positions[dg_matrix_block_count(matrix)] * sizeof(double));
+    return matrix;
 }
 
 double dg_block_magnitude(const dg_matrix *matrix, int block)
@@ -183,25 +248,12 @@ dg_matrix *dg_galerkin(const dg_matrix *matrix, const dg_transfer *transfer, dg_
         return NULL;
     lay_out_prolonged(matrix, transfer, prolonged, error);
     dg_matrix *full =
-        dg_matrix_from_graph(coarse_graph(prolonged, transfer, error), 0,
-                             transfer->offsets.count ? transfer->offsets.items : &(dg_index){0}, error);
+        dg_zero_matrix(coarse_graph(prolonged, transfer, error),
+                       transfer->offsets.count ? transfer->offsets.items : &(dg_index){0}, error);
     if (!full)
         return NULL;
-    memset(full->values, 0, (size_t)full->positions[dg_matrix_block_count(full)] * sizeof(double));
-    dg_row_product product = {0};
     prolonged->is_scalar = matrix->is_scalar && full->is_scalar;
-    for (int row = 0; row < matrix->graph.count && dg_multiply_row(matrix, transfer, row, &product, error);
-         row++) {
-        if (prolonged->is_scalar)
-            add_scalar_row(transfer, row, &product, full);
-        else
-            add_row(transfer, row, dg_node_size(matrix, row), &product, full);
-        float *kept = prolonged->values + prolonged->positions[row];
-#pragma omp simd
-        for (int i = 0; i < product.values.count; i++)
-            kept[i] = (float)product.values.items[i];
-    }
-    dg_row_product_free(&product);
+    add_shares(matrix, transfer, prolonged, full, error);
     if (matrix->space && matrix->space->has_regions)
         fill_empty_diagonal(full);
     dg_matrix *coarse = dg_without_empty_blocks(full, error);

@@ -24,21 +24,28 @@ void dg_transfer_next_row(dg_transfer *transfer, dg_error *error)
     DG_PUSH(transfer->starts, transfer->links.count, error);
 }
 
-void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, const double *fine, double *coarse)
+void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, int threads, const double *fine,
+                 double *coarse, double *sums)
 {
-    memset(coarse, 0, (size_t)dg_transfer_size(transfer) * sizeof *coarse);
-    for (int row = 0; row < matrix->graph.count; row++)
-        EACH_LINK (link, transfer, row) {
-            const double *in = fine + matrix->offsets[row];
-            double *out = coarse + transfer->offsets.items[link->node];
-            EACH_WEIGHT (w, transfer, link)
-                out[w->column] += w->value * in[w->row];
-        }
+    const dg_index size = dg_transfer_size(transfer), rows = matrix->graph.count;
+#pragma omp parallel for if (threads > 1)
+    for (int part = 0; part < threads; part++) {
+        double *sum = memset(part ? sums + (part - 1) * size : coarse, 0, (size_t)size * sizeof *sum);
+        for (dg_index row = rows * part / threads; row < rows * (part + 1) / threads; row++)
+            EACH_LINK (link, transfer, row) {
+                const double *in = fine + matrix->offsets[row];
+                double *out = sum + transfer->offsets.items[link->node];
+                EACH_WEIGHT (w, transfer, link)
+                    out[w->column] += w->value * in[w->row];
+            }
+    }
+    for (int part = 1; part < threads; part++)
+        dg_best_kernels()->vectors->combine(size, 1, coarse, 1, sums + (part - 1) * size, coarse);
 }
 
 void dg_prolong(const dg_transfer *transfer, const dg_matrix *matrix, const double *coarse, double *fine)
 {
-#pragma omp parallel for if (matrix->graph.count > 4000)
+#pragma omp parallel for if (dg_matrix_threads(matrix) > 1)
     for (int row = 0; row < matrix->graph.count; row++)
         EACH_LINK (link, transfer, row) {
             const double *in = coarse + transfer->offsets.items[link->node];
@@ -122,7 +129,7 @@ void dg_subtract_prolonged(const dg_prolonged_matrix *prolonged, const dg_transf
                            const dg_matrix *matrix, const double *coarse, const double *start, double *out)
 {
     const dg_block_kernels *kernels = dg_best_kernels()->blocks;
-#pragma omp parallel for if (matrix->graph.count > 4000)
+#pragma omp parallel for if (dg_matrix_threads(matrix) > 1)
     for (int row = 0; row < matrix->graph.count; row++) {
         const int first = prolonged->starts.items[row];
         const dg_block_row blocks = {dg_node_size(matrix, row), prolonged->starts.items[row + 1] - first,

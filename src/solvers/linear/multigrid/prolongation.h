@@ -52,8 +52,10 @@ static inline int dg_coarse_size(const dg_transfer *transfer, int node)
     return (int)(transfer->offsets.items[node + 1] - transfer->offsets.items[node]);
 }
 
-/* coarse = P^T fine; and fine += P coarse. The matrix gives the fine nodes. */
-void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, const double *fine, double *coarse);
+/* coarse = P^T fine; and fine += P coarse. The matrix gives the fine nodes. `sums` has room for a coarse
+ * vector for each thread but the first. */
+void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, int threads, const double *fine,
+                 double *coarse, double *sums);
 void dg_prolong(const dg_transfer *transfer, const dg_matrix *matrix, const double *coarse, double *fine);
 
 /* One row of A P, as dense blocks by columns for the coarse nodes that it reaches. Zero it to start. */
@@ -66,6 +68,12 @@ typedef struct dg_row_product {
 bool dg_multiply_row(const dg_matrix *matrix, const dg_transfer *transfer, int row, dg_row_product *product,
                      dg_error *error);
 void dg_row_product_free(dg_row_product *product);
+
+/* Takes ownership of the graph. */
+dg_matrix *dg_zero_matrix(dg_graph graph, const dg_index *offsets, dg_error *error);
+
+/* From aggregation.c: the inverses of the diagonal blocks, as a matrix. */
+dg_matrix *dg_invert_diagonal(const dg_matrix *matrix, dg_error *error);
 
 /* The sum of the magnitudes of its entries. */
 double dg_block_magnitude(const dg_matrix *matrix, int block);

@@ -2,8 +2,6 @@
  * is what dg_galerkin would make of them, in a fraction of the time. */
 #include "solvers/linear/multigrid/coarsening.h"
 
-#include <string.h>
-
 /* A vertex on which one corner of a cell depends. */
 typedef struct corner_share {
     int corner, vertex;
@@ -55,18 +53,6 @@ static dg_graph cells_of_vertices(const assembly *a, int count, dg_error *error)
     return graph;
 }
 
-/* The lists are short, and come nearly in order. */
-static void insertion_sort(int *items, int count)
-{
-    for (int i = 1; i < count; i++) {
-        const int item = items[i];
-        int place = i;
-        for (; place > 0 && items[place - 1] > item; place--)
-            items[place] = items[place - 1];
-        items[place] = item;
-    }
-}
-
 static dg_graph vertex_graph(const assembly *a, const dg_graph *supports, dg_error *error)
 {
     const dg_graph *cells = &a->blocks->graph;
@@ -81,7 +67,7 @@ static dg_graph vertex_graph(const assembly *a, const dg_graph *supports, dg_err
         if (seen[share->vertex] <= vertex && DG_PUSH(neighbours, share->vertex, error))
             seen[share->vertex] = vertex + 1;
         if (neighbours.items)
-            insertion_sort(neighbours.items + starts[vertex], neighbours.count - starts[vertex]);
+            dg_sort_neighbours(neighbours.items + starts[vertex], neighbours.count - starts[vertex]);
     }
     free(seen);
     return (dg_graph){supports->count, starts, neighbours.items};
@@ -106,7 +92,6 @@ static void add_corner(const assembly *a, int cell, const corner_share *row, con
 
 static void add_rows(const assembly *a, const dg_graph *supports, int *places, dg_matrix *sum)
 {
-    memset(sum->values, 0, (size_t)sum->positions[dg_matrix_block_count(sum)] * sizeof(double));
     for (int vertex = 0; vertex < supports->count; vertex++) {
         for (int b = sum->graph.starts[vertex]; b < sum->graph.starts[vertex + 1]; b++)
             places[sum->graph.neighbours[b]] = b;
@@ -131,7 +116,7 @@ dg_matrix *dg_vertex_matrix(const dg_coarse_space *linear, const dg_matrix *bloc
     dg_index *offsets = dg_allocate(count + 1, sizeof *offsets, error);
     for (int vertex = 0; offsets && vertex <= count; vertex++)
         offsets[vertex] = (dg_index)vertex * a.components;
-    dg_matrix *sum = dg_matrix_from_graph(vertex_graph(&a, &supports, error), 0, offsets, error);
+    dg_matrix *sum = dg_zero_matrix(vertex_graph(&a, &supports, error), offsets, error);
     if (sum)
         add_rows(&a, &supports, places, sum);
     free(offsets);

@@ -12,34 +12,37 @@ typedef struct entry {
 
 typedef struct ordering {
     const dg_overlap *rows;
-    float
-        *strengths; /* by block of the matrix and then of the margin, relative to its row's diagonal block */
-    float *fills;   /* by node; negative once it is taken */
-    DG_LIST(entry) heap; /* An entry whose fill is out of date is passed over. */
+    /* By block of the matrix and then of the margin: that of the block, and that of its mirror image. */
+    float *strengths, *mirrors;
+    float *fills; /* by node; negative once it is taken */
 } ordering;
+
+/* An entry whose fill is out of date is passed over. There is room for one from each block. */
+typedef struct heap {
+    entry *items;
+    int count;
+} heap;
 
 static bool precedes(entry a, entry b)
 {
     return a.fill < b.fill || (a.fill == b.fill && a.id < b.id);
 }
 
-static void push(ordering *o, entry added, dg_error *error)
+static void push(heap *h, entry added)
 {
-    if (!DG_PUSH(o->heap, added, error))
-        return;
-    int place = o->heap.count - 1;
-    for (; place && precedes(added, o->heap.items[(place - 1) / 2]); place = (place - 1) / 2)
-        o->heap.items[place] = o->heap.items[(place - 1) / 2];
-    o->heap.items[place] = added;
+    int place = h->count++;
+    for (; place && precedes(added, h->items[(place - 1) / 2]); place = (place - 1) / 2)
+        h->items[place] = h->items[(place - 1) / 2];
+    h->items[place] = added;
 }
 
-static entry pop(ordering *o)
+static entry pop(heap *h)
 {
-    entry *items = o->heap.items;
-    const entry first = items[0], last = items[--o->heap.count];
+    entry *items = h->items;
+    const entry first = items[0], last = items[--h->count];
     int place = 0;
-    for (int child = 1; child < o->heap.count; child = 2 * place + 1) {
-        child += child + 1 < o->heap.count && precedes(items[child + 1], items[child]);
+    for (int child = 1; child < h->count; child = 2 * place + 1) {
+        child += child + 1 < h->count && precedes(items[child + 1], items[child]);
         if (!precedes(items[child], last))
             break;
         items[place] = items[child];
@@ -65,50 +68,112 @@ static const dg_cell_layout *layout_of(const dg_overlap *overlap, int node)
     return NULL;
 }
 
-/* s_ij = the sum over the components of (a_ij / a_ii)^2, where the entries a couple a component's first mode
- * to itself. These ratios have no units. */
-static double strength_of(const dg_overlap *overlap, int row, int block, int diagonal)
+/* The entry of a block that couples the first mode of a component to itself. On a coarse level each unknown
+ * of a node counts as a component. It is NaN where there is none. */
+static double first_entry(const dg_overlap *overlap, int row, int block, int component)
+{
+    const dg_matrix *matrix = dg_holder_of(overlap, row);
+    const int column = matrix->graph.neighbours[block];
+    const dg_cell_layout *own = layout_of(overlap, row), *other = layout_of(overlap, column);
+    const ptrdiff_t rows = dg_node_size(matrix, row);
+    if (own && other)
+        return dg_component_size(own, component) && dg_component_size(other, component)
+                   ? dg_block_values(matrix,
+                                     block)[other->offsets[component] * rows + own->offsets[component]]
+                   : (double)NAN;
+    const bool is_there = overlap->matrix->space ? component == 0 && rows : component < rows;
+    return is_there && component < dg_node_size(matrix, column)
+               ? dg_block_values(matrix, block)[component * (rows + 1)]
+               : (double)NAN;
+}
+
+static int component_count(const dg_overlap *overlap, int row)
+{
+    return overlap->matrix->space ? overlap->matrix->space->component_count
+                                  : dg_node_size(overlap->matrix, row);
+}
+
+/* The place of a row's block 0 in `strengths` and `mirrors`. */
+static ptrdiff_t base_of(const ordering *o, int row)
+{
+    return dg_holder_of(o->rows, row) == o->rows->matrix ? 0 : dg_matrix_block_count(o->rows->matrix);
+}
+
+static int mirror_of(const ordering *o, int row, int other)
+{
+    return dg_matrix_find(dg_holder_of(o->rows, other), other, row);
+}
+
+/* s_ij = the sum over the components of (a_ij / a_ii)^2, with their first entries. These ratios have no
+ * units.
+ */
+static void measure_row(const ordering *o, int row)
 {
     const double largest_square = 1e4;
-    const dg_matrix *matrix = dg_holder_of(overlap, row);
-    const dg_cell_layout *own = layout_of(overlap, row),
-                         *other = layout_of(overlap, matrix->graph.neighbours[block]);
-    const bool is_known = own && other;
-    const ptrdiff_t rows = dg_node_size(matrix, row);
-    const bool is_empty = matrix->positions[block + 1] == matrix->positions[block];
+    const dg_graph *graph = &dg_holder_of(o->rows, row)->graph;
+    const int diagonal = dg_graph_find(graph, row, row);
+    for (int c = 0; c < component_count(o->rows, row); c++) {
+        const double own = first_entry(o->rows, row, diagonal, c);
+        for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+            const double ratio = first_entry(o->rows, row, b, c) / own;
+            o->strengths[base_of(o, row) + b] +=
+                isfinite(ratio) ? (float)fmin(ratio * ratio, largest_square) : 0;
+        }
+    }
+}
+
+/* The trace of A_ji - A_ij, in which the diffusion cancels. It is in proportion to the flow from j to i. */
+static double inflow(const ordering *o, int row, int block)
+{
+    const int other = dg_holder_of(o->rows, row)->graph.neighbours[block], mirror = mirror_of(o, row, other);
     double sum = 0;
-    for (int c = 0; !is_empty && c < (is_known ? overlap->matrix->space->component_count : 1); c++) {
-        if (is_known && !(dg_component_size(own, c) && dg_component_size(other, c)))
-            continue;
-        const ptrdiff_t i = is_known ? own->offsets[c] : 0, j = is_known ? other->offsets[c] : 0;
-        const double ratio =
-            dg_block_values(matrix, block)[j * rows + i] / dg_block_values(matrix, diagonal)[i * rows + i];
-        sum += isfinite(ratio) ? fmin(ratio * ratio, largest_square) : 0;
+    for (int c = 0; c < component_count(o->rows, row); c++) {
+        const double odd = first_entry(o->rows, other, mirror, c) - first_entry(o->rows, row, block, c);
+        sum += isfinite(odd) ? odd : 0;
     }
     return sum;
 }
 
-static float *strengths_of(const ordering *o, int row)
+/* s_ij gains the square of j's share in all that flows through i, times a weight that lets it prevail. */
+static void add_flow(const ordering *o, int row)
 {
-    return o->strengths +
-           (dg_holder_of(o->rows, row) == o->rows->matrix ? 0 : dg_matrix_block_count(o->rows->matrix));
+    const double weight = 4;
+    const dg_graph *graph = &dg_holder_of(o->rows, row)->graph;
+    float *inflows = o->mirrors + base_of(o, row);
+    double through = 0;
+    for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+        inflows[b] = (float)inflow(o, row, b);
+        through += fabs((double)inflows[b]) / 2;
+    }
+    for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+        const double share = (double)inflows[b] / through;
+        o->strengths[base_of(o, row) + b] += share > 0 ? (float)(weight * share * share) : 0;
+    }
+}
+
+static void set_mirrors(const ordering *o, int row)
+{
+    const dg_graph *graph = &dg_holder_of(o->rows, row)->graph;
+    for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+        const int other = graph->neighbours[b];
+        o->mirrors[base_of(o, row) + b] = o->strengths[base_of(o, other) + mirror_of(o, row, other)];
+    }
 }
 
 /* Eliminating node k would put fill between each two of its remaining neighbours, which ILU(0) discards. Its
  * squared size is
  *
  *     sum over i != j of s_ik s_kj = (sum of s_ik) (sum of s_kj) - sum of s_ik s_ki. */
-static void update(ordering *o, int node, dg_error *error)
+static void update(const ordering *o, int node, heap *h)
 {
     const dg_graph *graph = &dg_holder_of(o->rows, node)->graph;
-
     double inward = 0, outward = 0, kept = 0;
     for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
         const int other = graph->neighbours[b];
         if (other == node || o->fills[other] < 0)
             continue;
-        const int mirror = dg_matrix_find(dg_holder_of(o->rows, other), other, node);
-        const double to = (double)strengths_of(o, node)[b], from = (double)strengths_of(o, other)[mirror];
+        const double to = (double)o->strengths[base_of(o, node) + b],
+                     from = (double)o->mirrors[base_of(o, node) + b];
         outward += to;
         inward += from;
         kept += to * from;
@@ -119,36 +184,48 @@ static void update(ordering *o, int node, dg_error *error)
     int exponent = 0;
     const double fraction = frexp(discarded, &exponent);
     o->fills[node] = (float)ldexp(round(16 * fraction) / 16, exponent);
-    push(o, (entry){o->fills[node], node, o->rows->cells ? o->rows->cells[node].id : node}, error);
+    push(h, (entry){o->fills[node], node, o->rows->cells ? o->rows->cells[node].id : node});
 }
 
-void dg_order_by_fill(const dg_overlap *rows, int *order, dg_error *error)
+static void eliminate(const ordering *o, heap h, int *order)
 {
-    const int nodes = rows->count;
+    for (int node = 0; node < o->rows->count; node++)
+        update(o, node, &h);
+    for (int count = 0; count < o->rows->count;) {
+        const entry least = pop(&h);
+        if (least.fill != o->fills[least.node])
+            continue;
+        order[count++] = least.node;
+        o->fills[least.node] = -1;
+        const dg_graph *graph = &dg_holder_of(o->rows, least.node)->graph;
+        for (int b = graph->starts[least.node]; b < graph->starts[least.node + 1]; b++)
+            if (o->fills[graph->neighbours[b]] >= 0)
+                update(o, graph->neighbours[b], &h);
+    }
+}
+
+void dg_order_by_fill(const dg_overlap *rows, bool follows_flow, int *order, dg_error *error)
+{
     const dg_index blocks = (dg_index)dg_matrix_block_count(rows->matrix) +
                             (rows->margin ? dg_matrix_block_count(rows->margin) : 0);
-    ordering o = {rows, dg_allocate(blocks, sizeof(float), error),
-                  .fills = dg_allocate(nodes, sizeof(float), error)};
-    for (int node = 0; o.fills && node < nodes; node++) {
-        const dg_matrix *holder = dg_holder_of(rows, node);
-        const int diagonal = dg_matrix_find(holder, node, node);
-        for (int b = holder->graph.starts[node]; b < holder->graph.starts[node + 1]; b++)
-            strengths_of(&o, node)[b] = (float)strength_of(rows, node, b, diagonal);
+    entry *entries = dg_allocate(blocks, sizeof *entries, error);
+    const ordering o = {rows, dg_allocate(blocks, sizeof(float), error),
+                        dg_allocate(blocks, sizeof(float), error),
+                        dg_allocate(rows->count, sizeof(float), error)};
+    if (!error->status) {
+#pragma omp parallel for if (dg_matrix_threads(rows->matrix) > 1)
+        for (int node = 0; node < rows->count; node++) {
+            measure_row(&o, node);
+            if (follows_flow)
+                add_flow(&o, node);
+        }
+#pragma omp parallel for if (dg_matrix_threads(rows->matrix) > 1)
+        for (int node = 0; node < rows->count; node++)
+            set_mirrors(&o, node);
+        eliminate(&o, (heap){entries, 0}, order);
     }
-    for (int node = 0; o.fills && node < nodes; node++)
-        update(&o, node, error);
-    for (int count = 0; o.fills && !error->status && count < nodes;) {
-        const entry next = pop(&o);
-        if (next.fill != o.fills[next.node])
-            continue;
-        order[count++] = next.node;
-        o.fills[next.node] = -1;
-        const dg_graph *graph = &dg_holder_of(rows, next.node)->graph;
-        for (int b = graph->starts[next.node]; b < graph->starts[next.node + 1]; b++)
-            if (o.fills[graph->neighbours[b]] >= 0)
-                update(&o, graph->neighbours[b], error);
-    }
+    free(entries);
     free(o.strengths);
+    free(o.mirrors);
     free(o.fills);
-    free(o.heap.items);
 }
