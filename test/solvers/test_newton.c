@@ -129,7 +129,7 @@ TEST(load_stepping_takes_over_when_a_cell_inverts)
     dg_run run = {0};
     dg_run_case(&run, bar, &error);
     assert_ok(&error);
-    assert_true(has_notice(&run, "det F") && has_notice(&run, "load stepping"));
+    assert_true(!has_notice(&run, "det F") && has_notice(&run, "load stepping"));
     dg_run_free(&run);
     assert_near(take_value(bar, "end"), -0.98, 1e-10);
 }

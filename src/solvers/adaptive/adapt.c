@@ -1,30 +1,22 @@
-#include "dgfem/adapt.h"
+#include "solvers/adaptive/watched.h"
 
 #include "core/traps.h"
 #include "solvers/adaptive/marking.h"
+#include "solvers/nonlinear/restraint.h"
 
 #include <math.h>
 
-static void keep_only_means(dg_solution *solution)
-{
-    const dg_space *space = solution->space;
-    double *value = solution->values;
-    for (int cell = 0; cell < space->mesh->cell_count; cell++)
-        for (int c = 0; c < space->component_count; c++)
-            for (int i = 0; i < dg_component_range(space, cell, c).count; i++, value++)
-                *value = i ? 0 : *value;
-}
-
 /* A coarse polynomial may be unphysical at the finer points. The means of the cells are then a
  * safer start. */
-static void solve_level(dg_problem *problem, dg_solution *u, const dg_adapt_options *options, dg_level *level,
-                        dg_error *error)
+static void solve_level(dg_problem *problem, dg_solution *u, const dg_adapt_options *options,
+                        const dg_watch *watch, dg_level *level, dg_error *error)
 {
-    if (dg_solve(problem, u, &options->solver, &level->progress, error) != DG_BAD_STATE || !level->number)
+    if (dg_solve_watched(problem, u, &options->solver, watch, &level->progress, error) != DG_BAD_STATE ||
+        !level->number)
         return;
     *error = (dg_error){0};
-    keep_only_means(u);
-    dg_solve(problem, u, &options->solver, &level->progress, error);
+    dg_keep_means(u->space, u->values);
+    dg_solve_watched(problem, u, &options->solver, watch, &level->progress, error);
 }
 
 /* Estimates, and tells the caller of the level even if that fails. */
@@ -76,17 +68,14 @@ static dg_adapt_options with_defaults(const dg_adapt_options *given, dg_error *e
     return options;
 }
 
-dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
-                   dg_error *error)
+dg_status dg_adapt_watched(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
+                           const dg_watch *watch, dg_error *error)
 {
-    DG_WITHOUT_TRAPS;
-    if (DG_NEED(problem && solution && *solution, error))
-        return error->status;
     const dg_adapt_options complete = with_defaults(options, error);
     dg_solution *u = *solution;
     for (int number = 0; u && !error->status; number++) {
         dg_level level = {number, u, .value = (double)NAN, .estimate = (double)NAN};
-        solve_level(problem, u, &complete, &level, error);
+        solve_level(problem, u, &complete, watch, &level, error);
         if (!error->status && u != *solution) {
             dg_solution_destroy(*solution);
             *solution = u;
@@ -107,4 +96,13 @@ dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_o
     if (u != *solution)
         dg_solution_destroy(u);
     return DG_AGREE(dg_ranks_of((*solution)->space), error);
+}
+
+dg_status dg_adapt(dg_problem *problem, dg_solution **solution, const dg_adapt_options *options,
+                   dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (DG_NEED(problem && solution && *solution, error))
+        return error->status;
+    return dg_adapt_watched(problem, solution, options, &(dg_watch){0}, error);
 }

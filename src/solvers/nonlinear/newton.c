@@ -10,6 +10,7 @@
  * when it was damped. */
 #include "solvers/nonlinear/newton.h"
 #include "solvers/linear/engines.h"
+#include "solvers/nonlinear/restraint.h"
 
 #include <float.h>
 
@@ -36,6 +37,14 @@ void dg_newton_notify(dg_newton *newton, const char *notice)
     progress.notice = notice;
     if (newton->options.monitor)
         newton->options.monitor(&progress, newton->options.data);
+}
+
+void dg_newton_find_invariants(dg_newton *newton, dg_error *error)
+{
+    double *u = dg_vector_data(newton->u);
+    dg_assembler_observe(newton->assembler, u, error);
+    newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
+    dg_set_targets(&newton->invariants, u, error);
 }
 
 dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error)
@@ -96,6 +105,9 @@ static int on_solve(void *data, N_Vector x, N_Vector b)
     dg_newton *newton = data;
     if (!newton->line_search &&
         dg_newton_solve_linear(newton, newton->step, b, newton->forcing, &newton->failure))
+        return -1;
+    if (newton->shares && dg_restrain_step(newton->assembler, newton->t, dg_vector_data(newton->u),
+                                           dg_vector_data(newton->step), newton->shares, &newton->failure))
         return -1;
     N_VScale(1, newton->step, x);
     return 0;
@@ -309,6 +321,8 @@ static void compare_with_linear_model(dg_newton *newton)
 double dg_newton_step(dg_newton *newton, double forcing, dg_error *error)
 {
     dg_progress *progress = &newton->progress;
+    if (newton->interruption && dg_any(dg_ranks_of(newton->assembler->space), *newton->interruption, error))
+        dg_fail(error, DG_INTERRUPTED, "interrupted after %d Newton steps", progress->newton_steps);
     if (progress->newton_steps >= newton->options.max_steps)
         dg_fail(error, DG_NOT_CONVERGED, "the limit of %d Newton steps is reached",
                 newton->options.max_steps);
@@ -435,7 +449,8 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
     for (int step = 0, poor_steps = 0; !error->status; step++) {
         if (N_VMaxNorm(newton->residual) == 0)
             return DG_OK;
-        if (step == most_steps || poor_steps == MOST_POOR_STEPS)
+        if (step == most_steps || poor_steps == MOST_POOR_STEPS ||
+            (newton->is_impatient && step && progress->damping < 1))
             return dg_fail(error, DG_NOT_CONVERGED,
                            "Newton's method did not converge in %d steps: the residual is %.1e of the first",
                            step, progress->residual);

@@ -4,9 +4,9 @@
 #define DG_SOLVERS_NONLINEAR_NEWTON_H
 
 #include "core/assembly/assembler.h"
-#include "dgfem/solve.h"
 #include "solvers/nonlinear/invariants.h"
 #include "solvers/nonlinear/scales.h"
+#include "solvers/nonlinear/watch.h"
 #include "solvers/sundials.h"
 
 typedef struct dg_newton {
@@ -19,6 +19,13 @@ typedef struct dg_newton {
     dg_scales scales;
     dg_invariants invariants; /* none until the caller sets them */
     dg_progress progress;
+    bool has_iterate; /* The methods have ended without a solution, and the state is what they reached. */
+
+    /* The caller may set these. */
+    const volatile sig_atomic_t *interruption;
+    bool is_rough;     /* The solution is only a guess for another solve. */
+    bool is_impatient; /* dg_newton_converge gives up after a step that was damped. */
+    double *shares;    /* If not NULL, steps are restrained, and it gets their shares by cell. */
 
     SUNContext context;
     void *kinsol;
@@ -41,6 +48,9 @@ typedef struct dg_newton {
 dg_newton *dg_newton_create(dg_assembler *assembler, double t, const dg_solver_options *options,
                             dg_error *error);
 void dg_newton_destroy(dg_newton *newton);
+
+/* Finds the invariants, whose contents the state then sets. It may amend the state. */
+void dg_newton_find_invariants(dg_newton *newton, dg_error *error);
 
 /* N at a state, less the imbalance of the invariants. */
 dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error);
@@ -91,8 +101,27 @@ double dg_newton_contrast(const dg_newton *newton);
 
 #define DG_CONDITIONING_ADVICE "bring the coefficients nearer to each other, or hold the solution more firmly"
 
-/* From continuation.c. Both start from the state, and leave the solution there. */
-dg_status dg_step_load(dg_newton *newton, dg_error *error);
+/* ---- Continuation. Each method starts from the state, and leaves its last iterate there. ---- */
+
+typedef enum dg_method { DG_PLAIN_NEWTON, DG_LOAD_STEPPING, DG_PSEUDO_TIME } dg_method;
+
+/* From load_stepping.c. `*load` gets the greatest load that it solved for, and the state is that one's. */
+dg_status dg_step_load(dg_newton *newton, double *load, dg_error *error);
+
+/* From pseudo_time.c. */
 dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error);
+
+/* From degenerate.c: whether some component has no diffusion at the state, and the method for that. */
+bool dg_is_degenerate(dg_newton *newton);
+dg_status dg_solve_degenerate(dg_newton *newton, dg_error *error);
+
+/* From degrees.c. A first guess that is uniform on each cell loses nothing at a lower degree. */
+dg_status dg_step_degree(dg_newton *newton, dg_problem *problem, dg_error *error);
+bool dg_has_lower_degree(const dg_newton *newton);
+bool dg_is_uniform_by_cell(const dg_space *space, const double *u);
+
+/* From diagnosis.c: fails with the cause, the place where the state errs most, and advice. It is collective.
+ */
+void dg_diagnose(dg_newton *newton, dg_method last, const dg_error *cause, dg_error *error);
 
 #endif

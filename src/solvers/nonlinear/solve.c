@@ -4,13 +4,14 @@
 #include "solvers/linear/engines.h"
 #include "solvers/nonlinear/newton.h"
 
-#include <float.h>
 #include <string.h>
 
-static void announce(dg_newton *newton, const char *method, const dg_error *cause)
+/* The cause is left out. It is an alarm, as a negative density is, and no fault if the next method succeeds.
+ */
+static void announce(dg_newton *newton, const char *method)
 {
-    char notice[sizeof cause->message + 64];
-    dg_format(notice, sizeof notice, "%s; turning to %s", cause->message, method);
+    char notice[128];
+    dg_format(notice, sizeof notice, "the first guess is far from the solution; turning to %s", method);
     dg_newton_notify(newton, notice);
 }
 
@@ -28,10 +29,10 @@ static void set_state(dg_newton *newton, const double *u)
 static bool can_start_unloaded(dg_newton *newton)
 {
     dg_error failure = {0};
-    N_VConst(0, newton->u);
-    newton->progress.load = 0;
-    dg_newton_restart(newton, &failure);
-    newton->progress.load = 1;
+    N_VConst(0, newton->correction);
+    newton->assembler->load = 0;
+    dg_newton_residual(newton, newton->correction, newton->trial_residual, &failure);
+    newton->assembler->load = 1;
     return !failure.status;
 }
 
@@ -57,6 +58,70 @@ static bool is_all_imbalance(dg_newton *newton, dg_error *error)
            N_VMaxNorm(newton->residual) < rounding * N_VMaxNorm(newton->trial_residual);
 }
 
+/* A gas that starts cold does better at a lower degree than with steps that must be damped. */
+static void run_newton(dg_newton *newton, bool is_cold, dg_error *failure)
+{
+    enum { MOST_STEPS = 40 };
+    const dg_solver_options *options = &newton->options;
+    newton->is_impatient = is_cold && !options->newton_only;
+    dg_newton_converge(newton, options->tolerance, options->newton_only ? options->max_steps : MOST_STEPS,
+                       failure);
+    newton->is_impatient = false;
+}
+
+/* Whether to try one more method. If so, it clears the failure and goes back to the start. */
+static bool turn_to(dg_newton *newton, const char *method, const double *start, dg_error *failure)
+{
+    if (!dg_newton_may_retry(newton, failure))
+        return false;
+    announce(newton, method);
+    failure->status = DG_OK;
+    set_state(newton, start);
+    dg_assembler_observe(newton->assembler, start, failure);
+    return true;
+}
+
+/* For a problem in which zero is a valid state. Where the load has been raised some way, that tells more than
+ * a later failure does, so then it stands, with its state. */
+static dg_method continue_from_zero(dg_newton *newton, const double *start, dg_error *failure)
+{
+    double load = 0;
+    set_state(newton, start);
+    if (dg_is_degenerate(newton) && turn_to(newton, "linear diffusion", start, failure))
+        dg_solve_degenerate(newton, failure);
+    if (turn_to(newton, "load stepping", start, failure)) {
+        N_VConst(0, newton->u);
+        dg_step_load(newton, &load, failure);
+    }
+    if (!dg_newton_may_retry(newton, failure))
+        return load > 0 ? DG_LOAD_STEPPING : DG_PSEUDO_TIME;
+    const dg_error limit = *failure;
+    dg_error memory = {0};
+    double *partial = dg_duplicate(dg_vector_data(newton->u), 1, state_bytes(newton), &memory);
+    if (DG_AGREE(dg_ranks_of(newton->assembler->space), &memory))
+        *failure = memory;
+    if (turn_to(newton, "pseudo-time stepping", start, failure))
+        dg_step_pseudo_time(newton, failure);
+    const bool stands = partial && load > 0 && dg_sundials_result(failure->status) > 0;
+    if (stands) {
+        set_state(newton, partial);
+        *failure = limit;
+    }
+    free(partial);
+    return stands ? DG_LOAD_STEPPING : DG_PSEUDO_TIME;
+}
+
+/* For the others. A first guess with more to it than a lower degree holds gets its chance first. */
+static dg_method continue_from_start(dg_newton *newton, dg_problem *problem, const double *start,
+                                     bool is_cold, dg_error *failure)
+{
+    if (!is_cold && turn_to(newton, "pseudo-time stepping", start, failure))
+        dg_step_pseudo_time(newton, failure);
+    if (dg_has_lower_degree(newton) && turn_to(newton, "lower degrees", start, failure))
+        dg_step_degree(newton, problem, failure);
+    return DG_PSEUDO_TIME;
+}
+
 /* The state is `start` at first. */
 static void run_methods(dg_newton *newton, dg_problem *problem, const double *start, dg_error *error)
 {
@@ -66,49 +131,25 @@ static void run_methods(dg_newton *newton, dg_problem *problem, const double *st
     }
     if (is_all_imbalance(newton, error))
         check_first_balance(newton, problem, start, error);
-    dg_error failure = *error;
-    const bool may_continue = !newton->options.newton_only;
-    dg_newton_converge(newton, newton->options.tolerance, may_continue ? 40 : newton->options.max_steps,
-                       &failure);
-    const dg_error first = failure;
-    if (!error->status && dg_sundials_result(failure.status) > 0)
-        check_first_balance(newton, problem, start, error);
     if (error->status)
         return;
-    if (may_continue && dg_newton_may_retry(newton, &failure) && can_start_unloaded(newton)) {
-        announce(newton, "load stepping", &failure);
-        failure.status = DG_OK;
-        dg_step_load(newton, &failure);
-    }
-    if (may_continue && dg_newton_may_retry(newton, &failure)) {
-        announce(newton, "pseudo-time stepping", &failure);
-        failure.status = DG_OK;
-        set_state(newton, start);
-        dg_step_pseudo_time(newton, &failure);
-    }
-    if (dg_sundials_result(failure.status) > 0 && strcmp(first.message, failure.message) != 0)
-        dg_fail(error, DG_NOT_CONVERGED, "the solve failed: %s; then %s", first.message, failure.message);
-    else if (dg_sundials_result(failure.status) > 0)
-        dg_fail(error, DG_NOT_CONVERGED, "the solve failed: %s", failure.message);
-    else if (failure.status)
+    dg_error failure = {0};
+    const bool is_cold = dg_has_lower_degree(newton) && N_VMaxNorm(newton->u) > 0 &&
+                         dg_is_uniform_by_cell(newton->assembler->space, start) &&
+                         !can_start_unloaded(newton);
+    run_newton(newton, is_cold, &failure);
+    if (dg_sundials_result(failure.status) > 0)
+        check_first_balance(newton, problem, start, error);
+    dg_method last = DG_PLAIN_NEWTON;
+    if (!error->status && !newton->options.newton_only && dg_newton_may_retry(newton, &failure))
+        last = can_start_unloaded(newton) ? continue_from_zero(newton, start, &failure)
+                                          : continue_from_start(newton, problem, start, is_cold, &failure);
+    newton->has_iterate =
+        !error->status && (dg_sundials_result(failure.status) > 0 || failure.status == DG_INTERRUPTED);
+    if (dg_sundials_result(failure.status) > 0)
+        dg_diagnose(newton, last, &failure, error);
+    else if (failure.status && !error->status)
         *error = failure;
-    const double contrast = error->status == DG_NOT_CONVERGED ? dg_newton_contrast(newton) : 0;
-    if (contrast > 1e-4 / DBL_EPSILON)
-        dg_append(error->message, sizeof error->message,
-                  ". An equation varies in size by a factor of %.0e over the mesh, so rounding may be the "
-                  "cause: %s",
-                  contrast, DG_CONDITIONING_ADVICE);
-}
-
-/* Sets the state to the first guess, as the invariants amend it. */
-static void prepare_start(dg_newton *newton, const dg_solution *solution, dg_error *error)
-{
-    double *u = dg_vector_data(newton->u);
-    set_state(newton, solution->values);
-    dg_assembler_observe(newton->assembler, u, error);
-    newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
-    dg_set_targets(&newton->invariants, u, error);
-    dg_error_context(error, "at the initial state");
 }
 
 /* Each method starts from the present state, which needs a copy unless it is the solution's. */
@@ -127,7 +168,9 @@ static void run_from_state(dg_newton *newton, dg_problem *problem, const dg_solu
 /* An imbalance is judged after the solve, which gives the scale of its rounding. */
 static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *solution, dg_error *error)
 {
-    prepare_start(newton, solution, error);
+    set_state(newton, solution->values);
+    dg_newton_find_invariants(newton, error);
+    dg_error_context(error, "at the initial state");
     run_from_state(newton, problem, solution, error);
     if (!dg_check_balance(newton, problem, solution->values, error)) {
         dg_invariants_free(&newton->invariants);
@@ -136,19 +179,19 @@ static void solve(dg_newton *newton, dg_problem *problem, const dg_solution *sol
     dg_check_conditioning(newton, error);
 }
 
-dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
-                   dg_progress *result, dg_error *error)
+dg_status dg_solve_watched(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
+                           const dg_watch *watch, dg_progress *result, dg_error *error)
 {
-    DG_WITHOUT_TRAPS;
-    if (result)
-        *result = (dg_progress){0};
-    if (DG_NEED(problem && solution, error))
-        return error->status;
     dg_assembler *assembler = dg_assembler_create(problem, solution->space, error);
     dg_newton *newton = dg_newton_create(assembler, solution->time, options, error);
     if (newton) {
         assembler->sweep->is_frugal = dg_starts_without_blocks(newton->options.linear_solver, assembler);
+        newton->interruption = watch->interruption;
         solve(newton, problem, solution, error);
+        if (newton->has_iterate && watch->on_abandon)
+            watch->on_abandon(
+                &(dg_solution){solution->space, dg_vector_data(newton->u), .time = solution->time},
+                watch->data, error);
         if (!error->status)
             dg_record_free_modes(&newton->invariants, solution, error);
         if (DG_AGREE(dg_ranks_of(solution->space), error))
@@ -162,4 +205,15 @@ dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_o
     dg_newton_destroy(newton);
     dg_assembler_destroy(assembler);
     return error->status;
+}
+
+dg_status dg_solve(dg_problem *problem, dg_solution *solution, const dg_solver_options *options,
+                   dg_progress *result, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    if (result)
+        *result = (dg_progress){0};
+    if (DG_NEED(problem && solution, error))
+        return error->status;
+    return dg_solve_watched(problem, solution, options, &(dg_watch){0}, result, error);
 }
