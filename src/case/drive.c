@@ -1,6 +1,7 @@
 /* The steps that a run of any study takes. */
 #include "case/drive.h"
 
+#include "case/run/iterate.h"
 #include "case/run/lines.h"
 #include "case/run/study.h"
 #include "case/run/summary.h"
@@ -10,8 +11,10 @@
 static void resume(dg_run *run)
 {
     dg_case *source = run->source;
-    const char *path = dg_run_path(run, ".checkpoint");
-    if (!dg_run_has_file(run, ".checkpoint")) {
+    const bool has_iterate = !source->is_transient && dg_run_has_file(run, DG_UNCONVERGED ".checkpoint");
+    const char *ending = has_iterate ? DG_UNCONVERGED ".checkpoint" : ".checkpoint",
+               *path = dg_run_path(run, ending);
+    if (!dg_run_has_file(run, ending)) {
         dg_run_notify(run, dg_document_format(&source->document, run->error,
                                               "there is no %s, so the run starts from the beginning", path));
         return;

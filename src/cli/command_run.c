@@ -9,7 +9,7 @@ static void interrupt(int signal_number)
     interruption = signal_number;
 }
 
-/* A march finishes its step and writes a checkpoint. The same signal again ends the program at once. */
+/* A run finishes its step and writes a checkpoint. The same signal again ends the program at once. */
 static void catch_interruptions(void)
 {
     const struct sigaction action = {.sa_handler = interrupt, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
@@ -53,7 +53,7 @@ void command_run(const invocation *call, dg_error *error)
                   .interruption = &interruption,
                   .on_step = show_step,
                   .on_time_step = show_time_step};
-    if (source && source->is_transient)
+    if (source)
         catch_interruptions();
     dg_run_case(&run, source, error);
     clear_progress();

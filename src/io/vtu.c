@@ -6,6 +6,7 @@
 #include "io/file.h"
 #include "io/samples.h"
 #include "io/vtk_order.h"
+#include "io/vtu.h"
 
 #include <string.h>
 
@@ -253,6 +254,16 @@ static void write_pieces(writer *w, const char *path, dg_arena *memory, dg_error
     write_index(w, with_ending(memory, path, ".pvtu", error), folder, count, error);
     remove_pieces(path, count, memory, error);
     (void)remove(with_ending(memory, path, ".vtu", error));
+}
+
+void dg_remove_vtu(const char *path, dg_error *error)
+{
+    dg_arena memory = {0};
+    remove_pieces(path, 0, &memory, error);
+    const char *const endings[] = {"_pieces", ".pvtu", ".vtu"};
+    for (int i = 0; i < DG_COUNT(endings); i++)
+        (void)remove(with_ending(&memory, path, endings[i], error));
+    dg_arena_free(&memory);
 }
 
 dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem *problem, dg_error *error)

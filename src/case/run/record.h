@@ -11,7 +11,7 @@ typedef struct dg_run {
     /* Set by the caller. All may be zero. */
     const char *folder;
     bool resumes;                              /* from the checkpoint in the folder, if there is one */
-    const volatile sig_atomic_t *interruption; /* A march stops after the step in which this is set. */
+    const volatile sig_atomic_t *interruption; /* A run stops after the step in which this is set. */
     void (*on_step)(const struct dg_run *run, const dg_progress *progress);
     void (*on_time_step)(const struct dg_run *run, double t, const dg_time_progress *progress);
 

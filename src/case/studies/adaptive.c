@@ -1,9 +1,10 @@
 /* <adapt>: steady solves on ever finer meshes. */
 #include "case/studies/adaptive.h"
 
+#include "case/run/iterate.h"
 #include "case/run/summary.h"
-#include "dgfem/adapt.h"
 #include "io/report/page.h"
+#include "solvers/adaptive/watched.h"
 
 #include <string.h>
 
@@ -77,6 +78,7 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
         number++;
     dg_format(suffix, sizeof suffix, "_level%02d", number);
     dg_run_write_solution(run, level->solution, suffix, error);
+    dg_run_discard_iterate(run);
 }
 
 static void run_adaptive(dg_run *run, const dg_solver_options *options)
@@ -85,7 +87,8 @@ static void run_adaptive(dg_run *run, const dg_solver_options *options)
     adapt.solver = *options;
     adapt.on_level = record_level;
     adapt.data = run;
-    dg_adapt(run->source->problem, &run->source->solution, &adapt, run->error);
+    const dg_watch watch = dg_run_watch(run);
+    dg_adapt_watched(run->source->problem, &run->source->solution, &adapt, &watch, run->error);
     dg_run_write_result(run);
 }
 
