@@ -27,22 +27,35 @@ void clear_progress(void)
     show_progress("%s", "");
 }
 
+/* Where nobody watches, a long solve leaves a line now and then. */
+static void log_progress(const dg_run *run, const char *line)
+{
+    const double interval = 5; /* seconds */
+    static double last_logged;
+    const double now = dg_seconds();
+    if (is_muted || isatty(STDERR_FILENO) || now < fmax(last_logged, run->start_seconds) + interval)
+        return;
+    last_logged = now;
+    (void)fprintf(stderr, "dgfem: after %.0f s: %s\n", now - run->start_seconds, line);
+}
+
 void show_step(const dg_run *run, const dg_progress *progress)
 {
-
     if (progress->notice && !is_muted) {
         clear_progress();
         (void)fprintf(stderr, "dgfem: note: %s\n", progress->notice);
         return;
     }
-    char stage[32] = "", method[32] = "";
+    char stage[32] = "", method[32] = "", line[128];
     if (run->source->study->stage)
         dg_format(stage, sizeof stage, "%s %d, ", run->source->study->stage, run->stages);
     if (progress->cfl > 0 || progress->load < 1)
         dg_format(method, sizeof method, progress->cfl > 0 ? ", CFL %.3g" : ", load %.3g",
                   progress->cfl > 0 ? progress->cfl : progress->load);
-    show_progress("%sNewton step %d: residual %.1e, change %.1e%s", stage, progress->newton_steps,
-                  progress->residual, progress->change, method);
+    dg_format(line, sizeof line, "%sNewton step %d: residual %.1e, change %.1e%s", stage,
+              progress->newton_steps, progress->residual, progress->change, method);
+    show_progress("%s", line);
+    log_progress(run, line);
 }
 
 void show_time_step(const dg_run *run, double t, const dg_time_progress *progress)
