@@ -96,7 +96,7 @@ static void measure(subject *s)
     printf(", \"jacobian_gbs\": %g", gigabytes / best_time(assemble, s));
     printf(", \"read_gbs\": %g", gigabytes / best_time(read_matrix, s));
     printf(", \"product_gbs\": %g", gigabytes / best_time(multiply, s));
-    s->ilu = dg_ilu_create(s->matrix, s->error);
+    s->ilu = dg_ilu_create(s->matrix, false, s->error);
     if (s->ilu && !dg_ilu_factorise(s->ilu, s->matrix, &(dg_ilu_options){.modified = true},
                                     s->error)) /* It reads each entry in single precision. */
         printf(", \"ilu_gbs\": %g}\n", gigabytes / 2 / best_time(precondition, s));

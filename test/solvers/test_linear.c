@@ -131,7 +131,7 @@ TEST(ilu_is_exact_for_upwind_advection_whichever_way_it_flows)
             "<operator type='advection' velocity='%s'/>",
             1 + 2 * i, velocities[i]);
         test_system s = linearised(elements, 0);
-        dg_ilu *ilu = dg_ilu_create(s.matrix, &error);
+        dg_ilu *ilu = dg_ilu_create(s.matrix, i % 2, &error);
         dg_ilu_factorise(ilu, s.matrix, &(dg_ilu_options){.modified = true}, &error);
         assert_ok(&error);
         dg_ilu_solve(ilu, s.b, s.x);

@@ -24,7 +24,7 @@ typedef struct dg_newton {
     /* The caller may set these. */
     const volatile sig_atomic_t *interruption;
     bool is_rough;     /* The solution is only a guess for another solve. */
-    bool is_impatient; /* dg_newton_converge gives up after a step that was damped. */
+    bool is_impatient; /* dg_newton_converge gives up after a few steps that were damped. */
     double *shares;    /* If not NULL, steps are restrained, and it gets their shares by cell. */
 
     SUNContext context;

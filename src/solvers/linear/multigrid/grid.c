@@ -6,7 +6,7 @@
 static dg_grid *create(const dg_matrix *matrix, bool is_coarse, dg_error *error)
 {
     const dg_index size = matrix ? dg_matrix_size(matrix) : 0;
-    double *vectors = dg_allocate_vector(size * (is_coarse ? 3 : 1), sizeof(double), error);
+    double *vectors = dg_allocate_vector(size * (is_coarse ? 4 : 1), sizeof(double), error);
     dg_grid *grid = dg_allocate(1, sizeof *grid, error);
     if (!grid) {
         free(vectors);
@@ -16,6 +16,7 @@ static dg_grid *create(const dg_matrix *matrix, bool is_coarse, dg_error *error)
     if (is_coarse) {
         grid->b = vectors + size;
         grid->x = grid->b + size;
+        grid->scratch = grid->x + size;
     }
     return grid;
 }
@@ -72,12 +73,20 @@ dg_grid *dg_grid_coarsen(dg_grid *grid, dg_transfer transfer, dg_communicator *g
     return NULL;
 }
 
+/* A quick smoother and the other levels would come to about as much again. */
+static bool fills_memory(const dg_matrix *matrix)
+{
+    const double bytes = (double)matrix->positions[dg_matrix_block_count(matrix)] * sizeof(double);
+    const double small = 1e8, share = 1.0 / 6;
+    return bytes > small && bytes > share * dg_memory_limit();
+}
+
 void dg_grid_factorise(dg_grid *grid, dg_ilu_options options, dg_error *error)
 {
     if (error->status)
         return;
     if (!grid->smoother)
-        grid->smoother = dg_ilu_create(grid->matrix, error);
+        grid->smoother = dg_ilu_create(grid->matrix, fills_memory(grid->matrix), error);
     options.gives_residuals = grid->smooths_first;
     if (dg_ilu_factorise(grid->smoother, grid->matrix, &options, error)) {
         dg_ilu_destroy(grid->smoother);
@@ -136,6 +145,8 @@ void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
         const dg_grid *coarse = branch->coarse;
         dg_grid_restrict(grid, branch, b, coarse->b);
         dg_grid_cycle(coarse, coarse->b, coarse->x);
+        if (coarse->takes_two_cycles)
+            dg_grid_improve(coarse, coarse->b, coarse->x, coarse->scratch);
         if (coarse->matrix->halo)
             fill_ghosts(coarse->matrix, coarse->x);
         dg_subtract_prolonged(&branch->prolonged, &branch->transfer, grid->matrix, coarse->x, b,
@@ -146,4 +157,11 @@ void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
         add(grid->matrix, grid->residual, x);
     for (const dg_branch *branch = grid->branches.items; branch < end; branch++)
         dg_prolong(&branch->transfer, grid->matrix, branch->coarse->x, x);
+}
+
+void dg_grid_improve(const dg_grid *grid, double *b, double *x, double *scratch)
+{
+    dg_matrix_multiply(grid->matrix, x, -1, b, b);
+    dg_grid_cycle(grid, b, scratch);
+    add(grid->matrix, scratch, x);
 }

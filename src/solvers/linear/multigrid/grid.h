@@ -21,7 +21,8 @@ typedef struct dg_branch {
 struct dg_grid {
     const dg_matrix *matrix;
     dg_matrix *own_matrix; /* the same, or NULL if that is borrowed */
-    double *residual, *b, *x;
+    double *residual, *b, *x, *scratch;
+    bool takes_two_cycles; /* on each visit from the finer grid */
 
     DG_LIST(dg_branch) branches;
     dg_ilu *smoother;
@@ -49,6 +50,9 @@ void dg_grid_factorise(dg_grid *grid, dg_ilu_options options, dg_error *error);
 
 /* coarse = P^T fine, along one of the grid's branches. */
 void dg_grid_restrict(const dg_grid *grid, const dg_branch *branch, const double *fine, double *coarse);
+
+/* One more cycle, on the residual of x, which takes the place of b. */
+void dg_grid_improve(const dg_grid *grid, double *b, double *x, double *scratch);
 
 /* x is nearly A^-1 b. They are different vectors. */
 void dg_grid_cycle(const dg_grid *grid, const double *b, double *x);

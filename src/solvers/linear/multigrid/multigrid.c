@@ -91,6 +91,26 @@ static bool follows_flow(const dg_multigrid *multigrid)
     return multigrid->regime == DG_FLOW && !multigrid->has_multipliers;
 }
 
+/* A flow's coarse levels cost little beside the cells, and take a W-cycle. The smoother would overshoot in a
+ * pressure, so its diagonal is doubled. */
+static void smooth_flow(const dg_multigrid *multigrid, dg_grid *grid, const dg_coarse_space *coarse,
+                        dg_error *error)
+{
+    const dg_matrix *matrix = grid->matrix;
+    const bool *is_multiplier = multigrid->finest->matrix->is_multiplier;
+    double *shifts = is_multiplier ? dg_allocate(dg_matrix_size(matrix), sizeof *shifts, error) : NULL;
+    for (int node = 0; shifts && node < matrix->graph.count; node++)
+        for (ptrdiff_t c = 0; c < coarse->count; c++)
+            if (is_multiplier[coarse->components[c]])
+                shifts[matrix->offsets[node] + c] =
+                    dg_block_values(matrix, dg_matrix_find(matrix, node, node))[c * (coarse->count + 1)];
+    grid->takes_two_cycles = true;
+    dg_grid_factorise(
+        grid, (dg_ilu_options){.modified = true, .follows_flow = follows_flow(multigrid), .shifts = shifts},
+        error);
+    free(shifts);
+}
+
 /* Adds levels of aggregates below the grid of a coarse space, down to `limit` unknowns. */
 static void aggregate(dg_multigrid *multigrid, dg_grid *grid, const dg_coarse_space *coarse, dg_regime regime,
                       dg_index limit, dg_error *error)
@@ -102,9 +122,10 @@ static void aggregate(dg_multigrid *multigrid, dg_grid *grid, const dg_coarse_sp
         if (size <= limit || has_stagnated)
             break;
         before = size;
-        dg_grid_factorise(
-            grid, (dg_ilu_options){.modified = regime == DG_FLOW, .follows_flow = follows_flow(multigrid)},
-            error);
+        if (regime == DG_FLOW)
+            smooth_flow(multigrid, grid, coarse, error);
+        else
+            dg_grid_factorise(grid, (dg_ilu_options){0}, error);
         grid = dg_grid_coarsen(grid,
                                regime == DG_FLOW ? dg_transfer_for_flow(grid->matrix, error)
                                                  : dg_transfer_from_aggregates(
@@ -168,6 +189,7 @@ static void add_constants(dg_multigrid *multigrid, dg_coarse_space *constants, d
         grid = add_lower_degrees(grid, error);
     if (error->status)
         return;
+    grid->takes_two_cycles = grid != multigrid->finest;
     constants->space = grid->matrix->space;
     descend(multigrid, dg_grid_coarsen(grid, dg_transfer_to_cells(constants, error), NULL, error), constants,
             error);
@@ -327,6 +349,17 @@ static dg_coarse_space components_for(const dg_multigrid *multigrid, bool is_con
     return coarse;
 }
 
+/* Smoothing twice saves a third of the iterations in transport, which large blocks do not repay, and half of
+ * them in a flow. */
+static bool repays_smoothing_first(const dg_multigrid *multigrid)
+{
+    enum { LARGE_CELL = 32 };
+    const dg_space *space = multigrid->finest->matrix->space;
+    if (multigrid->regime == DG_TRANSPORT)
+        return dg_space_total_size(space) < LARGE_CELL * space->mesh->total_cells;
+    return multigrid->regime == DG_FLOW || multigrid->finest->branches.count > 1;
+}
+
 static void add_branches(dg_multigrid *multigrid, dg_error *error)
 {
     double *shifts = NULL;
@@ -345,7 +378,7 @@ static void add_branches(dg_multigrid *multigrid, dg_error *error)
     if (multigrid->regime != DG_TRANSPORT)
         serve_curls(multigrid, error);
     dg_grid *finest = multigrid->finest;
-    finest->smooths_first = multigrid->regime != DG_DIFFUSION || finest->branches.count > 1;
+    finest->smooths_first = repays_smoothing_first(multigrid);
     /* Under curl curl the modified pivots would come near to singular, and the smoother would diverge. */
     const dg_ilu_options smoothing = {.modified = !finest->patches.inverses,
                                       .follows_flow = follows_flow(multigrid),
@@ -404,10 +437,7 @@ void dg_multigrid_apply(const dg_multigrid *multigrid, const double *b, double *
 
 void dg_multigrid_improve(const dg_multigrid *multigrid, double *b, double *x, double *scratch)
 {
-    const dg_matrix *matrix = multigrid->finest->matrix;
-    dg_matrix_multiply(matrix, x, -1, b, b);
-    dg_grid_cycle(multigrid->finest, b, scratch);
-    dg_best_kernels()->vectors->combine(dg_matrix_size(matrix), 1, x, 1, scratch, x);
+    dg_grid_improve(multigrid->finest, b, x, scratch);
 }
 
 /* ---- Below the levels that are not stored ---- */

@@ -13,6 +13,7 @@ typedef struct triangle {
 
 struct dg_ilu {
     bool is_scalar;
+    const dg_matrix *lender; /* If not NULL, L is read from this and is not kept. */
     dg_overlap rows;
     int widest, threads;
     dg_schedule schedule;
@@ -52,7 +53,7 @@ static void lay_out(const dg_ilu *ilu, bool upper, triangle *t)
             const int other = graph->neighbours[b];
             if (other != node && (ilu->ranks[other] > ilu->ranks[node]) == upper) {
                 t->nodes[t->starts[k + 1]++] = other;
-                columns += size_of(ilu, other);
+                columns += upper || !ilu->lender ? size_of(ilu, other) : 0;
             }
         }
         t->positions[k + 1] = t->positions[k] + columns * size_of(ilu, node);
@@ -117,6 +118,11 @@ static void allocate(dg_ilu *ilu, dg_error *error)
     ilu->pivots = dg_allocate((dg_index)ilu->threads * ilu->widest, sizeof(int), error);
     ilu->lower = create_triangle(ilu->rows.count, blocks, error);
     ilu->upper = create_triangle(ilu->rows.count, blocks, error);
+    if (ilu->lender) { /* The pattern is symmetric, so L is half of what is off the diagonal. */
+        for (int k = 0; k < ilu->rows.count; k++)
+            size += (dg_index)size_of(ilu, k) * size_of(ilu, k);
+        size /= 2;
+    }
     ilu->lower.values = allocate_blocks(size, error);
 }
 
@@ -126,10 +132,11 @@ static void allocate_defects(dg_ilu *ilu, dg_error *error)
     ilu->defects = allocate_blocks(ilu->defect_positions[ilu->rows.count], error);
 }
 
-dg_ilu *dg_ilu_create(const dg_matrix *matrix, dg_error *error)
+dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool is_frugal, dg_error *error)
 {
     dg_overlap rows = dg_overlap_create(matrix, error);
-    const dg_ilu made = {matrix->is_scalar && !matrix->halo, rows, .kernels = dg_best_kernels()};
+    const dg_ilu made = {matrix->is_scalar && !matrix->halo, is_frugal && !matrix->halo ? matrix : NULL, rows,
+                         .kernels = dg_best_kernels()};
     dg_ilu *ilu = dg_duplicate(&made, 1, sizeof made, error);
     if (!ilu)
         dg_overlap_free(&rows);
@@ -197,8 +204,10 @@ static bool factorise_row(const dg_ilu *ilu, const dg_ilu_options *options, int 
     for (int b = ilu->lower.starts[k]; b < ilu->lower.starts[k + 1]; b++) {
         const int other = ilu->lower.nodes[b], inner = size_of(ilu, other);
         blocks->pad(size, inner, block_at(ilu, node, other), left);
-        blocks->round_padded(size, inner, left, out);
-        out += (ptrdiff_t)size * inner;
+        if (!ilu->lender) {
+            blocks->round_padded(size, inner, left, out);
+            out += (ptrdiff_t)size * inner;
+        }
         if (options->modified) {
             blocks->pad_single(inner, size, upper_block(ilu, other, node), right);
             multiply(ilu, size, inner, size, left, right, dg_padded(inner), true, defect);
@@ -246,6 +255,8 @@ dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, const dg_ilu_op
     dg_communicator *ranks = dg_ranks_of(matrix->space);
     if (error->status)
         return error->status;
+    if (ilu->lender)
+        ilu->lender = matrix;
     dg_ilu_options own = *options;
     if (own.shifts && ilu->rows.halo)
         own.shifts = dg_overlap_extend(&ilu->rows, own.shifts);
@@ -253,7 +264,7 @@ dg_status dg_ilu_factorise(dg_ilu *ilu, const dg_matrix *matrix, const dg_ilu_op
         allocate(ilu, error);
     if (!error->status && !(own.keeps_order && ilu->schedule.threads))
         arrange(ilu, &own, error);
-    if (!error->status && own.gives_residuals && !ilu->rows.halo && !ilu->defects)
+    if (!error->status && own.gives_residuals && !ilu->rows.halo && !ilu->lender && !ilu->defects)
         allocate_defects(ilu, error);
     if (!error->status && !factorise_rows(ilu, &own))
         dg_fail(error, DG_NOT_CONVERGED, "the incomplete factorisation met a singular block");
@@ -276,6 +287,18 @@ static void apply_square(const dg_ilu *ilu, int size, const float *block, const 
     ilu->kernels->blocks->apply_single(&square, x, 1, start, y);
 }
 
+/* out = start - L y, for one row whose blocks the matrix lends. */
+static void subtract_lent(const dg_ilu *ilu, int node, dg_block_row lower, const double *y,
+                          const double *start, double *out)
+{
+    memcpy(out, start, (size_t)lower.rows * sizeof *out);
+    for (int b = 0; b < lower.count; b++) {
+        const double *block = dg_block_values(ilu->lender, dg_matrix_find(ilu->lender, node, lower.nodes[b]));
+        ilu->kernels->blocks->apply(&(dg_block_row){lower.rows, 1, lower.nodes + b, lower.offsets, block}, y,
+                                    -1, out, out);
+    }
+}
+
 /* (D + L) y = b, for one run. */
 static void substitute_forward(const dg_ilu *ilu, int run, const double *b, double *y)
 {
@@ -283,7 +306,10 @@ static void substitute_forward(const dg_ilu *ilu, int run, const double *b, doub
     for (int k = ilu->schedule.starts.items[run]; k < ilu->schedule.starts.items[run + 1]; k++) {
         const int node = ilu->order[k];
         const dg_block_row lower = row_of(ilu, &ilu->lower, k, node);
-        ilu->kernels->blocks->apply_single(&lower, y, -1, b + ilu->rows.offsets[node], work);
+        if (ilu->lender)
+            subtract_lent(ilu, node, lower, y, b + ilu->rows.offsets[node], work);
+        else
+            ilu->kernels->blocks->apply_single(&lower, y, -1, b + ilu->rows.offsets[node], work);
         apply_square(ilu, lower.rows,
                      ilu->lower.values + ilu->lower.positions[k + 1] - (ptrdiff_t)lower.rows * lower.rows,
                      work, NULL, y + ilu->rows.offsets[node]);

@@ -20,8 +20,9 @@ typedef struct dg_ilu_options {
     const double *shifts; /* added to the matrix's diagonal; NULL on all ranks or on none */
 } dg_ilu_options;
 
-/* For any matrix with the pattern of this one. */
-dg_ilu *dg_ilu_create(const dg_matrix *matrix, dg_error *error);
+/* For any matrix with the pattern of this one. On one rank a frugal one takes half the memory and is slower:
+ * it borrows the matrix that it factorises, for the blocks of L. */
+dg_ilu *dg_ilu_create(const dg_matrix *matrix, bool is_frugal, dg_error *error);
 void dg_ilu_destroy(dg_ilu *ilu);
 
 /* A singular pivot is DG_NOT_CONVERGED. */
