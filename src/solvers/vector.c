@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* The entries that a thread takes at a time. */
-enum { PIECE = 1 << 14, THREADED = 4 * PIECE };
+enum { PIECE = 1 << 12, THREADED = 6 * PIECE };
 
 typedef struct content {
     struct _N_VectorContent_Serial serial;

@@ -413,12 +413,13 @@ static bool has_converged(const dg_newton *newton, double tolerance, double redu
  *
  * eta is the greater of the two, kept between `tightest` and `loosest`. After a step that was linear,
  * `tightest_if_linear` takes the place of both `attainable` and `tightest`. */
-static double next_forcing(const dg_newton *newton, double tolerance, double reduction)
+static double next_forcing(const dg_newton *newton, double tolerance, double reduction, bool is_first_step)
 {
     const double least_curvature = 0.1; /* assumed, since one step may happen to look linear */
     const double tightest = 1e-6, tightest_if_linear = 1e-9; /* so that a wrong guess costs little */
     const double loosest = 1e-2;                             /* so that each linear solve gains two digits */
-    const double safety = 0.3;                               /* as r change is only an estimate */
+    /* r change is only an estimate, and after a first step that is mostly penalty it is far too low. */
+    const double safety = is_first_step && !is_linear(newton) ? 0.003 : 0.3;
     const double change = newton->progress.change;
     const double model_error = reduction * fmax(newton->nonlinearity, least_curvature * change);
     const double attainable = is_linear(newton) ? tightest_if_linear : fmax(model_error, tightest);
@@ -461,7 +462,7 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
             break;
         damped_steps += progress->damping != 1;
         poor_steps += progress->damping != 1 && reduction > poor_reduction;
-        forcing = next_forcing(newton, tolerance, reduction);
+        forcing = next_forcing(newton, tolerance, reduction, step == 0);
         keep_jacobian = can_keep_jacobian(newton, forcing, reduction);
     }
     return error->status;

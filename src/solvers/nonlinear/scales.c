@@ -6,16 +6,25 @@
 /* A component on its way to zero is measured against this share of a size that it has had, or could have. */
 static const double least_share = 1e-3;
 
+enum { PIECES = 8 };
+
+/* Two matrices of couplings, and a cache line between threads. */
+static dg_index piece_size(dg_index count)
+{
+    return 2 * count * count + DG_ALIGNMENT / (dg_index)sizeof(double);
+}
+
 dg_scales dg_scales_create(const dg_space *space, dg_error *error)
 {
     const dg_index count = space->component_count;
-    double *memory = dg_allocate(count * (2 * count + 4), sizeof *memory, error);
+    double *memory = dg_allocate(count * (count + 4) + PIECES * piece_size(count), sizeof *memory, error);
     return memory ? (dg_scales){space,
                                 memory,
                                 memory + count,
                                 memory + 4 * count,
                                 memory + 2 * count,
-                                memory + 3 * count}
+                                memory + 3 * count,
+                                memory + count * (count + 4)}
                   : (dg_scales){0};
 }
 
@@ -118,29 +127,50 @@ static const double *usable_sizes(const dg_scales *scales)
     return scales->scratch;
 }
 
+/* Sets a cell's weights, and adds its magnitudes to `couplings`. An empty row gets the weight 0 for now. */
+static void observe_cell(const dg_matrix *jacobian, int cell, const double *sizes, double *sums,
+                         double *couplings, double *weights)
+{
+    const dg_space *space = jacobian->space;
+    const int count = space->component_count;
+    memset(sums, 0, (size_t)count * (size_t)count * sizeof *sums);
+    dg_add_magnitudes(jacobian, cell, sums);
+    for (int r = 0; r < count; r++) {
+        const dg_range range = dg_component_range(space, cell, r);
+        double effect = 0;
+        for (int c = 0; c < count; c++) {
+            couplings[r * count + c] += sums[r * count + c];
+            effect += sums[r * count + c] * sizes[c];
+        }
+        const double weight = effect > 0 && isfinite(range.count / effect) ? range.count / effect : 0;
+        for (int i = 0; i < range.count; i++)
+            weights[range.first + i] = weight;
+    }
+}
+
+/* The cells go in a fixed number of pieces, so the sums do not depend on the threads. */
 void dg_scales_observe_jacobian(dg_scales *scales, const dg_matrix *jacobian, double *weights)
 {
+    enum { MANY_UNKNOWNS = 20000 };
     const dg_space *space = scales->space;
     const int count = space->component_count;
-    const size_t bytes = (size_t)count * (size_t)count * sizeof(double);
+    const dg_index cells = space->mesh->cell_count, area = (dg_index)count * count;
     const double *sizes = usable_sizes(scales);
-    memset(scales->couplings, 0, bytes);
-    double last = 1;
-    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-        double *sums = memset(scales->couplings + (ptrdiff_t)count * count, 0, bytes);
-        dg_add_magnitudes(jacobian, cell, sums);
-        for (int r = 0; r < count; r++) {
-            const int size = dg_component_range(space, cell, r).count;
-            double effect = 0;
-            for (int c = 0; c < count; c++) {
-                scales->couplings[r * count + c] += sums[r * count + c];
-                effect += sums[r * count + c] * sizes[c];
-            }
-            last = effect > 0 && isfinite(size / effect) ? size / effect : last;
-            for (int i = 0; i < size; i++)
-                *weights++ = last;
-        }
+#pragma omp parallel for if (dg_space_size(space) > MANY_UNKNOWNS)
+    for (int piece = 0; piece < PIECES; piece++) {
+        double *couplings = scales->pieces + piece * piece_size(count);
+        memset(couplings, 0, (size_t)area * sizeof *couplings);
+        for (dg_index cell = cells * piece / PIECES; cell < cells * (piece + 1) / PIECES; cell++)
+            observe_cell(jacobian, (int)cell, sizes, couplings + area, couplings, weights);
     }
+    for (dg_index i = 0; i < area; i++) {
+        scales->couplings[i] = 0;
+        for (int piece = 0; piece < PIECES; piece++)
+            scales->couplings[i] += scales->pieces[piece * piece_size(count) + i];
+    }
+    for (dg_index i = 0, size = dg_space_size(space); i < size; i++)
+        if (weights[i] == 0)
+            weights[i] = i ? weights[i - 1] : 1;
     dg_reduce(dg_ranks_of(space), DG_SUM, count * count, scales->couplings, DG_NORM_ERROR);
 }
 

@@ -9,8 +9,8 @@
 typedef struct dg_scales {
     const dg_space *space;
     double *sizes, *firsts; /* by component: now, and at the start */
-    double *couplings;      /* [equation][component], and as much again as scratch */
-    double *scratch, *floored;
+    double *couplings;      /* [equation][component] */
+    double *scratch, *floored, *pieces;
 } dg_scales;
 
 dg_scales dg_scales_create(const dg_space *space, dg_error *error);

@@ -17,6 +17,12 @@ struct dg_multigrid {
     DG_LIST(leaf) leaves;
     int leaves_in_use;
 
+    /* What one set-up leaves to the next in the same space. */
+    dg_space *space;
+    dg_nodes vertices;
+    dg_transfer spare; /* that of the first branch, if it came from continuous functions */
+    int spare_degree;
+
     /* The choices for one pattern. */
     uint64_t pattern;
     const dg_communicator *ranks;
@@ -30,6 +36,16 @@ dg_multigrid *dg_multigrid_create(dg_coarse_solver *coarse_solver, dg_error *err
     return dg_duplicate(&(dg_multigrid){.coarse_solver = coarse_solver}, 1, sizeof(dg_multigrid), error);
 }
 
+static void forget_space(dg_multigrid *multigrid)
+{
+    dg_space_destroy(multigrid->space);
+    dg_nodes_free(&multigrid->vertices);
+    dg_transfer_free(&multigrid->spare);
+    multigrid->space = NULL;
+    multigrid->vertices = (dg_nodes){0};
+    multigrid->spare_degree = 0;
+}
+
 void dg_multigrid_destroy(dg_multigrid *multigrid)
 {
     if (!multigrid)
@@ -41,6 +57,7 @@ void dg_multigrid_destroy(dg_multigrid *multigrid)
         if (l->coarse_solver && l->coarse_solver != multigrid->coarse_solver)
             l->coarse_solver->destroy(l->coarse_solver);
     }
+    forget_space(multigrid);
     free(multigrid->leaves.items);
     free(multigrid);
 }
@@ -195,6 +212,31 @@ static void add_constants(dg_multigrid *multigrid, dg_coarse_space *constants, d
             error);
 }
 
+/* Removes the finest grid's branches, and keeps the transfer of the first if it can serve again. */
+static void prune_finest(dg_multigrid *multigrid)
+{
+    dg_grid *finest = multigrid->finest;
+    if (finest->branches.count && multigrid->spare_degree) {
+        dg_transfer_free(&multigrid->spare);
+        multigrid->spare = finest->branches.items->transfer;
+        finest->branches.items->transfer = (dg_transfer){0};
+    }
+    dg_grid_prune(finest);
+}
+
+/* dg_transfer_to_cells, for the first branch. */
+static dg_transfer from_continuous(dg_multigrid *multigrid, const dg_coarse_space *coarse, dg_error *error)
+{
+    dg_transfer transfer = multigrid->spare;
+    if (!transfer.starts.count || multigrid->spare_degree != coarse->nodes.degree) {
+        dg_transfer_free(&transfer);
+        transfer = dg_transfer_to_cells(coarse, error);
+    }
+    multigrid->spare = (dg_transfer){0};
+    multigrid->spare_degree = coarse->nodes.degree;
+    return transfer;
+}
+
 /* On tetrahedra few continuous functions are of degree 1, and the smoother is weak on the others. */
 static int first_continuous_degree(const dg_multigrid *multigrid, const dg_coarse_space *linear)
 {
@@ -213,12 +255,13 @@ static void try_diffusion(dg_multigrid *multigrid, const dg_coarse_space *linear
     const int degree = first_continuous_degree(multigrid, linear);
     if (degree > 1)
         high.nodes = dg_mesh_nodes(linear->space->mesh, degree, error);
-    dg_grid *first = dg_grid_coarsen(multigrid->finest, dg_transfer_to_cells(&high, error), NULL, error);
+    dg_grid *first =
+        dg_grid_coarsen(multigrid->finest, from_continuous(multigrid, &high, error), NULL, error);
     dg_grid *last =
         degree > 1 ? dg_grid_coarsen(first, dg_transfer_to_nodes(&high, linear, error), NULL, error) : first;
     multigrid->regime = dg_find_regime(linear, last ? last->matrix : NULL, error);
     if (multigrid->regime != DG_DIFFUSION) {
-        dg_grid_prune(multigrid->finest);
+        prune_finest(multigrid);
     } else if (multigrid->coarse_solver) {
         dg_grid_prune(first);
         descend(multigrid, first, &high, error);
@@ -268,9 +311,11 @@ static double *add_flow(dg_multigrid *multigrid, const dg_coarse_space *linear, 
 {
     dg_grid *finest = multigrid->finest;
     dg_communicator *ranks = dg_ranks_of(linear->space);
-    dg_transfer transfer = dg_transfer_to_cells(linear, error);
-    if (ranks)
+    dg_transfer transfer = from_continuous(multigrid, linear, error);
+    if (ranks) {
         dg_gather_transfer(&transfer, linear, error);
+        multigrid->spare_degree = 0;
+    }
     dg_grid *grid = dg_grid_coarsen(finest, transfer, ranks, error);
     double *added = grid ? dg_allocate(dg_matrix_size(grid->matrix), sizeof *added, error) : NULL;
     if (grid)
@@ -365,13 +410,16 @@ static void add_branches(dg_multigrid *multigrid, dg_error *error)
     double *shifts = NULL;
     dg_coarse_space linear = components_for(multigrid, true);
     if (linear.count) {
-        linear.nodes = dg_mesh_nodes(linear.space->mesh, 1, error);
+        if (!multigrid->vertices.degree)
+            multigrid->vertices = dg_mesh_nodes(linear.space->mesh, 1, error);
+        linear.nodes = multigrid->vertices;
         if (multigrid->regime == DG_DIFFUSION)
             try_diffusion(multigrid, &linear, error);
         if (multigrid->regime == DG_FLOW)
             shifts = add_flow(multigrid, &linear, error);
-        dg_nodes_free(&linear.nodes);
     }
+    if (!multigrid->finest->branches.count)
+        multigrid->spare_degree = 0;
     dg_coarse_space constants = components_for(multigrid, false);
     if (constants.count)
         add_constants(multigrid, &constants, error);
@@ -393,6 +441,7 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
     /* The finest smoother is most of the memory, so it is kept. */
     if (multigrid->pattern != matrix->pattern || multigrid->ranks != dg_ranks_of(matrix->space) ||
         multigrid->has_multipliers != (matrix->is_multiplier != NULL) || !multigrid->finest) {
+        forget_space(multigrid);
         dg_grid_destroy(multigrid->finest);
         multigrid->finest = dg_grid_create(matrix, error);
         multigrid->pattern = matrix->pattern;
@@ -405,8 +454,14 @@ dg_status dg_multigrid_setup(dg_multigrid *multigrid, const dg_matrix *matrix, d
         return error->status;
     multigrid->finest->matrix = matrix;
     multigrid->leaves_in_use = 0;
-    dg_grid_prune(multigrid->finest);
+    if (multigrid->space != matrix->space) {
+        forget_space(multigrid);
+        multigrid->space = dg_space_retain(matrix->space);
+    }
+    prune_finest(multigrid);
     add_branches(multigrid, error);
+    if (error->status)
+        forget_space(multigrid);
     return error->status;
 }
 
