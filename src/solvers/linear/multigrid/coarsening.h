@@ -105,6 +105,17 @@ dg_regime dg_find_regime(const dg_coarse_space *coarse, const dg_matrix *matrix,
 void dg_stabilise(dg_matrix *matrix, const dg_coarse_space *coarse, const bool *is_multiplier, double *added,
                   dg_error *error);
 
+/* New variables x' on each node, with x = basis x'. Both matrices are block diagonal. */
+typedef struct dg_nodal_basis {
+    dg_matrix *basis, *inverse;
+} dg_nodal_basis;
+
+/* Turns such a matrix A into inverse A basis. A gas's friction acts on its velocity and temperature, so in
+ * conserved variables a change of density alone is stiff. Aggregates, which take each component by itself,
+ * would lose the soft one, at constant velocity and temperature. That becomes a variable of its own.
+ * Destroy both results whether or not it fails. */
+dg_nodal_basis dg_decouple(dg_matrix *matrix, const dg_coarse_space *coarse, dg_error *error);
+
 /* ---- gathering.c: both meet even after a failure ---- */
 
 /* Gives a transfer from this space the coarse nodes of all ranks. */

@@ -49,6 +49,8 @@ void dg_grid_destroy(dg_grid *grid)
     dg_grid_prune(grid);
     free(grid->branches.items);
     dg_matrix_destroy(grid->own_matrix);
+    dg_matrix_destroy(grid->variables.basis);
+    dg_matrix_destroy(grid->variables.inverse);
     dg_ilu_destroy(grid->smoother);
     free(grid->residual);
     free(grid);
@@ -118,6 +120,26 @@ static void add(const dg_matrix *matrix, const double *term, double *sum)
         sum[i] += term[i];
 }
 
+static void change_variables(const dg_matrix *change, double *vector, double *scratch)
+{
+    if (!change)
+        return;
+    dg_matrix_apply(change, vector, scratch);
+    memcpy(vector, scratch, (size_t)dg_matrix_size(change) * sizeof *vector);
+}
+
+/* From the grid's own b to its own x. */
+static void solve_coarse(const dg_grid *grid)
+{
+    change_variables(grid->variables.inverse, grid->b, grid->scratch);
+    dg_grid_cycle(grid, grid->b, grid->x);
+    if (grid->takes_two_cycles)
+        dg_grid_improve(grid, grid->b, grid->x, grid->scratch);
+    change_variables(grid->variables.basis, grid->x, grid->scratch);
+    if (grid->matrix->halo)
+        fill_ghosts(grid->matrix, grid->x);
+}
+
 /* One V-cycle from x = 0, with the smoother M and the prolongation P of each branch in turn:
  *
  *     x = M^-1 b,  r = b - A x                        pre-smoothing; without it x = 0 and r = b
@@ -144,11 +166,7 @@ void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
     for (const dg_branch *branch = grid->branches.items; branch < end; branch++, b = grid->residual) {
         const dg_grid *coarse = branch->coarse;
         dg_grid_restrict(grid, branch, b, coarse->b);
-        dg_grid_cycle(coarse, coarse->b, coarse->x);
-        if (coarse->takes_two_cycles)
-            dg_grid_improve(coarse, coarse->b, coarse->x, coarse->scratch);
-        if (coarse->matrix->halo)
-            fill_ghosts(coarse->matrix, coarse->x);
+        solve_coarse(coarse);
         dg_subtract_prolonged(&branch->prolonged, &branch->transfer, grid->matrix, coarse->x, b,
                               grid->residual);
     }

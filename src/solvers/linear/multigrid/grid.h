@@ -22,7 +22,8 @@ struct dg_grid {
     const dg_matrix *matrix;
     dg_matrix *own_matrix; /* the same, or NULL if that is borrowed */
     double *residual, *b, *x, *scratch;
-    bool takes_two_cycles; /* on each visit from the finer grid */
+    dg_nodal_basis variables; /* those of the matrix, unless they are the transfer's own */
+    bool takes_two_cycles;    /* on each visit from the finer grid */
 
     DG_LIST(dg_branch) branches;
     dg_ilu *smoother;

@@ -318,6 +318,8 @@ static double *add_flow(dg_multigrid *multigrid, const dg_coarse_space *linear, 
     }
     dg_grid *grid = dg_grid_coarsen(finest, transfer, ranks, error);
     double *added = grid ? dg_allocate(dg_matrix_size(grid->matrix), sizeof *added, error) : NULL;
+    if (grid && !multigrid->has_multipliers)
+        grid->variables = dg_decouple(grid->own_matrix, linear, error);
     if (grid)
         dg_stabilise(grid->own_matrix, linear, finest->matrix->is_multiplier, added, error);
     double *shifts =

@@ -22,6 +22,7 @@ typedef struct stabiliser {
     ptrdiff_t size;
     double *taus;                 /* a block for each node */
     double *odd, *work, *product; /* blocks; the second is padded */
+    double *shares;               /* by component */
     int *pivots;
 } stabiliser;
 
@@ -39,15 +40,26 @@ static void odd_part(const dg_matrix *matrix, int row, int block, double *odd)
         odd[i] = (own[i] - mirror[i]) / 2;
 }
 
-/* Raises each field's speed to that on one edge: the root of the greatest diagonal entry of K^2. */
-static void raise_speeds(const stabiliser *s, double *speeds)
+static int field_of(const stabiliser *s, ptrdiff_t unknown)
 {
-    for (ptrdiff_t c = 0; c < s->size; c++) {
-        double square = 0;
-        for (ptrdiff_t r = 0; !is_multiplier(s, c) && r < s->size; r++)
-            square += is_multiplier(s, r) ? 0 : s->odd[r * s->size + c] * s->odd[c * s->size + r];
-        double *speed = &speeds[s->coarse->space->field_of[s->coarse->components[c]]];
-        *speed = fmax(*speed, sqrt(fmax(square, 0)));
+    return s->coarse->space->field_of[s->coarse->components[unknown]];
+}
+
+/* Each field's greatest speed on a node's edges: the root of the greatest diagonal entry of (F K)^2, where
+ * the diagonal F has the share of each component that is free to move. */
+static void find_speeds(const stabiliser *s, int node, const double *shares, double *speeds)
+{
+    const dg_graph *graph = &s->matrix->graph;
+    const ptrdiff_t n = s->size;
+    memset(speeds, 0, (size_t)s->coarse->space->field_count * sizeof *speeds);
+    for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
+        odd_part(s->matrix, node, b, s->odd);
+        for (ptrdiff_t c = 0; c < n; c++) {
+            double square = 0;
+            for (ptrdiff_t r = 0; r < n; r++)
+                square += shares[r] * s->odd[r * n + c] * s->odd[c * n + r];
+            speeds[field_of(s, c)] = fmax(speeds[field_of(s, c)], sqrt(fmax(shares[c] * square, 0)));
+        }
     }
 }
 
@@ -55,22 +67,25 @@ static void raise_speeds(const stabiliser *s, double *speeds)
 static void set_tau(const stabiliser *s, int node)
 {
     const double m = 6;
-    const dg_graph *graph = &s->matrix->graph;
     const ptrdiff_t n = s->size, height = dg_padded((int)n);
-    double speeds[DG_MAX_COMPONENTS];
-    memset(speeds, 0, (size_t)s->coarse->space->field_count * sizeof *speeds);
-    for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
-        odd_part(s->matrix, node, b, s->odd);
-        raise_speeds(s, speeds);
-    }
     const double *diagonal = dg_block_values(s->matrix, dg_matrix_find(s->matrix, node, node));
+    double *shares = s->shares, speeds[DG_MAX_COMPONENTS];
+    for (ptrdiff_t c = 0; c < n; c++)
+        shares[c] = !is_multiplier(s, c);
+    find_speeds(s, node, shares, speeds);
+    if (!s->is_multiplier) { /* Friction that holds a velocity also stops sound. */
+        for (ptrdiff_t c = 0; c < n; c++) {
+            const double speed = speeds[field_of(s, c)];
+            shares[c] = speed > 0 ? speed / (speed + fabs(diagonal[c * (n + 1)]) / m) : 0;
+        }
+        find_speeds(s, node, shares, speeds);
+    }
     memset(s->work, 0, (size_t)(n * height) * sizeof(double));
     for (ptrdiff_t c = 0; c < n; c++) {
         for (ptrdiff_t r = 0; r < n; r++)
             s->work[c * height + r] =
                 is_multiplier(s, r) || is_multiplier(s, c) ? 0 : diagonal[c * n + r] / m;
-        s->work[c * height + c] +=
-            is_multiplier(s, c) ? 1 : speeds[s->coarse->space->field_of[s->coarse->components[c]]];
+        s->work[c * height + c] += is_multiplier(s, c) ? 1 : speeds[field_of(s, c)];
     }
     if (!dg_best_kernels()->blocks->invert((int)n, s->work, s->pivots))
         return;
@@ -110,30 +125,84 @@ static void add_edge(const stabiliser *s, int i, int block, double *added)
     }
 }
 
+static stabiliser stabiliser_of(dg_matrix *matrix, const dg_coarse_space *coarse, const bool *is_multiplier,
+                                dg_error *error)
+{
+    const ptrdiff_t n = coarse->count, area = n * dg_padded((int)n);
+    stabiliser s = {coarse,
+                    is_multiplier,
+                    matrix,
+                    n,
+                    .taus = dg_allocate(matrix->graph.count * n * n, sizeof(double), error),
+                    .work = dg_allocate_large(3 * area + n, sizeof(double), error),
+                    .pivots = dg_allocate(n, sizeof(int), error)};
+    if (s.pivots) {
+        s.odd = s.work + area;
+        s.product = s.odd + area;
+        s.shares = s.product + area;
+    }
+    return s;
+}
+
+static void free_stabiliser(stabiliser *s)
+{
+    free(s->taus);
+    free(s->work);
+    free(s->pivots);
+}
+
 void dg_stabilise(dg_matrix *matrix, const dg_coarse_space *coarse, const bool *is_multiplier, double *added,
                   dg_error *error)
 {
     if (error->status)
         return;
     const dg_graph *graph = &matrix->graph;
-    const ptrdiff_t n = coarse->count, area = n * dg_padded((int)n);
-    stabiliser s = {coarse,
-                    is_multiplier,
-                    matrix,
-                    n,
-                    .taus = dg_allocate(graph->count * n * n, sizeof(double), error),
-                    .work = dg_allocate_large(3 * area, sizeof(double), error),
-                    .pivots = dg_allocate(n, sizeof(int), error)};
-    if (s.pivots) {
-        s.odd = s.work + area;
-        s.product = s.odd + area;
-        for (int node = 0; node < graph->count; node++)
-            set_tau(&s, node);
-        for (int node = 0; node < graph->count; node++)
-            for (int b = graph->starts[node]; graph->neighbours[b] < node; b++)
-                add_edge(&s, node, b, added);
+    stabiliser s = stabiliser_of(matrix, coarse, is_multiplier, error);
+    for (int node = 0; s.pivots && node < graph->count; node++)
+        set_tau(&s, node);
+    for (int node = 0; s.pivots && node < graph->count; node++)
+        for (int b = graph->starts[node]; graph->neighbours[b] < node; b++)
+            add_edge(&s, node, b, added);
+    free_stabiliser(&s);
+}
+
+/* ---- Variables in which the diffusion is nearly diagonal ---- */
+
+/* Within a field, the column of tau with the greatest diagonal entry is the change that the diffusion resists
+ * least. So T is tau over that entry, with 1 on the diagonal. Where convection rules it is nearly I. */
+static void set_basis(const stabiliser *s, int node, double *basis)
+{
+    const ptrdiff_t n = s->size;
+    const double *tau = s->taus + node * n * n;
+    set_tau(s, node);
+    for (ptrdiff_t c = 0; c < n; c++) {
+        double greatest = 0;
+        for (ptrdiff_t r = 0; r < n; r++)
+            greatest = field_of(s, r) == field_of(s, c) ? fmax(greatest, tau[r * (n + 1)]) : greatest;
+        for (ptrdiff_t r = 0; r < n; r++)
+            basis[c * n + r] =
+                field_of(s, r) == field_of(s, c) && greatest > 0 ? tau[c * n + r] / greatest : 0;
+        basis[c * (n + 1)] = 1;
     }
-    free(s.taus);
-    free(s.work);
-    free(s.pivots);
+}
+
+dg_nodal_basis dg_decouple(dg_matrix *matrix, const dg_coarse_space *coarse, dg_error *error)
+{
+    if (error->status)
+        return (dg_nodal_basis){0};
+    const dg_graph *graph = &matrix->graph;
+    stabiliser s = stabiliser_of(matrix, coarse, NULL, error);
+    dg_nodal_basis v = {.basis =
+                            dg_zero_matrix(dg_graph_of_loops(graph->count, error), matrix->offsets, error)};
+    for (int node = 0; v.basis && node < graph->count; node++)
+        set_basis(&s, node, dg_block_values(v.basis, node));
+    v.inverse = v.basis ? dg_invert_diagonal(v.basis, error) : NULL;
+    for (int node = 0; !error->status && node < graph->count; node++)
+        for (int b = graph->starts[node]; b < graph->starts[node + 1]; b++) {
+            double *block = dg_block_values(matrix, b);
+            multiply(s.size, block, dg_block_values(v.basis, graph->neighbours[b]), s.product);
+            multiply(s.size, dg_block_values(v.inverse, node), s.product, block);
+        }
+    free_stabiliser(&s);
+    return v;
 }

@@ -15,6 +15,10 @@ typedef struct ordering {
     /* By block of the matrix and then of the margin: that of the block, and that of its mirror image. */
     float *strengths, *mirrors;
     float *fills; /* by node; negative once it is taken */
+
+    /* Only if it follows the flow. */
+    int components;
+    double *inverses;
 } ordering;
 
 /* An entry whose fill is out of date is passed over. There is room for one from each block. */
@@ -68,23 +72,22 @@ static const dg_cell_layout *layout_of(const dg_overlap *overlap, int node)
     return NULL;
 }
 
-/* The entry of a block that couples the first mode of a component to itself. On a coarse level each unknown
- * of a node counts as a component. It is NaN where there is none. */
-static double first_entry(const dg_overlap *overlap, int row, int block, int component)
+/* The entry of a block that couples the first modes of two components. On a coarse level each unknown of a
+ * node counts as a component. It is NaN where there is none. */
+static double first_entry(const dg_overlap *overlap, int row, int block, int equation, int unknown)
 {
     const dg_matrix *matrix = dg_holder_of(overlap, row);
     const int column = matrix->graph.neighbours[block];
     const dg_cell_layout *own = layout_of(overlap, row), *other = layout_of(overlap, column);
     const ptrdiff_t rows = dg_node_size(matrix, row);
+    const double *values = dg_block_values(matrix, block);
     if (own && other)
-        return dg_component_size(own, component) && dg_component_size(other, component)
-                   ? dg_block_values(matrix,
-                                     block)[other->offsets[component] * rows + own->offsets[component]]
+        return dg_component_size(own, equation) && dg_component_size(other, unknown)
+                   ? values[other->offsets[unknown] * rows + own->offsets[equation]]
                    : (double)NAN;
-    const bool is_there = overlap->matrix->space ? component == 0 && rows : component < rows;
-    return is_there && component < dg_node_size(matrix, column)
-               ? dg_block_values(matrix, block)[component * (rows + 1)]
-               : (double)NAN;
+    const bool is_there = equation < rows && unknown < dg_node_size(matrix, column) &&
+                          (!overlap->matrix->space || equation + unknown == 0);
+    return is_there ? values[unknown * rows + equation] : (double)NAN;
 }
 
 static int component_count(const dg_overlap *overlap, int row)
@@ -113,24 +116,51 @@ static void measure_row(const ordering *o, int row)
     const dg_graph *graph = &dg_holder_of(o->rows, row)->graph;
     const int diagonal = dg_graph_find(graph, row, row);
     for (int c = 0; c < component_count(o->rows, row); c++) {
-        const double own = first_entry(o->rows, row, diagonal, c);
+        const double own = first_entry(o->rows, row, diagonal, c, c);
         for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
-            const double ratio = first_entry(o->rows, row, b, c) / own;
+            const double ratio = first_entry(o->rows, row, b, c, c) / own;
             o->strengths[base_of(o, row) + b] +=
                 isfinite(ratio) ? (float)fmin(ratio * ratio, largest_square) : 0;
         }
     }
 }
 
-/* The trace of A_ji - A_ij, in which the diffusion cancels. It is in proportion to the flow from j to i. */
+/* Sets the inverse of each diagonal block's first entries, or leaves zero. */
+static void invert_diagonals(const ordering *o, dg_error *error)
+{
+    const ptrdiff_t n = o->components, height = dg_padded((int)n);
+    double *block = dg_allocate_large(n * height, sizeof *block, error);
+    int *pivots = dg_allocate(n, sizeof *pivots, error);
+    for (int row = 0; pivots && row < o->rows->count; row++) {
+        const int diagonal = dg_matrix_find(dg_holder_of(o->rows, row), row, row);
+        for (int c = 0; c < n; c++)
+            for (int r = 0; r < height; r++) {
+                const double value = r < n ? first_entry(o->rows, row, diagonal, r, c) : 0;
+                block[c * height + r] = isnan(value) ? r == c : value;
+            }
+        const bool is_regular = dg_best_kernels()->blocks->invert((int)n, block, pivots);
+        for (ptrdiff_t i = 0; is_regular && i < n * n; i++)
+            o->inverses[row * n * n + i] = block[i / n * height + i % n];
+    }
+    free(block);
+    free(pivots);
+}
+
+/* In proportion to the flow from j to i: the trace of (A_ii^-1 + A_jj^-1) (A_ji - A_ij), on the first
+ * entries. Diffusion all but cancels in the difference, and the inverses stress what it does not hold, as a
+ * density. */
 static double inflow(const ordering *o, int row, int block)
 {
     const int other = dg_holder_of(o->rows, row)->graph.neighbours[block], mirror = mirror_of(o, row, other);
+    const ptrdiff_t n = o->components;
+    const double *own = o->inverses + row * n * n, *across = o->inverses + other * n * n;
     double sum = 0;
-    for (int c = 0; c < component_count(o->rows, row); c++) {
-        const double odd = first_entry(o->rows, other, mirror, c) - first_entry(o->rows, row, block, c);
-        sum += isfinite(odd) ? odd : 0;
-    }
+    for (int r = 0; r < n; r++)
+        for (int c = 0; c < n; c++) {
+            const double odd =
+                first_entry(o->rows, other, mirror, r, c) - first_entry(o->rows, row, block, r, c);
+            sum += isfinite(odd) ? (own[r * n + c] + across[r * n + c]) * odd : 0;
+        }
     return sum;
 }
 
@@ -209,9 +239,15 @@ void dg_order_by_fill(const dg_overlap *rows, bool follows_flow, int *order, dg_
     const dg_index blocks = (dg_index)dg_matrix_block_count(rows->matrix) +
                             (rows->margin ? dg_matrix_block_count(rows->margin) : 0);
     entry *entries = dg_allocate(blocks, sizeof *entries, error);
-    const ordering o = {rows, dg_allocate(blocks, sizeof(float), error),
+    const int components = follows_flow && rows->count ? component_count(rows, 0) : 0;
+    const ordering o = {rows,
                         dg_allocate(blocks, sizeof(float), error),
-                        dg_allocate(rows->count, sizeof(float), error)};
+                        dg_allocate(blocks, sizeof(float), error),
+                        dg_allocate(rows->count, sizeof(float), error),
+                        components,
+                        dg_allocate((dg_index)rows->count * components * components, sizeof(double), error)};
+    if (components)
+        invert_diagonals(&o, error);
     if (!error->status) {
 #pragma omp parallel for if (dg_matrix_threads(rows->matrix) > 1)
         for (int node = 0; node < rows->count; node++) {
@@ -228,4 +264,5 @@ void dg_order_by_fill(const dg_overlap *rows, bool follows_flow, int *order, dg_
     free(o.strengths);
     free(o.mirrors);
     free(o.fills);
+    free(o.inverses);
 }
