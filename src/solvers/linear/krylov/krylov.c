@@ -44,16 +44,11 @@ dg_status dg_krylov_setup(dg_linear_solver *base, const dg_matrix *matrix, bool 
 dg_status dg_krylov_solve(dg_linear_solver *base, const dg_linear_system *system, dg_error *error)
 {
     dg_krylov *self = (dg_krylov *)base;
-    if (!dg_check_linear_system(self->matrix, system, error) &&
-        !self->is_ready) /* as after a failure or a slow solve */
+    if (!dg_check_linear_system(self->matrix, system, error) && !self->is_ready) /* as after a failure */
         prepare(self, false, error);
     while (!error->status) {
         dg_error stall = {0};
-        const int before = base->iterations;
         vtable_of(self)->iterate(self, system, &stall, error);
-        if (!stall.status && self->uses_multigrid && !self->is_stale &&
-            dg_multigrid_is_slow(self->multigrid, base->iterations - before, -log10(system->tolerance)))
-            self->is_ready = !dg_multigrid_escalate(self->multigrid);
         if (!stall.status)
             break;
         if (self->uses_multigrid && (self->is_stale || dg_multigrid_escalate(self->multigrid)))

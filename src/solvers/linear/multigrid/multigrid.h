@@ -36,9 +36,6 @@ dg_status dg_multigrid_setup_on_vertices(dg_multigrid *multigrid, const dg_space
 /* After a stall: picks sturdier levels for later set-ups on this pattern. False if there are none. */
 bool dg_multigrid_escalate(dg_multigrid *multigrid);
 
-/* Whether a solve that gained these digits took so long that escalating will repay. */
-bool dg_multigrid_is_slow(const dg_multigrid *multigrid, int iterations, double digits);
-
 /* x is nearly A^-1 b. They are different vectors. */
 void dg_multigrid_apply(const dg_multigrid *multigrid, const double *b, double *x);
 
