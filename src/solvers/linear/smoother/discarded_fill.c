@@ -72,22 +72,37 @@ static const dg_cell_layout *layout_of(const dg_overlap *overlap, int node)
     return NULL;
 }
 
-/* The entry of a block that couples the first modes of two components. On a coarse level each unknown of a
- * node counts as a component. It is NaN where there is none. */
-static double first_entry(const dg_overlap *overlap, int row, int block, int equation, int unknown)
+typedef struct block_view {
+    const double *values;
+    ptrdiff_t rows, columns;
+    const dg_cell_layout *own, *other; /* both or neither */
+    bool has_cells;
+} block_view;
+
+static block_view view_of(const dg_overlap *overlap, int row, int block)
 {
     const dg_matrix *matrix = dg_holder_of(overlap, row);
     const int column = matrix->graph.neighbours[block];
     const dg_cell_layout *own = layout_of(overlap, row), *other = layout_of(overlap, column);
-    const ptrdiff_t rows = dg_node_size(matrix, row);
-    const double *values = dg_block_values(matrix, block);
-    if (own && other)
-        return dg_component_size(own, equation) && dg_component_size(other, unknown)
-                   ? values[other->offsets[unknown] * rows + own->offsets[equation]]
+    return (block_view){dg_block_values(matrix, block),
+                        dg_node_size(matrix, row),
+                        dg_node_size(matrix, column),
+                        other ? own : NULL,
+                        own ? other : NULL,
+                        overlap->matrix->space != NULL};
+}
+
+/* The entry that couples the first modes of two components. On a coarse level each unknown of a node counts
+ * as a component. It is NaN where there is none. */
+static inline double first_entry(const block_view *b, int equation, int unknown)
+{
+    if (b->own)
+        return dg_component_size(b->own, equation) && dg_component_size(b->other, unknown)
+                   ? b->values[b->other->offsets[unknown] * b->rows + b->own->offsets[equation]]
                    : (double)NAN;
-    const bool is_there = equation < rows && unknown < dg_node_size(matrix, column) &&
-                          (!overlap->matrix->space || equation + unknown == 0);
-    return is_there ? values[unknown * rows + equation] : (double)NAN;
+    const bool is_there =
+        equation < b->rows && unknown < b->columns && (!b->has_cells || equation + unknown == 0);
+    return is_there ? b->values[unknown * b->rows + equation] : (double)NAN;
 }
 
 static int component_count(const dg_overlap *overlap, int row)
@@ -114,11 +129,11 @@ static void measure_row(const ordering *o, int row)
 {
     const double largest_square = 1e4;
     const dg_graph *graph = &dg_holder_of(o->rows, row)->graph;
-    const int diagonal = dg_graph_find(graph, row, row);
-    for (int c = 0; c < component_count(o->rows, row); c++) {
-        const double own = first_entry(o->rows, row, diagonal, c, c);
-        for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
-            const double ratio = first_entry(o->rows, row, b, c, c) / own;
+    const block_view diagonal = view_of(o->rows, row, dg_graph_find(graph, row, row));
+    for (int b = graph->starts[row]; b < graph->starts[row + 1]; b++) {
+        const block_view block = view_of(o->rows, row, b);
+        for (int c = 0; c < component_count(o->rows, row); c++) {
+            const double ratio = first_entry(&block, c, c) / first_entry(&diagonal, c, c);
             o->strengths[base_of(o, row) + b] +=
                 isfinite(ratio) ? (float)fmin(ratio * ratio, largest_square) : 0;
         }
@@ -132,10 +147,10 @@ static void invert_diagonals(const ordering *o, dg_error *error)
     double *block = dg_allocate_large(n * height, sizeof *block, error);
     int *pivots = dg_allocate(n, sizeof *pivots, error);
     for (int row = 0; pivots && row < o->rows->count; row++) {
-        const int diagonal = dg_matrix_find(dg_holder_of(o->rows, row), row, row);
+        const block_view diagonal = view_of(o->rows, row, mirror_of(o, row, row));
         for (int c = 0; c < n; c++)
             for (int r = 0; r < height; r++) {
-                const double value = r < n ? first_entry(o->rows, row, diagonal, r, c) : 0;
+                const double value = r < n ? first_entry(&diagonal, r, c) : 0;
                 block[c * height + r] = isnan(value) ? r == c : value;
             }
         const bool is_regular = dg_best_kernels()->blocks->invert((int)n, block, pivots);
@@ -151,14 +166,15 @@ static void invert_diagonals(const ordering *o, dg_error *error)
  * density. */
 static double inflow(const ordering *o, int row, int block)
 {
-    const int other = dg_holder_of(o->rows, row)->graph.neighbours[block], mirror = mirror_of(o, row, other);
+    const int other = dg_holder_of(o->rows, row)->graph.neighbours[block];
+    const block_view inward = view_of(o->rows, row, block),
+                     outward = view_of(o->rows, other, mirror_of(o, row, other));
     const ptrdiff_t n = o->components;
     const double *own = o->inverses + row * n * n, *across = o->inverses + other * n * n;
     double sum = 0;
     for (int r = 0; r < n; r++)
         for (int c = 0; c < n; c++) {
-            const double odd =
-                first_entry(o->rows, other, mirror, r, c) - first_entry(o->rows, row, block, r, c);
+            const double odd = first_entry(&outward, r, c) - first_entry(&inward, r, c);
             sum += isfinite(odd) ? (own[r * n + c] + across[r * n + c]) * odd : 0;
         }
     return sum;
