@@ -43,7 +43,7 @@ def test_a_failed_solve_exits_1_and_writes_no_result(tmp_path):
     result = run_case(tmp_path, "<mesh cell='line' cells='4'/><field/><operator type='poisson'/><source value='9 * exp(u)'/>"
                                 "<boundary type='dirichlet' value='0'/><functional name='J' value='u'/>", status=1)
     assert result["converged"] is False and "values" not in result and "the solve failed" in result["error"]
-    assert not list(tmp_path.glob("*.vtu"))
+    assert {path.name for path in tmp_path.iterdir()} == {"case.xml", "case_unconverged.vtu"}
 
 
 @pytest.mark.parametrize("arguments, message", [

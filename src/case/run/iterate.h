@@ -1,5 +1,4 @@
-/* The last iterate of a steady solve that has failed or was stopped. It is no result, and its files say so.
- */
+/* The last iterate of a steady solve that has failed or was stopped. It is no result, as its files say. */
 #ifndef DG_CASE_RUN_ITERATE_H
 #define DG_CASE_RUN_ITERATE_H
 

@@ -60,15 +60,12 @@ static const char *advice_for(const dg_newton *newton, dg_method last)
         return "Allow continuation, or start nearer to the solution";
     if (last == DG_LOAD_STEPPING)
         return "There may be no solution at the full load, as beyond a limit point; try a lesser one, or "
-               "another "
-               "first guess";
+               "another first guess";
     if (newton->assembler->formulation->needs & DG_NEEDS_GRADIENT)
         return "Check the data and the boundary conditions there, try a finer mesh, a lower degree or "
-               "another first guess, or "
-               "march in time, since there may be no steady state";
+               "another first guess, or march in time, since there may be no steady state";
     return "Check the boundary conditions there, try shock capturing or another first guess, or march in "
-           "time, "
-           "since there may be no steady state";
+           "time, since there may be no steady state";
 }
 
 void dg_diagnose(dg_newton *newton, dg_method last, const dg_error *cause, dg_error *error)

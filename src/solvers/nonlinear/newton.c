@@ -441,17 +441,16 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
     /* A poor step is damped, and yet leaves more than this share of the residual. A few are usual far from
      * the solution; more mean that Newton's method is creeping. */
     const double poor_reduction = 0.7;
-    enum { MOST_POOR_STEPS = 8, MOST_DAMPED_STEPS = 3 };
+    enum { MOST_POOR_STEPS = 8 };
     const double small_change = 0.1;   /* of the state, which leaves the Jacobian much as it was */
     const double first_forcing = 1e-4; /* a compromise, while nothing is known of the problem */
     const dg_progress *progress = &newton->progress;
     double forcing = first_forcing;
     bool keep_jacobian = false;
-    for (int step = 0, poor_steps = 0, damped_steps = 0; !error->status; step++) {
+    for (int step = 0, poor_steps = 0; !error->status; step++) {
         if (N_VMaxNorm(newton->residual) == 0)
             return DG_OK;
-        if (step == most_steps || poor_steps == MOST_POOR_STEPS ||
-            (newton->is_impatient && damped_steps == MOST_DAMPED_STEPS))
+        if (step == most_steps || poor_steps == MOST_POOR_STEPS)
             return dg_fail(error, DG_NOT_CONVERGED,
                            "Newton's method did not converge in %d steps: the residual is %.1e of the first",
                            step, progress->residual);
@@ -460,7 +459,6 @@ dg_status dg_newton_converge(dg_newton *newton, double tolerance, int most_steps
         const double reduction = dg_newton_step(newton, forcing, error);
         if (error->status || has_converged(newton, tolerance, reduction, step == 0))
             break;
-        damped_steps += progress->damping != 1;
         poor_steps += progress->damping != 1 && reduction > poor_reduction;
         forcing = next_forcing(newton, tolerance, reduction, step == 0);
         keep_jacobian = can_keep_jacobian(newton, forcing, reduction);

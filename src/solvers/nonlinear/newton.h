@@ -23,9 +23,8 @@ typedef struct dg_newton {
 
     /* The caller may set these. */
     const volatile sig_atomic_t *interruption;
-    bool is_rough;     /* The solution is only a guess for another solve. */
-    bool is_impatient; /* dg_newton_converge gives up after a few steps that were damped. */
-    double *shares;    /* If not NULL, steps are restrained, and it gets their shares by cell. */
+    bool is_rough;  /* The solution is only a guess for another solve. */
+    double *shares; /* If not NULL, steps are restrained, and it gets their shares by cell. */
 
     SUNContext context;
     void *kinsol;

@@ -75,8 +75,7 @@ typedef struct record {
     int step, restrained_steps; /* The second counts those since. */
 } record;
 
-/* A transient may take many steps before its residual falls, so the patience grows with the limit on steps.
- */
+/* A transient may take many steps before its residual falls, so patience grows with the limit on steps. */
 static bool has_stagnated(const dg_newton *newton, int step, record *best)
 {
     enum { ROUGH_PATIENCE = 12, LEAST_PATIENCE = 40 };

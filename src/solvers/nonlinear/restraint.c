@@ -3,8 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* In one step a quantity may fall to the first share of itself, and at no point below the second of its mean.
- */
+/* In one step a mean may fall to the first share of itself, and a point to the second of its mean. */
 static const double kept_share = 0.2, floor_share = 0.01;
 
 enum { MOST_QUANTITIES = 16, MOST_ROUNDS = 12 };

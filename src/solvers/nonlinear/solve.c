@@ -6,8 +6,7 @@
 
 #include <string.h>
 
-/* The cause is left out. It is an alarm, as a negative density is, and no fault if the next method succeeds.
- */
+/* The cause, such as a negative density, is left out: it is no fault if the next method succeeds. */
 static void announce(dg_newton *newton, const char *method)
 {
     char notice[128];
@@ -58,15 +57,12 @@ static bool is_all_imbalance(dg_newton *newton, dg_error *error)
            N_VMaxNorm(newton->residual) < rounding * N_VMaxNorm(newton->trial_residual);
 }
 
-/* A gas that starts cold does better at a lower degree than with steps that must be damped. */
-static void run_newton(dg_newton *newton, bool is_cold, dg_error *failure)
+static void run_newton(dg_newton *newton, dg_error *failure)
 {
     enum { MOST_STEPS = 40 };
     const dg_solver_options *options = &newton->options;
-    newton->is_impatient = is_cold && !options->newton_only;
     dg_newton_converge(newton, options->tolerance, options->newton_only ? options->max_steps : MOST_STEPS,
                        failure);
-    newton->is_impatient = false;
 }
 
 /* Whether to try one more method. If so, it clears the failure and goes back to the start. */
@@ -113,11 +109,14 @@ static dg_method continue_from_zero(dg_newton *newton, const double *start, dg_e
 
 /* For the others. A first guess with more to it than a lower degree holds gets its chance first. */
 static dg_method continue_from_start(dg_newton *newton, dg_problem *problem, const double *start,
-                                     bool is_cold, dg_error *failure)
+                                     dg_error *failure)
 {
+    const bool is_cold =
+        dg_has_lower_degree(newton) && dg_is_uniform_by_cell(newton->assembler->space, start);
     if (!is_cold && turn_to(newton, "pseudo-time stepping", start, failure))
         dg_step_pseudo_time(newton, failure);
-    if (dg_has_lower_degree(newton) && turn_to(newton, "lower degrees", start, failure))
+    if (dg_has_lower_degree(newton) &&
+        turn_to(newton, "pseudo-time stepping from lower degrees", start, failure))
         dg_step_degree(newton, problem, failure);
     return DG_PSEUDO_TIME;
 }
@@ -134,16 +133,13 @@ static void run_methods(dg_newton *newton, dg_problem *problem, const double *st
     if (error->status)
         return;
     dg_error failure = {0};
-    const bool is_cold = dg_has_lower_degree(newton) && N_VMaxNorm(newton->u) > 0 &&
-                         dg_is_uniform_by_cell(newton->assembler->space, start) &&
-                         !can_start_unloaded(newton);
-    run_newton(newton, is_cold, &failure);
+    run_newton(newton, &failure);
     if (dg_sundials_result(failure.status) > 0)
         check_first_balance(newton, problem, start, error);
     dg_method last = DG_PLAIN_NEWTON;
     if (!error->status && !newton->options.newton_only && dg_newton_may_retry(newton, &failure))
         last = can_start_unloaded(newton) ? continue_from_zero(newton, start, &failure)
-                                          : continue_from_start(newton, problem, start, is_cold, &failure);
+                                          : continue_from_start(newton, problem, start, &failure);
     newton->has_iterate =
         !error->status && (dg_sundials_result(failure.status) > 0 || failure.status == DG_INTERRUPTED);
     if (dg_sundials_result(failure.status) > 0)
