@@ -7,7 +7,7 @@
 static double *multiplier_shifts(const dg_grid *finest, const dg_branch *branch, double *added,
                                  dg_error *error)
 {
-    const double share = 2;
+    const double share = 1.5;
     const dg_matrix *matrix = finest->matrix;
     const dg_space *space = matrix->space;
     double *shifts = dg_allocate(dg_matrix_size(matrix), sizeof *shifts, error);

@@ -12,7 +12,7 @@ static dg_grid *create(const dg_matrix *matrix, bool is_coarse, dg_error *error)
         free(vectors);
         return NULL;
     }
-    *grid = (dg_grid){matrix, .residual = vectors, .smooths_first = true};
+    *grid = (dg_grid){matrix, .residual = vectors, .smooths_first = true, .damping = 1};
     if (is_coarse) {
         grid->b = vectors + size;
         grid->x = grid->b + size;
@@ -120,6 +120,24 @@ static void add(const dg_matrix *matrix, const double *term, double *sum)
         sum[i] += term[i];
 }
 
+/* x = omega M^-1 b, and the grid's residual is b - A x. */
+static void smooth_first(const dg_grid *grid, const double *b, double *x)
+{
+    const double omega = grid->damping;
+    double *r = grid->residual;
+    dg_ilu_smooth(grid->smoother, grid->matrix, b, x, r);
+    const dg_index size = omega == 1 ? 0 : dg_matrix_size(grid->matrix);
+#pragma omp parallel for simd if (parallel : size && dg_matrix_threads(grid->matrix) > 1)
+    for (dg_index i = 0; i < size; i++) {
+        x[i] *= omega;
+        r[i] = (1 - omega) * b[i] + omega * r[i];
+    }
+    if (grid->patches.inverses) {
+        dg_patches_correct(&grid->patches, grid->matrix, r, x);
+        dg_matrix_multiply(grid->matrix, x, -1, b, r);
+    }
+}
+
 static void change_variables(const dg_matrix *change, double *vector, double *scratch)
 {
     if (!change)
@@ -142,7 +160,7 @@ static void solve_coarse(const dg_grid *grid)
 
 /* One V-cycle from x = 0, with the smoother M and the prolongation P of each branch in turn:
  *
- *     x = M^-1 b,  r = b - A x                        pre-smoothing; without it x = 0 and r = b
+ *     x = omega M^-1 b,  r = b - A x                  pre-smoothing; without it x = 0 and r = b
  *     e = cycle(P^T r),  x += P e,  r -= A P e        coarse-grid correction
  *     x += M^-1 r                                     post-smoothing */
 void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
@@ -155,11 +173,7 @@ void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
         return;
     }
     if (grid->smooths_first) {
-        dg_ilu_smooth(grid->smoother, grid->matrix, b, x, grid->residual);
-        if (grid->patches.inverses) {
-            dg_patches_correct(&grid->patches, grid->matrix, grid->residual, x);
-            dg_matrix_multiply(grid->matrix, x, -1, b, grid->residual);
-        }
+        smooth_first(grid, b, x);
         b = grid->residual;
     }
     const dg_branch *end = grid->branches.items + grid->branches.count;

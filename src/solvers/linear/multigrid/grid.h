@@ -29,6 +29,7 @@ struct dg_grid {
     dg_ilu *smoother;
     dg_patches patches; /* a second smoother, if it has any */
     bool smooths_first; /* as well as after the coarse corrections */
+    double damping;     /* of that first smoothing */
 
     /* A grid without branches borrows one of these. */
     dg_linear_solver *direct;

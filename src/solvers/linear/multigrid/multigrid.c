@@ -191,6 +191,9 @@ static void add_branches(dg_multigrid *multigrid, dg_error *error)
         dg_serve_curls(&multigrid->leaves, multigrid->finest, error);
     dg_grid *finest = multigrid->finest;
     finest->smooths_first = repays_smoothing_first(multigrid);
+    /* On irregular meshes the smoother takes some pressures twice too far, which two full steps would undo.
+     */
+    finest->damping = multigrid->has_multipliers ? 0.7 : 1;
     /* Under curl curl the modified pivots would come near to singular, and the smoother would diverge. */
     const dg_ilu_options smoothing = {.modified = !finest->patches.inverses,
                                       .follows_flow =
@@ -234,7 +237,9 @@ bool dg_multigrid_escalate(dg_multigrid *multigrid)
 {
     if (multigrid->regime == DG_TRANSPORT)
         return false;
-    if (!multigrid->is_escalated)
+    const dg_grid *finest = multigrid->finest;
+    const bool has_aggregates = finest->branches.count && finest->branches.items->coarse->branches.count;
+    if (!multigrid->is_escalated && (multigrid->regime == DG_DIFFUSION || has_aggregates))
         return multigrid->is_escalated = true;
     if (multigrid->regime == DG_DIFFUSION || multigrid->has_multipliers)
         return false;
