@@ -38,6 +38,11 @@ void dg_descend_flow(dg_leaves *leaves, dg_grid *grid, const dg_coarse_space *li
 double *dg_add_flow_branch(dg_leaves *leaves, dg_grid *finest, const dg_coarse_space *linear,
                            dg_transfer transfer, bool is_sturdy, dg_error *error);
 
+/* ---- density_branch.c ---- */
+
+/* Adds a branch for each field in which diffusion holds all but one component, as it does in a gas. */
+void dg_serve_densities(dg_grid *finest, dg_error *error);
+
 /* ---- curl_branches.c ---- */
 
 /* Adds the branches and the patches for the fields under curl curl, if there are any. */

@@ -59,13 +59,14 @@ static void add_row(const dg_transfer *transfer, const dg_link *link, ptrdiff_t 
                     const dg_row_product *product, dg_matrix *coarse)
 {
     const dg_graph *graph = &coarse->graph;
+    const dg_weight *weights = dg_restricting_weights(transfer);
     const ptrdiff_t height = dg_coarse_size(transfer, link->node);
     for (int b = graph->starts[link->node]; b < graph->starts[link->node + 1]; b++) {
         const int place = product->places[graph->neighbours[b]];
         const int columns = place < 0 ? 0 : dg_coarse_size(transfer, graph->neighbours[b]);
         double *out = dg_block_values(coarse, b);
         for (ptrdiff_t j = 0; j < columns; j++)
-            EACH_WEIGHT (w, transfer, link)
+            EACH_OF (w, weights, link)
                 out[j * height + w->column] += w->value * product->values.items[place + j * rows + w->row];
     }
 }

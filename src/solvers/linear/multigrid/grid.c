@@ -138,6 +138,21 @@ static void smooth_first(const dg_grid *grid, const double *b, double *x)
     }
 }
 
+/* Each sweep leaves the residual for the next, in one of two vectors. */
+static void smooth_only(const dg_grid *grid, const double *b, double *x)
+{
+    double *const residuals[2] = {grid->residual, grid->b};
+    dg_ilu_smooth(grid->smoother, grid->matrix, b, x, residuals[0]);
+    for (int k = 1; k < grid->sweeps; k++) {
+        if (k + 1 < grid->sweeps)
+            dg_ilu_smooth(grid->smoother, grid->matrix, residuals[1 - k % 2], grid->scratch,
+                          residuals[k % 2]);
+        else
+            dg_ilu_solve(grid->smoother, residuals[1 - k % 2], grid->scratch);
+        add(grid->matrix, grid->scratch, x);
+    }
+}
+
 static void change_variables(const dg_matrix *change, double *vector, double *scratch)
 {
     if (!change)
@@ -166,7 +181,9 @@ static void solve_coarse(const dg_grid *grid)
 void dg_grid_cycle(const dg_grid *grid, const double *b, double *x)
 {
     if (!grid->branches.count) {
-        if (grid->direct)
+        if (grid->sweeps)
+            smooth_only(grid, b, x);
+        else if (grid->direct)
             grid->direct->vtable->solve(grid->direct, &(dg_linear_system){b, .x = x}, &(dg_error){0});
         else
             grid->coarse_solver->solve(grid->coarse_solver, b, x);

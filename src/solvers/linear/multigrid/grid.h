@@ -31,7 +31,8 @@ struct dg_grid {
     bool smooths_first; /* as well as after the coarse corrections */
     double damping;     /* of that first smoothing */
 
-    /* A grid without branches borrows one of these. */
+    /* A grid without branches is only smoothed so many times, or else borrows one of the solvers. */
+    int sweeps;
     dg_linear_solver *direct;
     dg_coarse_solver *coarse_solver;
 };

@@ -187,6 +187,8 @@ static void add_branches(dg_multigrid *multigrid, dg_error *error)
     dg_coarse_space constants = components_for(multigrid, false);
     if (constants.count)
         add_constants(multigrid, &constants, error);
+    if (multigrid->regime == DG_FLOW && !multigrid->has_multipliers)
+        dg_serve_densities(multigrid->finest, error);
     if (multigrid->regime != DG_TRANSPORT)
         dg_serve_curls(&multigrid->leaves, multigrid->finest, error);
     dg_grid *finest = multigrid->finest;

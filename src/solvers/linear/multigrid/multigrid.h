@@ -9,7 +9,8 @@
  * - In transport all components are carried along. They go to a constant on each cell instead, which keeps
  *   their upwinding, and then to plain aggregates.
  *
- * Fields of degree 0 always take that last way, and fields under curl curl have further ones.
+ * Fields of degree 0 always take that last way, and a gas's density and fields under curl curl have further
+ * ones.
  *
  * On several ranks each smooths its own cells. A coarse solver takes the place of aggregation, but for a
  * flow, whose coarse levels each rank holds whole. */

@@ -7,6 +7,7 @@ void dg_transfer_free(dg_transfer *transfer)
     free(transfer->starts.items);
     free(transfer->links.items);
     free(transfer->weights.items);
+    free(transfer->left_weights.items);
     free(transfer->offsets.items);
     *transfer = (dg_transfer){0};
 }
@@ -28,6 +29,7 @@ void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, int threa
                  double *coarse, double *sums)
 {
     const dg_index size = dg_transfer_size(transfer), rows = matrix->graph.count;
+    const dg_weight *weights = dg_restricting_weights(transfer);
 #pragma omp parallel for if (threads > 1)
     for (int part = 0; part < threads; part++) {
         double *sum = memset(part ? sums + (part - 1) * size : coarse, 0, (size_t)size * sizeof *sum);
@@ -35,7 +37,7 @@ void dg_restrict(const dg_transfer *transfer, const dg_matrix *matrix, int threa
             EACH_LINK (link, transfer, row) {
                 const double *in = fine + matrix->offsets[row];
                 double *out = sum + transfer->offsets.items[link->node];
-                EACH_WEIGHT (w, transfer, link)
+                EACH_OF (w, weights, link)
                     out[w->column] += w->value * in[w->row];
             }
     }

@@ -21,7 +21,8 @@ typedef struct dg_transfer {
     DG_LIST(int) starts; /* by fine node, and one more: its first link */
     DG_LIST(dg_link) links;
     DG_LIST(dg_weight) weights;
-    DG_LIST(dg_index) offsets; /* by coarse node, and one more: its first unknown */
+    DG_LIST(dg_weight) left_weights; /* If there are any, they restrict in place of P^T. */
+    DG_LIST(dg_index) offsets;       /* by coarse node, and one more: its first unknown */
 } dg_transfer;
 
 void dg_transfer_free(dg_transfer *transfer);
@@ -42,10 +43,15 @@ static inline dg_index dg_transfer_size(const dg_transfer *transfer)
                        *link##_end = (transfer)->links.items + (transfer)->starts.items[(row) + 1]; \
          link < link##_end; link++)
 
-#define EACH_WEIGHT(weight, transfer, link)                                   \
-    for (const dg_weight *weight = (transfer)->weights.items + (link)->first, \
-                         *weight##_end = weight + (link)->count;              \
+#define EACH_OF(weight, weights, link)                                                                \
+    for (const dg_weight *weight = (weights) + (link)->first, *weight##_end = weight + (link)->count; \
          weight < weight##_end; weight++)
+#define EACH_WEIGHT(weight, transfer, link) EACH_OF (weight, (transfer)->weights.items, link)
+
+static inline const dg_weight *dg_restricting_weights(const dg_transfer *transfer)
+{
+    return transfer->left_weights.count ? transfer->left_weights.items : transfer->weights.items;
+}
 
 static inline int dg_coarse_size(const dg_transfer *transfer, int node)
 {
