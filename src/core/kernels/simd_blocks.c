@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#if VECTOR == 8
+#if VECTOR > 2
 #include <immintrin.h>
 #endif
 
@@ -12,8 +12,10 @@ typedef float singles_in_memory __attribute__((vector_size(VECTOR * 4), aligned(
 
 SPECIALISED vector load_singles(const float *from)
 {
-#if VECTOR == 8 /* gcc 12 would convert it in two halves. */
+#if VECTOR == 8 /* gcc 12 would convert these in two halves. */
     return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif VECTOR == 4
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
 #else
     return __builtin_convertvector(*(const singles_in_memory *)from, vector);
 #endif
@@ -28,8 +30,8 @@ SPECIALISED vector load_some(const double *from, ptrdiff_t count)
     return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
 #else
     vector value = {0};
-    for (int k = 0; k < count; k++)
-        value[k] = from[k];
+    UNROLLED_FOR (int k = 0; k < VECTOR - 1; k++)
+        value[k] = k < count ? from[k] : 0;
     return value;
 #endif
 }
@@ -43,8 +45,9 @@ SPECIALISED void store_some(double *to, ptrdiff_t count, vector value)
 #if VECTOR == 8
     _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
 #else
-    for (int k = 0; k < count; k++)
-        to[k] = value[k];
+    UNROLLED_FOR (int k = 0; k < VECTOR - 1; k++)
+        if (k < count)
+            to[k] = value[k];
 #endif
 }
 
@@ -61,6 +64,9 @@ SPECIALISED vector entries(bool single, const void *a, ptrdiff_t index)
     return single ? load_singles((const float *)a + index) : load((const double *)a + index);
 }
 
+/* The vectors of a column that are summed at once. A second pass over a block would interrupt its stream. */
+enum { MOST_VECTORS = VECTOR == 8 ? 4 : 7 };
+
 /* Even and odd columns go to separate sums, to hide the latency of adding. */
 SPECIALISED void apply_rows(bool single, ptrdiff_t vectors, ptrdiff_t first, const product *p)
 {
@@ -69,7 +75,7 @@ SPECIALISED void apply_rows(bool single, ptrdiff_t vectors, ptrdiff_t first, con
     }; /* bytes. The blocks stream from memory, and the processor's own guess falls short. */
     const ptrdiff_t rows = p->a.rows, bytes = single ? 4 : 8;
     const void *values = p->a.values;
-    vector even[4] = {{0}}, odd[4] = {{0}};
+    vector even[MOST_VECTORS] = {{0}}, odd[MOST_VECTORS] = {{0}};
     for (ptrdiff_t k = 0, at = first; k < p->a.count; k++) {
         const double *x = p->x + p->a.offsets[p->a.nodes[k]], *end = p->x + p->a.offsets[p->a.nodes[k] + 1];
         for (; end - x >= 2; x += 2, at += 2 * rows) {
@@ -117,16 +123,11 @@ SPECIALISED void apply_any(bool single, product p)
         apply_scalars(single, &p);
         return;
     }
-    for (ptrdiff_t first = 0; first < p.a.rows; first += (ptrdiff_t)4 * VECTOR) {
+    for (ptrdiff_t first = 0; first < p.a.rows; first += (ptrdiff_t)MOST_VECTORS * VECTOR) {
         const ptrdiff_t vectors = (p.a.rows - first + VECTOR - 1) / VECTOR;
-        if (vectors == 1)
-            apply_rows(single, 1, first, &p);
-        else if (vectors == 2)
-            apply_rows(single, 2, first, &p);
-        else if (vectors == 3)
-            apply_rows(single, 3, first, &p);
-        else
-            apply_rows(single, 4, first, &p);
+        UNROLLED_FOR (ptrdiff_t fixed = 1; fixed <= MOST_VECTORS; fixed++)
+            if (vectors == fixed || (fixed == MOST_VECTORS && vectors > fixed))
+                apply_rows(single, fixed, first, &p);
     }
 }
 
