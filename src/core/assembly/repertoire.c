@@ -7,9 +7,9 @@
 /* Recording a batch costs about as much as several plain visits, so it needs some others to pay for it. */
 enum { LEAST_BATCHES = 8 };
 
-/* The points that a kind takes plainly before it is first recorded: a few milliseconds' work. After each
- * recording that finds no kernel it waits twice as long. */
-static const double first_patience = 1e5;
+/* The results, at all points, that a kind gives plainly before it is first recorded: a few milliseconds'
+ * work. After each recording that finds no kernel it waits twice as long. */
+static const double first_patience = 5e5;
 
 /* All that the steps depend on, but for the callbacks' own data. */
 typedef struct kind_key {
@@ -175,7 +175,7 @@ const dg_recording *dg_recording_for(dg_visit *visit, const dg_point_task *task)
     own->batches = is_first ? 1 : own->batches + 1;
     own->most_batches = dg_larger(own->most_batches, own->batches);
     if ((is_first && (kernel->code || dg_compiler_is_eager(batch->worker->repertoire->compiler))) ||
-        (kernel->plain_points >= kernel->patience && own->most_batches >= LEAST_BATCHES))
+        (kernel->plain_points * task->count >= kernel->patience && own->most_batches >= LEAST_BATCHES))
         renew(own, visit, task);
     if (kernel->code)
         return &own->recording;
@@ -198,7 +198,8 @@ dg_transfer_kernel *dg_transfer_for(const dg_batch *batch, const dg_recording *r
     if (error->status)
         return NULL;
     dg_awaited *transfer = &repertoire->transfers.items[number];
-    if (!transfer->code && (transfer->plain_points += dg_batch_lanes(batch)) >= transfer->patience)
+    if (!transfer->code &&
+        (transfer->plain_points += dg_batch_lanes(batch)) * components >= transfer->patience)
         receive(transfer,
                 dg_compiler_code(repertoire->compiler, dg_transfer_source(chain, components, error),
                                  STEPS_OF_A_LINK * chain->count, plain_steps(recording, transfer), error));
