@@ -71,15 +71,22 @@ static void contract(subject *s)
         dg_best_kernels()->batch->contract(&task, in, out);
 }
 
-typedef double wide __attribute__((vector_size(64)));
+#if defined(__AVX512F__)
+enum { LANES = 8 };
+#elif defined(__AVX__)
+enum { LANES = 4 };
+#else
+enum { LANES = 2 };
+#endif
+typedef double wide __attribute__((vector_size(8 * LANES)));
 
-/* Twelve independent chains of eight multiply-adds. */
+/* Twelve independent chains of multiply-adds. */
 static void saturate(subject *s)
 {
     wide sums[12];
     for (int k = 0; k < 12; k++)
         sums[k] = (wide){0} + s->u[k];
-    for (int i = 0; i < REPEATS * POINTS * BASIS * WIDTH / (12 * 8); i++) {
+    for (int i = 0; i < REPEATS * POINTS * BASIS * WIDTH / (12 * LANES); i++) {
 #pragma GCC unroll 12
         for (int k = 0; k < 12; k++)
             sums[k] = sums[k] * 0.5 + 1.0;
