@@ -299,6 +299,18 @@ static void subtract_lent(const dg_ilu *ilu, int node, dg_block_row lower, const
     }
 }
 
+/* The order jumps about in the vectors, so each node's entries are asked for a few nodes ahead. */
+enum { AHEAD = 3 };
+
+static void foresee(const dg_ilu *ilu, int k, const double *vector)
+{
+    if (k < 0 || k >= ilu->rows.count)
+        return;
+    const dg_index *range = ilu->rows.offsets + ilu->order[k];
+    for (dg_index i = range[0]; i < range[1]; i += DG_ALIGNMENT / sizeof *vector)
+        __builtin_prefetch(vector + i);
+}
+
 /* (D + L) y = b, for one run. */
 static void substitute_forward(const dg_ilu *ilu, int run, const double *b, double *y)
 {
@@ -306,6 +318,8 @@ static void substitute_forward(const dg_ilu *ilu, int run, const double *b, doub
     for (int k = ilu->schedule.starts.items[run]; k < ilu->schedule.starts.items[run + 1]; k++) {
         const int node = ilu->order[k];
         const dg_block_row lower = row_of(ilu, &ilu->lower, k, node);
+        foresee(ilu, k + AHEAD, b);
+        foresee(ilu, k + AHEAD, y);
         if (ilu->lender)
             subtract_lent(ilu, node, lower, y, b + ilu->rows.offsets[node], work);
         else
@@ -323,6 +337,7 @@ static void substitute_back(const dg_ilu *ilu, int run, double *x, double *remai
         const int node = ilu->order[k];
         const dg_block_row upper = row_of(ilu, &ilu->upper, ilu->rows.count - 1 - k, node);
         const dg_index first = ilu->rows.offsets[node];
+        foresee(ilu, k - AHEAD, x);
         if (!remainder) {
             ilu->kernels->blocks->apply_single(&upper, x, -1, x + first, x + first);
             continue;
