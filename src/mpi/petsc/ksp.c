@@ -75,8 +75,8 @@ static PetscErrorCode on_iteration(KSP ksp, PetscInt iteration, PetscReal norm, 
         self->first_norm = self->norm_at_restart = norm;
     if (*reason || !self->base.uses_multigrid || iteration < self->iterations + self->base.restart)
         return 0;
-    const double cycles_left = (double)(most - iteration) / self->base.restart;
-    if (dg_krylov_stalls(&self->base, self->norm_at_restart, norm, tolerance * self->first_norm, cycles_left))
+    if (dg_krylov_stalls(&self->base, self->norm_at_restart, norm, tolerance * self->first_norm,
+                         (int)iteration, (int)most))
         *reason = KSP_DIVERGED_ITS;
     self->norm_at_restart = norm;
     self->iterations = iteration;

@@ -45,6 +45,17 @@ static double factorisation_cost(const dg_space *space)
     return dim == 1 ? 0 : 10 * pow(size * pow(nodes, (dim - 1.0) / dim), 3);
 }
 
+/* Slow iterations count as a stall once they cost several factorisations, which need more memory. An
+ * iteration reads each entry about three times, and a factorisation does ten operations in the time of one
+ * reading. */
+static int break_even_iterations(const dg_space *space)
+{
+    const double factorisations = 3, least = 300, most = 1e6;
+    const double size = (double)dg_space_total_size(space), block = size / (double)space->mesh->total_cells;
+    const double iteration = 3 * 10 * size * block * (2 + space->mesh->dim);
+    return (int)fmin(fmax(factorisations * factorisation_cost(space) / iteration, least), most);
+}
+
 static dg_status setup_direct(chooser *self, dg_error *error)
 {
     dg_linear_solver_destroy(self->iterative);
@@ -117,6 +128,8 @@ static dg_status setup_stored(chooser *self, const dg_matrix *matrix, bool simil
     if (!self->iterative)
         self->iterative =
             self->is_shared ? dg_petsc_engine(false, NULL, &failure) : dg_gmres_engine(&failure);
+    if (self->policy == AUTOMATIC)
+        dg_set_patience(self->iterative, break_even_iterations(matrix->space));
     dg_linear_solver_setup(self->iterative, matrix, similar, &failure);
     return failure.status ? fall_back(self, &failure, error) : DG_OK;
 }

@@ -12,6 +12,9 @@ dg_linear_solver *dg_gmres_engine(dg_error *error);
 /* From src/mpi: MUMPS, or GMRES with multigrid, unless the options, which may be NULL, say otherwise. */
 dg_linear_solver *dg_petsc_engine(bool is_direct, const char *options, dg_error *error);
 
+/* Makes either GMRES engine, or NULL, call it a stall if a solve would take more iterations than these. */
+void dg_set_patience(dg_linear_solver *engine, int iterations);
+
 /* GMRES with multigrid for a dg_tangent_matrix, on any number of ranks. It stalls if an iteration leaves more
  * than this share of the residual, on average. */
 dg_linear_solver *dg_matrix_free_engine(double slowest_rate, dg_error *error);

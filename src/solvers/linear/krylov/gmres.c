@@ -97,8 +97,7 @@ static void iterate(dg_krylov *base, const dg_linear_system *system, dg_error *s
     for (int cycle = 1; !(norm <= goal); cycle++) {
         const double before = norm;
         norm = run_cycle(self, system, goal);
-        const int cycles_left = DG_MAX_ITERATIONS / base->restart - cycle;
-        if (dg_krylov_stalls(base, before, norm, goal, cycles_left)) {
+        if (dg_krylov_stalls(base, before, norm, goal, cycle * base->restart, DG_MAX_ITERATIONS)) {
             dg_fail(stall, DG_NOT_CONVERGED, "GMRES stalled at %.1e of the residual after %d iterations",
                     fmin(norm, before) / first, cycle * base->restart);
             return;

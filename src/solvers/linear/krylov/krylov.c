@@ -59,6 +59,12 @@ dg_status dg_krylov_solve(dg_linear_solver *base, const dg_linear_system *system
     return error->status;
 }
 
+void dg_set_patience(dg_linear_solver *engine, int iterations)
+{
+    if (engine)
+        ((dg_krylov *)engine)->patience = iterations;
+}
+
 /* Restarts stall flows at high Reynolds numbers, so they come as late as memory allows. The vectors get an
  * eighth of it, and those that are not reached take no pages. */
 int dg_restart_length(dg_index size, double bytes)
@@ -68,7 +74,10 @@ int dg_restart_length(dg_index size, double bytes)
     return (int)fmax(SHORTEST, fmin(fitting, LONGEST));
 }
 
-bool dg_krylov_stalls(const dg_krylov *self, double before, double norm, double goal, double cycles_left)
+bool dg_krylov_stalls(const dg_krylov *self, double before, double norm, double goal, int iterations,
+                      int most)
 {
+    most = self->patience ? dg_smaller(self->patience, most) : most;
+    const double cycles_left = fmax(most - iterations, 0) / self->restart;
     return !(norm * pow(norm / before, self->is_stale ? 0 : cycles_left) <= goal);
 }

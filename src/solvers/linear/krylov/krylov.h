@@ -30,6 +30,7 @@ struct dg_krylov {
     bool uses_multigrid;
     bool is_ready, is_stale; /* there is a preconditioner; it was made for earlier values */
     int restart;             /* the iterations of a cycle */
+    int patience;            /* the iterations that a solve is worth, or 0 for as many as it may take */
 };
 
 dg_status dg_krylov_setup(dg_linear_solver *base, const dg_matrix *matrix, bool similar, dg_error *error);
@@ -41,7 +42,8 @@ dg_status dg_krylov_solve(dg_linear_solver *base, const dg_linear_system *system
 int dg_restart_length(dg_index size, double bytes);
 
 /* Whether to give up after a cycle that took the residual's norm from `before` to `norm`, since that rate
- * would not reach the goal in the cycles that are left. A stale preconditioner gets no second cycle. */
-bool dg_krylov_stalls(const dg_krylov *self, double before, double norm, double goal, double cycles_left);
+ * would not reach the goal within `most` iterations. A stale preconditioner gets no second cycle. */
+bool dg_krylov_stalls(const dg_krylov *self, double before, double norm, double goal, int iterations,
+                      int most);
 
 #endif

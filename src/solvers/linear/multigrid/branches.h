@@ -33,15 +33,17 @@ void dg_descend_flow(dg_leaves *leaves, dg_grid *grid, const dg_coarse_space *li
 
 /* ---- flow_branch.c ---- */
 
-/* Takes ownership of the transfer from the continuous functions of degree 1. Returns the shifts for the
- * finest smoother, which the caller frees, or NULL if there is no multiplier. */
+/* Takes ownership of the transfer from the continuous functions of degree 1. Returns the diagonal of
+ * the Schur complement, which the caller frees: for the multipliers, or if there are none for each component.
+ */
 double *dg_add_flow_branch(dg_leaves *leaves, dg_grid *finest, const dg_coarse_space *linear,
                            dg_transfer transfer, bool is_sturdy, dg_error *error);
 
 /* ---- density_branch.c ---- */
 
-/* Adds a branch for each field in which diffusion holds all but one component, as it does in a gas. */
-void dg_serve_densities(dg_grid *finest, dg_error *error);
+/* Adds a branch for each field in which diffusion holds all but one component, as it does in a gas. Of the
+ * shifts it leaves only those of that component. Returns whether there is such a field. */
+bool dg_serve_densities(dg_grid *finest, double *shifts, dg_error *error);
 
 /* ---- curl_branches.c ---- */
 

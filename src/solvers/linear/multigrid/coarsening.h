@@ -100,8 +100,8 @@ dg_regime dg_find_regime(const dg_coarse_space *coarse, const dg_matrix *matrix,
 
 /* ---- stabilisation.c ---- */
 
-/* Adds artificial diffusion to the matrix of a continuous space, or of its aggregates. What the diagonal
- * gains goes to `added` too, unless that is NULL. */
+/* Adds artificial diffusion to the matrix of a continuous space, or of its aggregates. What a component's
+ * diagonal gains through the others goes to `added` too, unless that is NULL. */
 void dg_stabilise(dg_matrix *matrix, const dg_coarse_space *coarse, const bool *is_multiplier, double *added,
                   dg_error *error);
 

@@ -14,10 +14,15 @@
 #include <math.h>
 #include <string.h>
 
+/* The shares of the Schur complement's diagonal for the scalar problem and for the finest smoother. More
+ * would slow a fast gas, and less a slow one. */
+static const double scalar_share = 0.5, smoother_share = 0.2;
+
 /* For one field. */
 typedef struct softness {
     int field, size;
     double *directions; /* by cell and ghost: Z e_c and e_c^T Z, over Z_cc; zero where nothing is soft */
+    int *components;    /* by cell: c, or -1 */
 } softness;
 
 static double *directions_on(const softness *soft, int cell)
@@ -32,7 +37,7 @@ static bool invert_means(const dg_matrix *matrix, const softness *soft, int cell
     const int *offsets = dg_layout_of(space, cell)->offsets + space->first_components[soft->field];
     const double *block = dg_block_values(matrix, dg_matrix_find(matrix, cell, cell));
     const ptrdiff_t rows = dg_node_size(matrix, cell), height = dg_padded(soft->size);
-    if (!dg_is_present(space, cell, soft->field))
+    if (soft->size == 1 || !dg_is_present(space, cell, soft->field))
         return false;
     for (int c = 0; c < soft->size; c++)
         for (int r = 0; r < height; r++)
@@ -43,7 +48,7 @@ static bool invert_means(const dg_matrix *matrix, const softness *soft, int cell
 /* Returns whether the cell has a soft component. */
 static bool take_directions(const softness *soft, int cell, const double *z)
 {
-    const double dominance = 3; /* over the other diagonal entries together */
+    const double dominance = 12; /* over the other diagonal entries together */
     const ptrdiff_t height = dg_padded(soft->size);
     ptrdiff_t c = 0;
     double trace = 0;
@@ -54,6 +59,7 @@ static bool take_directions(const softness *soft, int cell, const double *z)
     const double greatest = z[c * (height + 1)];
     if (!(fabs(greatest) > dominance * (trace - fabs(greatest))))
         return false;
+    soft->components[cell] = (int)c;
     for (ptrdiff_t r = 0; r < soft->size; r++) {
         directions_on(soft, cell)[r] = z[c * height + r] / greatest;
         directions_on(soft, cell)[soft->size + r] = z[r * height + c] / greatest;
@@ -67,8 +73,10 @@ static double find_directions(const dg_matrix *matrix, const softness *soft, dg_
     const dg_mesh *mesh = matrix->space->mesh;
     double *z = dg_allocate_large((dg_index)soft->size * dg_padded(soft->size), sizeof *z, error);
     int *pivots = dg_allocate(soft->size, sizeof *pivots, error), count = 0;
-    for (int cell = 0; pivots && cell < mesh->cell_count; cell++)
+    for (int cell = 0; pivots && cell < mesh->cell_count; cell++) {
+        soft->components[cell] = -1;
         count += invert_means(matrix, soft, cell, z, pivots) && take_directions(soft, cell, z);
+    }
     free(z);
     free(pivots);
     dg_fill_ghosts(mesh, 2 * soft->size, soft->directions, error);
@@ -107,26 +115,42 @@ static dg_transfer transfer_along(const dg_space *space, const softness *soft, d
     return t;
 }
 
-/* The rows of a cell that is not soft are empty, and nothing is restricted to them. */
-static void fill_empty_rows(dg_matrix *scalar, int cell_count)
+/* A smooth change of density moves the gas as a pressure does, which the shift stands for. The rows of a cell
+ * that is not soft are empty, and nothing is restricted to them. */
+static void shift_diagonal(const dg_space *space, const softness *soft, const double *shifts,
+                           dg_matrix *scalar)
 {
-    for (int cell = 0; cell < cell_count; cell++) {
-        const int block = dg_matrix_find(scalar, cell, cell);
-        const ptrdiff_t size =
-            block < 0 || dg_block_magnitude(scalar, block) ? 0 : dg_node_size(scalar, cell);
+    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+        const int c = soft->components[cell];
+        const ptrdiff_t size = dg_node_size(scalar, cell);
+        const double shift =
+            c < 0
+                ? 1
+                : scalar_share *
+                      shifts[dg_component_range(space, cell, space->first_components[soft->field] + c).first];
         for (ptrdiff_t i = 0; i < size; i++)
-            dg_block_values(scalar, block)[i * (size + 1)] = 1;
+            dg_block_values(scalar, dg_matrix_find(scalar, cell, cell))[i * (size + 1)] += shift;
     }
 }
 
-static void add_branch(dg_grid *finest, const softness *soft, dg_error *error)
+static void keep_soft_shifts(const dg_space *space, const softness *soft, double *shifts)
+{
+    for (int cell = 0; cell < space->mesh->cell_count; cell++)
+        for (int c = 0; c < soft->size; c++) {
+            const dg_range range = dg_component_range(space, cell, space->first_components[soft->field] + c);
+            for (int i = 0; i < range.count; i++)
+                shifts[range.first + i] *= c == soft->components[cell] ? smoother_share : 0;
+        }
+}
+
+static void add_branch(dg_grid *finest, const softness *soft, const double *shifts, dg_error *error)
 {
     enum { SWEEPS = 4 }; /* which do nearly as well as a factorisation */
     const dg_space *space = finest->matrix->space;
     dg_space *scalars = scalar_space(space, soft->field, error);
     dg_grid *grid = dg_grid_coarsen(finest, transfer_along(space, soft, error), NULL, error);
     if (grid) {
-        fill_empty_rows(grid->own_matrix, space->mesh->cell_count);
+        shift_diagonal(space, soft, shifts, grid->own_matrix);
         grid->sweeps = SWEEPS;
     }
     if (scalars)
@@ -135,18 +159,23 @@ static void add_branch(dg_grid *finest, const softness *soft, dg_error *error)
     dg_grid_factorise(grid, (dg_ilu_options){.modified = true}, error);
 }
 
-void dg_serve_densities(dg_grid *finest, dg_error *error)
+bool dg_serve_densities(dg_grid *finest, double *shifts, dg_error *error)
 {
     const double least_share = 0.25; /* Fewer soft cells make streamlines too short to matter. */
     const dg_space *space = finest->matrix->space;
+    const int before = finest->branches.count;
     for (int field = 0; field < space->field_count; field++) {
-        softness soft = {field, .size = space->fields[field].size};
-        if (soft.size == 1)
-            continue;
-        soft.directions =
-            dg_allocate((dg_index)2 * soft.size * dg_cells_and_ghosts(space->mesh), sizeof(double), error);
+        const int size = space->fields[field].size;
+        const softness soft = {
+            field, size,
+            dg_allocate((dg_index)2 * size * dg_cells_and_ghosts(space->mesh), sizeof(double), error),
+            dg_allocate(space->mesh->cell_count, sizeof(int), error)};
         if (find_directions(finest->matrix, &soft, error) > least_share)
-            add_branch(finest, &soft, error);
+            add_branch(finest, &soft, shifts, error);
+        if (!error->status)
+            keep_soft_shifts(space, &soft, shifts);
         free(soft.directions);
+        free(soft.components);
     }
+    return finest->branches.count > before;
 }

@@ -3,9 +3,9 @@
 
 /* The penalties make a cell's velocity far stiffer than a smooth one, so a smoother that solved for the
  * pressure cell by cell would overshoot. It gets a diagonal like the true Schur complement's: a multiple of
- * the mass over the viscosity. That is what stabilising has added to the coarse grid, per cell. */
-static double *multiplier_shifts(const dg_grid *finest, const dg_branch *branch, double *added,
-                                 dg_error *error)
+ * the mass over the viscosity. That is what stabilising has added to the coarse grid, per cell. A slow gas's
+ * density is such a pressure too. */
+static double *schur_shifts(const dg_grid *finest, const dg_branch *branch, double *added, dg_error *error)
 {
     const double share = 1.5;
     const dg_matrix *matrix = finest->matrix;
@@ -28,7 +28,8 @@ static double *multiplier_shifts(const dg_grid *finest, const dg_branch *branch,
         for (int c = 0; c < space->component_count; c++) {
             const dg_range range = dg_component_range(space, cell, c);
             for (int i = 0; i < range.count; i++)
-                shifts[range.first + i] = matrix->is_multiplier[c] ? shifts[range.first] : 0;
+                shifts[range.first + i] =
+                    !matrix->is_multiplier || matrix->is_multiplier[c] ? shifts[range.first] : 0;
         }
     return shifts;
 }
@@ -46,7 +47,7 @@ double *dg_add_flow_branch(dg_leaves *leaves, dg_grid *finest, const dg_coarse_s
         grid->variables = dg_decouple(grid->own_matrix, linear, error);
     if (grid)
         dg_stabilise(grid->own_matrix, linear, is_multiplier, added, error);
-    double *shifts = is_multiplier ? multiplier_shifts(finest, finest->branches.items, added, error) : NULL;
+    double *shifts = schur_shifts(finest, finest->branches.items, added, error);
     free(added);
     dg_descend_flow(leaves, grid, linear, is_multiplier, is_sturdy, error);
     return shifts;

@@ -187,15 +187,15 @@ static void add_branches(dg_multigrid *multigrid, dg_error *error)
     dg_coarse_space constants = components_for(multigrid, false);
     if (constants.count)
         add_constants(multigrid, &constants, error);
-    if (multigrid->regime == DG_FLOW && !multigrid->has_multipliers)
-        dg_serve_densities(multigrid->finest, error);
+    const bool has_density = linear.count && multigrid->regime == DG_FLOW && !multigrid->has_multipliers &&
+                             dg_serve_densities(multigrid->finest, shifts, error);
     if (multigrid->regime != DG_TRANSPORT)
         dg_serve_curls(&multigrid->leaves, multigrid->finest, error);
     dg_grid *finest = multigrid->finest;
     finest->smooths_first = repays_smoothing_first(multigrid);
     /* On irregular meshes the smoother takes some pressures twice too far, which two full steps would undo.
-     */
-    finest->damping = multigrid->has_multipliers ? 0.7 : 1;
+     * So it does a slow gas's density. */
+    finest->damping = multigrid->has_multipliers || has_density ? 0.7 : 1;
     /* Under curl curl the modified pivots would come near to singular, and the smoother would diverge. */
     const dg_ilu_options smoothing = {.modified = !finest->patches.inverses,
                                       .follows_flow =

@@ -120,8 +120,10 @@ static void add_edge(const stabiliser *s, int i, int block, double *added)
         double *out = dg_block_values(s->matrix, dg_matrix_find(s->matrix, row, column));
         for (ptrdiff_t e = 0; e < n * n; e++)
             out[e] += row == column ? weight[e] : -weight[e];
-        for (ptrdiff_t c = 0; added && row == column && c < n; c++)
-            added[row * n + c] += weight[c * (n + 1)];
+        for (ptrdiff_t c = 0; added && row == column && c < n; c++) {
+            const ptrdiff_t own = c * (n + 1);
+            added[row * n + c] += weight[own] - s->odd[own] * s->product[own];
+        }
     }
 }
 
