@@ -184,6 +184,27 @@ TEST(auto_turns_to_umfpack_for_many_waves_and_says_so)
     assert_near(take_errors(c).l2 / take_errors(solved_case(format, "umfpack")).l2, 1, 1e-11);
 }
 
+TEST(auto_comes_back_to_gmres_after_a_stall)
+{
+    const char *format =
+        "<mesh cell='triangle' cells='32' lower='-1'/><field size='2' degree='2'/>"
+        "<operator type='maxwell'/><source value='%d * u'/><boundary type='dirichlet' value='0'/>";
+    char elements[256];
+    dg_error error = {0};
+    dg_linear_solver *solver = dg_auto_solver_create(&error);
+    for (int i = 0; i < 3; i++) { /* One with many waves, and then definite ones. */
+        dg_format(elements, sizeof elements, format, i ? -1 : 900);
+        test_system s = linearised(elements, 0);
+        solver->iterations = 0;
+        dg_linear_solver_setup(solver, s.matrix, false, &error);
+        dg_linear_solver_solve(solver, &(dg_linear_system){s.b, s.x, .tolerance = 1e-12}, &error);
+        assert_ok(&error);
+        assert_int_equal(solver->iterations > 0, i != 1);
+        assert_below(finish(&s), 1e-5);
+    }
+    dg_linear_solver_destroy(solver);
+}
+
 TEST(a_solver_refuses_calls_out_of_turn_and_then_serves_again)
 {
     dg_linear_solver *(*const creators[])(dg_error *) = {dg_umfpack_create, dg_gmres_create,
@@ -233,6 +254,7 @@ int main(void)
         cmocka_unit_test(ilu_is_exact_for_upwind_advection_whichever_way_it_flows),
         cmocka_unit_test(coarse_functions_are_continuous_across_hanging_faces),
         cmocka_unit_test(auto_turns_to_umfpack_for_many_waves_and_says_so),
+        cmocka_unit_test(auto_comes_back_to_gmres_after_a_stall),
         cmocka_unit_test(a_solver_refuses_calls_out_of_turn_and_then_serves_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
