@@ -39,10 +39,10 @@ class Problem:
 
 
 PROBLEMS = [
-    Problem("navier_stokes", "triangle", 2, 64, "mumps", (3, 8, 3)),
-    Problem("advection_diffusion", "triangle", 3, 128, "mumps", (3, 8, 5)),
-    Problem("poisson_3d", "hexahedron", 2, 16, "ilu", (3, 8, 8)),
-    Problem("neo_hookean", "tetrahedron", 1, 12, "ilu", (3, 8, 4)),
+    Problem("navier_stokes", "triangle", 2, 64, "mumps", (3, 8, 12)),
+    Problem("advection_diffusion", "triangle", 3, 128, "mumps", (3, 8, 12)),
+    Problem("poisson_3d", "hexahedron", 2, 16, "ilu", (3, 8, 12)),
+    Problem("neo_hookean", "tetrahedron", 1, 12, "ilu", (3, 8, 12)),
 ]
 EULER = Problem("euler", "quadrilateral", 3, 64, "mumps", (3,))
 COSTS = {"residual_s": (1e3, "{:.1f} ms"), "jacobian_s": (1e3, "{:.0f} ms"), "solve_s": (1, "{:.2f} s"),
@@ -181,7 +181,7 @@ def large_poisson() -> None:
 def thread_row(problem: Problem) -> list[str]:
     one, two = best_of(4, problem.costs, lambda: problem.costs(threads=2))
     gains = [one[key] / two[key] for key in ("residual_s", "jacobian_s", "solve_s")]
-    require(min(gains[:2]) >= 1.6, f"{problem.title}: two threads assemble {gains[:2]} times as fast")
+    require(min(gains) >= 1.6, f"{problem.title}: two threads are {gains} times as fast")
     return [problem.title, *(f"{gain:.2f}" for gain in gains)]
 
 
@@ -189,16 +189,46 @@ def threads() -> None:
     table("Speed-up on two threads", ["Problem", "Residual", "Jacobian", "Solve"], map(thread_row, PROBLEMS))
 
 
-def growth_row(problem: Problem, cells: int) -> list[str]:
-    small, large = best_of(2, lambda: problem.ours("run"), lambda: problem.ours("run", cells=cells))
+@dataclass
+class Growth:
+    title: str
+    case: str
+    cells: tuple[int, int]  # along a side, for about ten times the unknowns
+    settings: Sequence[str] = ("solver.linear=gmres",)
+
+
+GROWTHS = [
+    Growth("Poisson, hexahedra, p = 2", "poisson_3d", (16, 35), ["mesh.cell=hexahedron", "field.degree=2"]),
+    Growth("Neo-Hookean, tetrahedra, p = 1", "neo_hookean", (12, 26), ["field.degree=1"]),
+    Growth("Viscous gas, triangles, p = 2", "navier_stokes", (40, 126), ["field.degree=2"]),
+    Growth("Lid-driven cube at Re 100, p = 2", "lid_cube", (6, 13)),
+    Growth("Definite Maxwell, hexahedra, p = 2", "eddy_currents", (6, 13)),
+    Growth("Rubber with a Poisson's ratio of 0.4999, triangles, p = 2", "rubber", (32, 101)),
+]
+
+
+def growth_row(problem: Growth) -> list[str]:
+    def run(cells: int) -> Result:
+        return dgfem("run", problem.case, f"mesh.cells={cells}", *problem.settings, threads=1)
+
+    large = run(problem.cells[1])  # It is long enough to fill the cache, and to outlast a slow spell.
+    [small] = best_of(3, lambda: run(problem.cells[0]))
     size, time, memory = (large[key] / small[key] for key in ("dofs", "solve_s", "peak_mb"))
-    require(time <= 1.5 * size and memory <= 1.1 * size, f"{problem.title} grows by {time} and {memory}")
-    return [problem.title, f"{large['dofs']:,} ({size:.1f}x)", f"{large['solve_s']:.3g} s ({time:.1f}x)",
-            f"{large['peak_mb']:.0f} MB ({memory:.1f}x)"]
+    require(time <= 1.3 * size and memory <= 1.1 * size, f"{problem.title} grows by {time:.1f} and {memory:.1f}")
+    return [problem.title, f"{large['dofs']:,} ({size:.1f}x)", f"{small['linear_iterations']}, {large['linear_iterations']}",
+            f"{large['solve_s']:.3g} s ({time:.1f}x)", f"{large['peak_mb']:.0f} MB ({memory:.1f}x)"]
 
 
 def growth() -> None:
-    table("Ten times the unknowns", ["Problem", "Unknowns", "Solve", "Memory"], map(growth_row, PROBLEMS[2:], (35, 26)))
+    table("Ten times the unknowns", ["Problem", "Unknowns", "Iterations", "Solve", "Memory"], map(growth_row, GROWTHS))
+
+
+def lid_cube() -> None:
+    result = dgfem("run", "lid_cube", "mesh.cells=23", threads=2)
+    require(result["solve_s"] < 300 and result["peak_mb"] < 8e9 / 2**20, "the cube takes over five minutes or 8 GB")
+    require(abs(result["values"]["return_flow"] + 0.215) < 0.002, "the cube's return flow is not the published one")
+    table("The lid-driven cube at Re 100, on two threads", ["Unknowns", "Iterations", "Seconds", "Memory"],
+          [[f"{result['dofs']:,}", result["linear_iterations"], f"{result['solve_s']:.0f}", f"{result['peak_mb']:.0f} MB"]])
 
 
 def kernel_rows() -> Iterator[list[str]]:
@@ -239,4 +269,4 @@ def buckling() -> None:
 
 if __name__ == "__main__":
     main([peer, dealii_stages, dealii_poisson, typed_flux, wave_speeds, memory, threads, growth, kernels,
-          probes, airfoil], on_request=[large_poisson, buckling])
+          probes, airfoil], on_request=[large_poisson, lid_cube, buckling])
