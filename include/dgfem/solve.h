@@ -30,8 +30,8 @@ typedef struct dg_solver_options {
 } dg_solver_options;
 
 /* Newton's method from the solution's present values. If that fails, it raises the load from zero in steps,
- * or where zero is not a valid state, as for a gas, it steps in pseudo-time. No test depends on the problem's
- * units. It also stops where rounding allows no further gain.
+ * or where zero is not a valid state, as for a gas, it steps in pseudo-time, from lower degrees if that
+ * helps. No test depends on the problem's units. It also stops where rounding allows no further gain.
  *
  * Where the problem conserves something, as a closed gas does its mass and a pure Neumann problem the
  * integral of u, the solution keeps that of the first guess; a pressure gets the mean zero. If the data do
