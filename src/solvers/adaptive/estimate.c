@@ -10,6 +10,9 @@
 
 /* ---- The dual weighted residual ---- */
 
+/* The residual is orthogonal to all but the top modes of z, and the smoother finds those first. */
+static const double adjoint_tolerance = 1e-4;
+
 /* Solves the adjoint problem N'(u)^T z = J'(u), where `gradient` is J'(u) for the goal J. */
 static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const double *gradient,
                           dg_linear_solver *given, double *z, dg_error *error)
@@ -36,7 +39,7 @@ static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const d
         /* A row of the transpose, times the size of its unknown, has the units of the goal. */
         dg_scales_spread(&scales, weights);
         dg_linear_solver_setup(solver, jacobian, false, error);
-        dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, 1e-6, weights}, error);
+        dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, adjoint_tolerance, weights}, error);
         dg_constrain_adjoint(&invariants, solver, weights, z, error);
     }
     dg_check_finite(u->space, z, "the adjoint", error);
