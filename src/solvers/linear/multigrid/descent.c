@@ -65,23 +65,27 @@ static bool goes_on(const dg_grid *grid, dg_index limit, dg_index *last, const d
     return size > limit && size <= before - before / 5;
 }
 
-/* The factor by which a cycle lowers the error's energy norm, after the first ones have removed what is easy.
- * The load is uniform, and r . cycle(r) stands for the norm's square. */
-static double convergence_rate(const dg_grid *grid, dg_error *error)
+/* Whether cycles lower the error's energy norm well, after the first ones have removed what is easy. The load
+ * is uniform, and r . cycle(r) stands for the norm's square. A flow's error may grow before it falls. */
+static bool converges_well(const dg_grid *grid, dg_error *error)
 {
+    enum { LEAST_CYCLES = 4, MOST_CYCLES = 8 };
+    const double poor_rate = 0.7; /* Sound ones are 0.1 to 0.45. */
     const dg_index size = dg_matrix_size(grid->matrix);
-    double *r = dg_allocate(2 * size, sizeof *r, error), energies[4] = {0};
+    double *r = dg_allocate(2 * size, sizeof *r, error), energies[MOST_CYCLES] = {0};
     if (!r)
-        return 0;
+        return true;
     for (dg_index i = 0; i < size; i++)
         r[i] = 1;
-    for (int k = 0; k < DG_COUNT(energies); k++) {
+    bool is_sound = false;
+    for (int k = 0; !is_sound && k < MOST_CYCLES; k++) {
         dg_grid_cycle(grid, r, r + size);
         energies[k] = fabs(dg_best_kernels()->vectors->dot(size, r, r + size));
         dg_matrix_multiply(grid->matrix, r + size, -1, r, r);
+        is_sound = k + 1 >= LEAST_CYCLES && energies[k] <= pow(poor_rate, 4) * energies[k - 2];
     }
     free(r);
-    return energies[3] == 0 ? 0 : pow(energies[3] / energies[1], 0.25);
+    return is_sound;
 }
 
 /* The grid before the last, or NULL. */
@@ -98,12 +102,10 @@ static dg_grid *last_but_one(dg_grid *grid)
 static void end_where_sound(dg_leaves *leaves, dg_grid *first, dg_grid *last, const dg_coarse_space *coarse,
                             dg_error *error)
 {
-    const double poor_rate = 0.7; /* Sound ones are 0.1 to 0.45. */
     dg_leaf *leaf = next_leaf(leaves, error);
     end_directly(leaf, last, error);
     while (!error->status && (last = last_but_one(first)) &&
-           dg_matrix_size(last->matrix) <= bearable_limit(coarse) &&
-           !(convergence_rate(first, error) < poor_rate)) {
+           dg_matrix_size(last->matrix) <= bearable_limit(coarse) && !converges_well(first, error)) {
         dg_grid_prune(last);
         last->takes_two_cycles = false;
         end_directly(leaf, last, error);
