@@ -211,8 +211,7 @@ def growth_row(problem: Growth) -> list[str]:
     def run(cells: int) -> Result:
         return dgfem("run", problem.case, f"mesh.cells={cells}", *problem.settings, threads=1)
 
-    large = run(problem.cells[1])  # It is long enough to fill the cache, and to outlast a slow spell.
-    [small] = best_of(3, lambda: run(problem.cells[0]))
+    small, large = best_of(2, lambda: run(problem.cells[0]), lambda: run(problem.cells[1]))
     size, time, memory = (large[key] / small[key] for key in ("dofs", "solve_s", "peak_mb"))
     require(time <= 1.3 * size and memory <= 1.1 * size, f"{problem.title} grows by {time:.1f} and {memory:.1f}")
     return [problem.title, f"{large['dofs']:,} ({size:.1f}x)", f"{small['linear_iterations']}, {large['linear_iterations']}",
