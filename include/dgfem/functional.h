@@ -1,5 +1,5 @@
-/* Numbers drawn from a solution: integrals, means and extremes over cells or boundaries, and forces on walls.
- */
+/* Numbers drawn from a solution: integrals, means and extremes over cells or boundaries, forces on walls,
+ * and values at points. */
 #ifndef DGFEM_FUNCTIONAL_H
 #define DGFEM_FUNCTIONAL_H
 
@@ -15,7 +15,8 @@ typedef enum dg_functional_kind {
      * direction, or a weight for every component. It is the force on the wall, and is adjoint consistent. */
     DG_FORCE,
     DG_PRESSURE_FORCE, /* the part of it that is left without gradients and jumps */
-    DG_VISCOUS_FORCE   /* the rest */
+    DG_VISCOUS_FORCE,  /* the rest */
+    DG_POINT_VALUE     /* at the point `at`, as dg_solution_probe takes it */
 } dg_functional_kind;
 
 /* What is taken of the function over the cells or faces. A force can only be an integral. */
@@ -33,6 +34,7 @@ typedef struct dg_functional {
     int field; /* the one that the function is given; it finds the others in at->fields */
     dg_selection over;
     dg_statistic statistic;
+    double at[3];
 } dg_functional;
 
 /* The value of a functional, whatever its statistic. Only forces need the problem; for the others it may be

@@ -36,7 +36,7 @@ static void save_iterate(const dg_solution *iterate, void *data, dg_error *failu
 
 dg_watch dg_run_watch(dg_run *run)
 {
-    return (dg_watch){run->interruption, run->folder ? save_iterate : NULL, run};
+    return (dg_watch){run->interruption, run->folder ? save_iterate : NULL, .data = run};
 }
 
 void dg_run_discard_iterate(const dg_run *run)

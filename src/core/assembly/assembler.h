@@ -58,6 +58,14 @@ typedef struct dg_finisher {
 dg_status dg_assemble_and_finish(dg_assembler *assembler, double t, const double *u, double *residual,
                                  dg_finisher finisher, dg_error *error);
 
+/* The derivative of the residual by a parameter, as far as dg_parameter_at gives it. */
+dg_status dg_assemble_by_parameter(dg_assembler *assembler, double t, const double *u,
+                                   const dg_parameter *parameter, double *derivative, dg_error *error);
+
+/* The blocks on the diagonal of the Jacobian of these terms, which must leave out the operator. */
+dg_matrix *dg_storage_blocks(dg_assembler *assembler, dg_step_terms terms, double t, const double *u,
+                             dg_error *error);
+
 /* The integrals of m v, for the storage of one order. */
 dg_status dg_assemble_storage(dg_assembler *assembler, int order, double t, const double *u, double *out,
                               dg_error *error);

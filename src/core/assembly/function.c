@@ -152,7 +152,7 @@ static bool find_key(const dg_function *function, const dg_points *at, dg_memo_k
 {
     const dg_side *side = at->side;
     if (!side || !side->batch->worker->sweep->lasting || at->t.tensor || at->workspace->branches ||
-        (at->x.tensor != side->x_dual && at->x.tensor != side->face_x_dual))
+        at->workspace->parameter || (at->x.tensor != side->x_dual && at->x.tensor != side->face_x_dual))
         return false;
     *key = (dg_memo_key){function->of_position, function->plain, function->data, .region = at->region,
                          .is_on_face = at->x.tensor != side->x_dual};

@@ -28,7 +28,7 @@ enum { SIDE_SETS = 4, BOTH_SIDES = 3 };
 
 static bool is_force(const dg_functional *functional)
 {
-    return functional->kind >= DG_FORCE;
+    return functional->kind >= DG_FORCE && functional->kind <= DG_VISCOUS_FORCE;
 }
 
 /* The scheme's numerical flux through the wall, penalty included. Its inviscid part is what is left with no
@@ -91,6 +91,12 @@ static dg_dual integrand(const integration *task, const dg_visit *visit, const d
     return sum;
 }
 
+static void weigh_points(const integration *task, dg_visit *visit)
+{
+    if (task->functional->kind == DG_POINT_VALUE)
+        visit->weights = visit->workspace->ones;
+}
+
 /* The derivative of the integral of j(u, grad u) has the form of a residual, with f0 = dj/du and
  * f1 = dj/d(grad u). */
 static void add_pointwise_gradient(const integration *task, const dg_visit *visit, int side, dg_jet value)
@@ -115,7 +121,7 @@ static void add_pointwise_gradient(const integration *task, const dg_visit *visi
         dg_add_integrals(visit, side, terms, task->gradient);
 }
 
-/* With a lifting the tangents must be by the unknowns themselves. */
+/* With a lifting the tangents must be by the unknowns themselves, and at one point they may as well be. */
 static void add_lifted_gradient(const integration *task, dg_visit *visit, int number)
 {
     dg_batch *batch = visit->batch;
@@ -126,6 +132,7 @@ static void add_lifted_gradient(const integration *task, dg_visit *visit, int nu
     for (; request.component < task->space->component_count && !visit->workspace->error.status;
          request.component++) {
         *visit = dg_begin_visit(batch);
+        weigh_points(task, visit);
         const dg_face face = dg_load_traces(visit, &request, dg_conditions_of(batch));
         const dg_jet value =
             visit->workspace->error.status ? dg_jet_constant(0) : dg_jet_of(integrand(task, visit, &face), 0);
@@ -148,10 +155,13 @@ static void integrate_batch(dg_visit *visit, void *context)
         return;
     const dg_dual value = integrand(task, visit, &face);
     dg_batch *batch = visit->batch;
+    weigh_points(task, visit);
     if (batch->sides[0].owned) /* The owner of the other side visits the face too. */
-        task->sums[batch->worker->number] += dg_visit_integral(visit, value);
+        task->sums[batch->worker->number] +=
+            dg_visit_integral(visit, task->request.parameter ? dg_by_parameter(value) : value);
     for (int side = 0; task->gradient && side < dg_batch_sides(batch); side++) {
-        if (batch->sides[side].owned && batch->worker->sweep->mass)
+        if (batch->sides[side].owned &&
+            (batch->worker->sweep->mass || task->functional->kind == DG_POINT_VALUE))
             add_lifted_gradient(task, visit, side);
         else if (batch->sides[side].owned)
             add_pointwise_gradient(task, visit, side, dg_jet_of(value, 0));
@@ -213,6 +223,16 @@ static void group_faces(integration *task, const bool *chosen, int *groups, int 
         task->rules[i] = conditions->rules.items[i / SIDE_SETS];
 }
 
+static dg_sweep *create_point_sweep(const integration *task, dg_error *error)
+{
+    const dg_space *space = task->space;
+    dg_location location = {0};
+    dg_mesh_locate(space->mesh, space->fields[task->functional->field].region, 1, task->functional->at,
+                   &location, error);
+    return dg_sweep_create(
+        space, &(dg_sweep_plan){.cells = true, .location_count = 1, .locations = &location}, error);
+}
+
 /* A force takes the quadrature of the scheme, to be the flux that the scheme uses. */
 static dg_sweep *create_sweep(integration *task, dg_problem *problem, dg_error *error)
 {
@@ -250,7 +270,8 @@ static dg_sweep *create_sweep(integration *task, dg_problem *problem, dg_error *
 /* The unknowns of the ghosts, for interior faces. The caller destroys the result. */
 static dg_halo *fetch_ghosts(integration *task, dg_error *error)
 {
-    if (task->functional->kind == DG_CELL_INTEGRAL || !dg_ranks_of(task->space))
+    if (task->functional->kind == DG_CELL_INTEGRAL || task->functional->kind == DG_POINT_VALUE ||
+        !dg_ranks_of(task->space))
         return NULL;
     dg_halo *halo = dg_halo_create(task->space->mesh, task->space->offsets, error);
     if (!dg_halo_update(halo, task->request.u, error))
@@ -268,16 +289,15 @@ static double measure_of(const dg_functional *functional, const dg_solution *sol
     return measure;
 }
 
-double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *problem,
-                                  const dg_solution *solution, int degree_shift, double *gradient,
-                                  dg_error *error)
+static double integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,
+                        dg_trace_request request, double *gradient, dg_error *error)
 {
-    if ((unsigned)functional->kind > DG_VISCOUS_FORCE)
+    if ((unsigned)functional->kind > DG_POINT_VALUE)
         dg_fail(error, DG_BAD_INPUT, "%d is not a kind of functional", (int)functional->kind);
-    if ((unsigned)functional->statistic > (is_force(functional) ? DG_INTEGRAL : DG_MINIMUM))
+    if ((unsigned)functional->statistic > (functional->kind >= DG_FORCE ? DG_INTEGRAL : DG_MINIMUM))
         dg_fail(error, DG_BAD_INPUT, "%d is not a statistic of this kind of functional",
                 (int)functional->statistic);
-    if (gradient && functional->statistic >= DG_MAXIMUM)
+    if ((gradient || request.parameter) && functional->statistic >= DG_MAXIMUM)
         dg_fail(error, DG_BAD_INPUT, "a maximum or a minimum has no derivative, so it cannot be a goal");
     if (is_force(functional) && !problem)
         dg_fail(error, DG_BAD_INPUT, "a force needs the problem whose flux it is");
@@ -285,13 +305,12 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
         return (double)NAN;
     if (functional->statistic >= DG_MAXIMUM)
         return dg_find_extreme(functional, solution, error);
-    integration task = {functional, solution->space, .request = dg_request_for(solution),
-                        .gradient = gradient};
+    integration task = {functional, solution->space, .request = request, .gradient = gradient};
     task.measure = functional->statistic == DG_MEAN ? measure_of(functional, solution, error) : 1;
-    task.request.degree_shift = degree_shift;
     task.request.seeding = gradient ? DG_SEED_POINTS : DG_SEED_NOTHING;
 
-    dg_sweep *sweep = create_sweep(&task, problem, error);
+    dg_sweep *sweep = functional->kind == DG_POINT_VALUE ? create_point_sweep(&task, error)
+                                                         : create_sweep(&task, problem, error);
     dg_mass *mass = task.formulation && task.formulation->needs & DG_NEEDS_LIFTING
                         ? dg_mass_create(task.space, error)
                         : NULL;
@@ -306,7 +325,8 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
     }
     sum = dg_reduced(dg_ranks_of(task.space), DG_SUM, sum, error);
     if (!error->status && !isfinite(sum))
-        dg_fail(error, DG_BAD_STATE, "the integral is not finite%s",
+        dg_fail(error, DG_BAD_STATE, "the %s is not finite%s",
+                functional->kind == DG_POINT_VALUE ? "value" : "integral",
                 task.is_unoriented
                     ? ". The normal has no direction on interior faces, unless 'between' selects them"
                     : "");
@@ -317,6 +337,23 @@ double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *p
     dg_mass_destroy(mass);
     dg_conditions_free(&task.conditions);
     return error->status ? (double)NAN : sum;
+}
+
+double dg_integrate_with_gradient(const dg_functional *functional, dg_problem *problem,
+                                  const dg_solution *solution, int degree_shift, double *gradient,
+                                  dg_error *error)
+{
+    dg_trace_request request = dg_request_for(solution);
+    request.degree_shift = degree_shift;
+    return integrate(functional, problem, solution, request, gradient, error);
+}
+
+double dg_integrate_by_parameter(const dg_functional *functional, dg_problem *problem,
+                                 const dg_solution *solution, const dg_parameter *parameter, dg_error *error)
+{
+    dg_trace_request request = dg_request_for(solution);
+    request.parameter = parameter;
+    return integrate(functional, problem, solution, request, NULL, error);
 }
 
 double dg_integrate(const dg_functional *functional, dg_problem *problem, const dg_solution *solution,

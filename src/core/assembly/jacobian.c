@@ -297,3 +297,21 @@ dg_status dg_assemble_jacobian(dg_assembler *assembler, double t, const double *
     free(task.written);
     return check_diagonal(jacobian, error);
 }
+
+dg_matrix *dg_storage_blocks(dg_assembler *assembler, dg_step_terms terms, double t, const double *u,
+                             dg_error *error)
+{
+    const dg_space *space = assembler->space;
+    dg_matrix *blocks =
+        dg_matrix_from_graph(dg_graph_of_loops(space->mesh->cell_count, error), 0, space->offsets, error);
+    if (blocks)
+        blocks->space = dg_space_retain(space);
+    assembler->step = terms;
+    if (!error->status)
+        dg_assemble_jacobian(assembler, t, u, blocks, error);
+    assembler->step = (dg_step_terms){0};
+    if (!error->status)
+        return blocks;
+    dg_matrix_destroy(blocks);
+    return NULL;
+}

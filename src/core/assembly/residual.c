@@ -48,6 +48,10 @@ static void add_plainly(const dg_visit *visit, const residual_task *task)
          task->of_magnitudes && terms && i < dg_batch_sides(visit->batch) * assembler->space->field_count;
          i++)
         terms[i] = (dg_terms){dg_abs(terms[i].f0), dg_number(0)};
+    for (int i = 0;
+         task->request.parameter && terms && i < dg_batch_sides(visit->batch) * assembler->space->field_count;
+         i++)
+        terms[i] = (dg_terms){dg_by_parameter(terms[i].f0), dg_by_parameter(terms[i].f1)};
     for (int side = 0; terms && side < dg_batch_sides(visit->batch);
          side++, terms += assembler->space->field_count)
         if (visit->batch->sides[side].owned)
@@ -68,7 +72,8 @@ static void add_integrals(dg_batch *batch, const residual_task *task)
     const dg_point_task terms = {DG_FOR_RESIDUAL, &task->request,
                                  dg_seed_direction(task->assembler->space, dg_batch_sides(batch), 0, 0),
                                  evaluate_terms, .context = task->assembler};
-    if (!task->of_magnitudes && !task->sizes && dg_replay_integrals(batch, &terms, task->residual))
+    if (!task->of_magnitudes && !task->sizes && !task->request.parameter &&
+        dg_replay_integrals(batch, &terms, task->residual))
         return;
     const dg_visit visit = dg_begin_visit(batch);
     if (!visit.workspace->error.status)
@@ -129,6 +134,14 @@ dg_status dg_assemble_residual(dg_assembler *assembler, double t, const double *
     if (DG_NEED(assembler && u && residual, error))
         return error->status;
     return dg_assemble_and_finish(assembler, t, u, residual, (dg_finisher){0}, error);
+}
+
+dg_status dg_assemble_by_parameter(dg_assembler *assembler, double t, const double *u,
+                                   const dg_parameter *parameter, double *derivative, dg_error *error)
+{
+    residual_task task = {assembler, dg_assembler_request(assembler, t, u, error), .residual = derivative};
+    task.request.parameter = parameter;
+    return assemble(&task, error);
 }
 
 dg_status dg_assemble_magnitudes(dg_assembler *assembler, double t, const double *u, double *magnitudes,

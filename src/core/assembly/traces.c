@@ -183,7 +183,7 @@ dg_face dg_load_traces(const dg_visit *visit, const dg_trace_request *request, c
     request = conditions || (visit->batch->rules && visit->batch->rules->any_idle) ? &on_boundary : request;
     const dg_space *space = space_of(visit);
     const int sides = dg_batch_sides(visit->batch), count = space->field_count;
-    visit->workspace->levels = DG_SEED_LEVEL;
+    dg_seed_parameter(visit->workspace, request->parameter);
     dg_face face = {.conditions = conditions};
     dg_state *unknown[2] = {0}, *physical[2];
     for (int side = 0; side < 2; side++) {

@@ -3,10 +3,8 @@
 #define DG_CORE_ASSEMBLY_TRACES_H
 
 #include "core/assembly/sweep.h"
+#include "core/dual/parameter.h"
 #include "dgfem/formulation.h"
-
-/* The infinitesimals of the assembler are the first level of each batch. */
-enum { DG_SEED_LEVEL = 1 };
 
 typedef enum dg_seeding {
     DG_SEED_NOTHING,
@@ -21,7 +19,8 @@ typedef struct dg_trace_request {
     bool gradients;
     int degree_shift; /* added to the degrees that penalties see */
     dg_seeding seeding;
-    int side, component; /* for DG_SEED_BASIS */
+    int side, component;           /* for DG_SEED_BASIS */
+    const dg_parameter *parameter; /* with DG_SEED_NOTHING: the one that is seeded, or NULL */
 } dg_trace_request;
 
 /* `part` is 0 for the value and 1 + k for the derivative along axis k. */

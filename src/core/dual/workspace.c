@@ -54,6 +54,7 @@ dg_points dg_workspace_begin(dg_workspace *workspace, int lanes)
     workspace->levels = 0;
     workspace->origin = NULL;
     workspace->branches = NULL;
+    workspace->parameter = NULL;
     workspace->tape = NULL;
     workspace->is_placed = workspace->lenient = workspace->is_particular = false;
     if (lanes > workspace->capacity)

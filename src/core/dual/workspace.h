@@ -23,9 +23,10 @@ typedef struct dg_workspace {
     const char *origin; /* where the last unchecked result was written, as a line of a case; or NULL */
     bool is_placed;     /* the message of the error says where already */
     bool lenient;       /* a state that is not physical is no failure, as when it is only written out */
-    struct dg_branches *branches; /* see branches.h; usually NULL */
-    dg_tape *tape;                /* that records the operations; usually NULL */
-    bool is_particular;           /* the operations have depended on this batch's values or cells */
+    struct dg_branches *branches;         /* see branches.h; usually NULL */
+    const struct dg_parameter *parameter; /* see parameter.h; usually NULL */
+    dg_tape *tape;                        /* that records the operations; usually NULL */
+    bool is_particular;                   /* the operations have depended on this batch's values or cells */
 
     const dg_lane_kernels *kernels;
     double *zeros, *ones; /* a term that points at `ones` is not multiplied by */

@@ -156,6 +156,16 @@ dg_status dg_space_check_field(const dg_space *space, int field, dg_error *error
     return error->status;
 }
 
+dg_space *dg_space_without_variables(const dg_space *space, dg_error *error)
+{
+    dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
+    for (int i = 0; fields && i < space->field_count; i++)
+        fields[i].variables = (dg_variables){0};
+    dg_space *plain = dg_space_with_fields(space, fields, 0, error);
+    free(fields);
+    return plain;
+}
+
 bool dg_spaces_match(const dg_space *a, const dg_space *b)
 {
     if (a->mesh->fingerprint != b->mesh->fingerprint || a->fingerprint != b->fingerprint ||

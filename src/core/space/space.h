@@ -52,6 +52,9 @@ dg_space *dg_space_build(const dg_mesh *mesh, int field_count, const dg_field *f
  * of the fields allow. */
 dg_space *dg_space_with_fields(const dg_space *space, const dg_field *fields, int raise, dg_error *error);
 
+/* The same fields without their changes of variables. */
+dg_space *dg_space_without_variables(const dg_space *space, dg_error *error);
+
 /* The same fields with each degree raised by `raise`. */
 dg_space *dg_space_raised(const dg_space *space, int raise, dg_error *error);
 

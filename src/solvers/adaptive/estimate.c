@@ -2,9 +2,7 @@
 #include "core/assembly/functional.h"
 #include "core/traps.h"
 #include "dgfem/adapt.h"
-#include "solvers/linear/engines.h"
-#include "solvers/nonlinear/invariants.h"
-#include "solvers/nonlinear/scales.h"
+#include "solvers/nonlinear/adjoint.h"
 
 #include <string.h>
 
@@ -12,44 +10,6 @@
 
 /* The residual is orthogonal to all but the top modes of z, and the smoother finds those first. */
 static const double adjoint_tolerance = 1e-4;
-
-/* Solves the adjoint problem N'(u)^T z = J'(u), where `gradient` is J'(u) for the goal J. */
-static void solve_adjoint(dg_assembler *assembler, const dg_solution *u, const double *gradient,
-                          dg_linear_solver *given, double *z, dg_error *error)
-{
-    dg_linear_solver *solver = given ? given : dg_auto_solver_create(error);
-    dg_matrix *jacobian = NULL;
-    double *weights = dg_allocate(dg_space_size(u->space), sizeof *weights, error);
-    dg_scales scales = dg_scales_create(u->space, error);
-    dg_invariants invariants = {0};
-    if (!error->status) {
-        assembler->sweep->is_frugal = dg_starts_without_blocks(solver, assembler);
-        dg_assembler_observe(assembler, u->values, error);
-        memcpy(z, u->values,
-               (size_t)dg_space_size(u->space) * sizeof *z); /* The search may change its state. */
-        invariants = dg_find_invariants(assembler, u->time, z, error);
-        dg_measure_contents(&invariants, u->values, error);
-    }
-    if (!dg_assemble_for(solver, assembler, u->time, u->values, &jacobian, error)) {
-        dg_scales_start(&scales, u->values);
-        dg_scales_observe_jacobian(&scales, jacobian, weights);
-        dg_pin_jacobian(&invariants, jacobian, weights, false, error);
-    }
-    if (!error->status && !dg_matrix_transpose(jacobian, error)) {
-        /* A row of the transpose, times the size of its unknown, has the units of the goal. */
-        dg_scales_spread(&scales, weights);
-        dg_linear_solver_setup(solver, jacobian, false, error);
-        dg_linear_solver_solve(solver, &(dg_linear_system){gradient, z, adjoint_tolerance, weights}, error);
-        dg_constrain_adjoint(&invariants, solver, weights, z, error);
-    }
-    dg_check_finite(u->space, z, "the adjoint", error);
-    dg_invariants_free(&invariants);
-    dg_scales_free(&scales);
-    free(weights);
-    dg_discard_jacobian(solver, jacobian);
-    if (!given)
-        dg_linear_solver_destroy(solver);
-}
 
 /* Returns -N(u; z). An indicator takes only z - Pz, which in this basis is the modes of the top degree. The
  * others add nothing but what a change of quadrature or of lifting makes. */
@@ -100,7 +60,9 @@ static double estimate_goal(const dg_functional *goal, dg_problem *problem, cons
         assembler->degree_shift = -1;
         estimate = dg_integrate_with_gradient(goal, problem, u, -1, gradient, error) -
                    dg_integrate(goal, problem, solution, error);
-        solve_adjoint(assembler, u, gradient, solver, z, error);
+        dg_adjoint adjoint = dg_adjoint_create(assembler, u, solver, error);
+        dg_solve_adjoint(&adjoint, gradient, adjoint_tolerance, z, error);
+        dg_adjoint_free(&adjoint);
         if (!dg_assemble_residual(assembler, u->time, u->values, residual, error))
             estimate += weigh_residual(space, residual, z, indicators, error);
     }

@@ -54,23 +54,13 @@ static void add_contents(dg_visit *visit, void *context)
         dg_add_integrals(visit, 0, terms, task->gradient);
 }
 
-static dg_space *without_variables(const dg_space *space, dg_error *error)
-{
-    dg_field *fields = dg_duplicate(space->fields, space->field_count, sizeof *fields, error);
-    for (int i = 0; fields && i < space->field_count; i++)
-        fields[i].variables = (dg_variables){0};
-    dg_space *plain = dg_space_with_fields(space, fields, 0, error);
-    free(fields);
-    return plain;
-}
-
 dg_status dg_measure_contents(dg_invariants *self, const double *u, dg_error *error)
 {
     const dg_span *span = &self->span;
     if (!span->count)
         return error->status;
     const dg_mesh *mesh = span->space->mesh;
-    dg_space *plain = without_variables(span->space, error);
+    dg_space *plain = dg_space_without_variables(span->space, error);
     const dg_sweep_plan plan = {.cells = true,
                                 .quadrature_degree = 2 * span->space->degree + 3,
                                 .curved_surplus = mesh->dim * (mesh->degree - 1)};
@@ -92,15 +82,30 @@ dg_status dg_measure_contents(dg_invariants *self, const double *u, dg_error *er
     return error->status;
 }
 
-dg_status dg_set_targets(dg_invariants *self, double *u, dg_error *error)
+dg_invariants dg_invariants_at(dg_assembler *assembler, const dg_solution *u, dg_error *error)
 {
-    if (!self->span.count || dg_measure_contents(self, u, error))
-        return error->status;
-    double *goals = dg_span_products(&self->span, self->gradients, u, error);
-    for (int i = 0; !error->status && i < dg_invariant_count(self); i++) {
-        self->targets[i] = self->list[i].is_of_multiplier ? 0 : self->contents[i];
-        goals[i] += self->targets[i] - self->contents[i];
+    dg_invariants found = {0};
+    double *copy = dg_duplicate(u->values, dg_space_size(u->space), sizeof *copy, error);
+    if (!DG_AGREE(dg_ranks_of(u->space), error)) {
+        dg_assembler_observe(assembler, u->values, error);
+        found = dg_find_invariants(assembler, u->time, copy, error);
+        dg_measure_contents(&found, u->values, error);
     }
+    free(copy);
+    return found;
+}
+
+dg_status dg_set_targets(dg_invariants *self, const double *origin, double *u, dg_error *error)
+{
+    if (!self->span.count || dg_measure_contents(self, origin ? origin : u, error))
+        return error->status;
+    for (int i = 0; i < dg_invariant_count(self); i++)
+        self->targets[i] = self->list[i].is_of_multiplier ? 0 : self->contents[i];
+    if (origin)
+        dg_measure_contents(self, u, error);
+    double *goals = dg_span_products(&self->span, self->gradients, u, error);
+    for (int i = 0; !error->status && i < dg_invariant_count(self); i++)
+        goals[i] += self->targets[i] - self->contents[i];
     dg_span_correct(&self->span, self->gradients, self->span.vectors, goals, u, error);
     free(goals);
     return error->status;

@@ -40,13 +40,16 @@ typedef struct dg_invariants {
  * as radiation does a temperature, has a singular Jacobian but no invariant. It is set to the level that
  * balances. Free the result whether or not this fails. */
 dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, dg_error *error);
+
+/* The same at a solution, which it leaves alone, with the contents measured. The assembler observes it. */
+dg_invariants dg_invariants_at(dg_assembler *assembler, const dg_solution *u, dg_error *error);
 void dg_invariants_free(dg_invariants *self);
 
 /* Sets the contents and their gradients at a state. */
 dg_status dg_measure_contents(dg_invariants *self, const double *u, dg_error *error);
 
-/* Takes the targets from the first guess, and moves the multipliers to theirs. */
-dg_status dg_set_targets(dg_invariants *self, double *u, dg_error *error);
+/* Takes the targets from `origin`, or if that is NULL from u, and moves u to them. */
+dg_status dg_set_targets(dg_invariants *self, const double *origin, double *u, dg_error *error);
 
 dg_status dg_remove_imbalance(const dg_invariants *self, double *residual, dg_error *error);
 

@@ -44,7 +44,7 @@ void dg_newton_find_invariants(dg_newton *newton, dg_error *error)
     double *u = dg_vector_data(newton->u);
     dg_assembler_observe(newton->assembler, u, error);
     newton->invariants = dg_find_invariants(newton->assembler, newton->t, u, error);
-    dg_set_targets(&newton->invariants, u, error);
+    dg_set_targets(&newton->invariants, newton->origin, u, error);
 }
 
 dg_status dg_newton_residual(dg_newton *newton, N_Vector u, N_Vector residual, dg_error *error)

@@ -23,8 +23,9 @@ typedef struct dg_newton {
 
     /* The caller may set these. */
     const volatile sig_atomic_t *interruption;
-    bool is_rough;  /* The solution is only a guess for another solve. */
-    double *shares; /* If not NULL, steps are restrained, and it gets their shares by cell. */
+    const double *origin; /* as in dg_watch */
+    bool is_rough;        /* The solution is only a guess for another solve. */
+    double *shares;       /* If not NULL, steps are restrained, and it gets their shares by cell. */
 
     SUNContext context;
     void *kinsol;

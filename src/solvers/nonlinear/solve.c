@@ -183,6 +183,7 @@ dg_status dg_solve_watched(dg_problem *problem, dg_solution *solution, const dg_
     if (newton) {
         assembler->sweep->is_frugal = dg_starts_without_blocks(newton->options.linear_solver, assembler);
         newton->interruption = watch->interruption;
+        newton->origin = watch->origin;
         solve(newton, problem, solution, error);
         if (newton->has_iterate && watch->on_abandon)
             watch->on_abandon(

@@ -14,6 +14,9 @@ typedef struct dg_watch {
     /* Gets the last iterate of a solve that was stopped or did not converge. It may add to the message. */
     void (*on_abandon)(const dg_solution *iterate, void *data, dg_error *failure);
     void *data;
+
+    const double
+        *origin; /* the state whose contents the solution is to keep, in place of the first guess's */
 } dg_watch;
 
 /* dg_solve, with a watch. */

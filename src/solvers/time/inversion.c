@@ -17,30 +17,6 @@ struct dg_inversion {
     double *dampings; /* by cell */
 };
 
-dg_matrix *dg_storage_blocks(dg_assembler *assembler, dg_step_terms terms, double t, const double *u,
-                             dg_error *error)
-{
-    const dg_space *space = assembler->space;
-    const int cells = space->mesh->cell_count;
-    const dg_graph diagonal = {cells, dg_allocate(cells + 1, sizeof(int), error),
-                               dg_allocate(cells, sizeof(int), error)};
-    for (int cell = 0; !error->status && cell < cells; cell++) {
-        diagonal.neighbours[cell] = cell;
-        diagonal.starts[cell + 1] = cell + 1;
-    }
-    dg_matrix *blocks = dg_matrix_from_graph(diagonal, 0, space->offsets, error);
-    if (blocks)
-        blocks->space = dg_space_retain(space);
-    assembler->step = terms;
-    if (!error->status)
-        dg_assemble_jacobian(assembler, t, u, blocks, error);
-    assembler->step = (dg_step_terms){0};
-    if (!error->status)
-        return blocks;
-    dg_matrix_destroy(blocks);
-    return NULL;
-}
-
 dg_inversion *dg_inversion_create(dg_assembler *assembler, dg_error *error)
 {
     const dg_space *space = assembler->space;

@@ -22,8 +22,4 @@ void dg_inversion_apply(const void *inversion, double scale, double *vector);
 /* Newton's method from u, which it replaces. It must have been linearised once. */
 dg_status dg_invert_storage(dg_inversion *self, double t, const double *given, double *u, dg_error *error);
 
-/* The blocks of the derivative of some step's terms, which leave out the operator. */
-dg_matrix *dg_storage_blocks(dg_assembler *assembler, dg_step_terms terms, double t, const double *u,
-                             dg_error *error);
-
 #endif

@@ -47,7 +47,7 @@ void dg_stage_open(dg_stage *self, dg_integrator *integrator, dg_part part, dg_l
     begin(self, terms, t);
     N_VScale(1, integrator->u, newton->u);
     newton->invariants = dg_find_invariants(integrator->assembler, t, dg_vector_data(newton->u), error);
-    dg_set_targets(&newton->invariants, dg_vector_data(newton->u), error);
+    dg_set_targets(&newton->invariants, NULL, dg_vector_data(newton->u), error);
     self->imbalances = dg_allocate(dg_invariant_count(&newton->invariants), sizeof(double), error);
     if (!DG_AGREE(dg_ranks_of(integrator->assembler->space), error)) /* Norms carry no failure. */
         dg_scales_start(&newton->scales, dg_vector_data(newton->u));
