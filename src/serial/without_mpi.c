@@ -1,5 +1,6 @@
 /* What the plain build has in place of src/mpi. */
 #include "dgfem/communicator.h"
+#include "solvers/arnoldi.h"
 #include "solvers/linear/engines.h"
 
 static void *refuse(const char *what, dg_error *error)
@@ -35,4 +36,11 @@ struct dg_coarse_solver *dg_petsc_coarse_create(dg_communicator *ranks, dg_error
 {
     (void)ranks;
     return refuse("PETSc", error);
+}
+
+int dg_slepc_arnoldi(const dg_arnoldi_task *task, dg_error *error)
+{
+    (void)task;
+    refuse("SLEPc", error);
+    return 0;
 }

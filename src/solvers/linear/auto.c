@@ -13,6 +13,9 @@
  * would take too long, and more memory than the machine is likely to have. */
 static const double cheap = 3e8, cheap_saddle = 3e9, hopeless = 3e13;
 
+/* One that is worth it for a hundred solves: a minute or two, and a few gigabytes. */
+static const double affordable = 2e12;
+
 /* With no other engine to turn to, the matrix-free one may take some 200 iterations for a digit. */
 static const double patient_rate = 0.99;
 
@@ -21,6 +24,7 @@ typedef enum policy { AUTOMATIC, DIRECT, ITERATIVE, MATRIX_FREE } policy;
 typedef struct chooser {
     dg_linear_solver base;
     policy policy;
+    bool serves_many;                     /* right-hand sides for each matrix */
     bool is_shared;                       /* the engines are for several ranks */
     dg_linear_solver *direct, *iterative; /* made when needed */
     const dg_matrix *matrix;              /* NULL unless an engine is set up for it */
@@ -43,6 +47,11 @@ static double factorisation_cost(const dg_space *space)
     const int dim = space->mesh->dim;
     const double nodes = (double)space->mesh->total_cells, size = (double)dg_space_total_size(space) / nodes;
     return dim == 1 ? 0 : 10 * pow(size * pow(nodes, (dim - 1.0) / dim), 3);
+}
+
+static double direct_limit(const chooser *self, bool is_saddle)
+{
+    return self->serves_many ? affordable : is_saddle ? cheap_saddle : cheap;
 }
 
 /* Slow iterations count as a stall once they cost several factorisations, which need more memory. An
@@ -118,7 +127,7 @@ static dg_status setup_stored(chooser *self, const dg_matrix *matrix, bool simil
     self->pattern = matrix->pattern;
     const bool is_resting = self->direct_setups > 0;
     self->direct_setups -= is_resting;
-    const bool is_small = factorisation_cost(matrix->space) < (matrix->is_multiplier ? cheap_saddle : cheap);
+    const bool is_small = factorisation_cost(matrix->space) < direct_limit(self, matrix->is_multiplier);
     if (self->policy == DIRECT || (self->policy == AUTOMATIC && (is_resting || is_small)))
         return setup_direct(self, error);
 
@@ -211,12 +220,19 @@ static chooser *as_chooser(const dg_linear_solver *solver)
     return solver && solver->vtable == &vtable ? (chooser *)solver : NULL;
 }
 
+void dg_expect_many_solves(dg_linear_solver *solver, bool many)
+{
+    if (as_chooser(solver))
+        as_chooser(solver)->serves_many = many;
+}
+
 bool dg_starts_without_blocks(const dg_linear_solver *solver, const dg_assembler *assembler)
 {
     const chooser *self = as_chooser(solver);
-    return self && (self->policy == MATRIX_FREE ||
-                    (self->policy == AUTOMATIC && factorisation_cost(assembler->space) >= cheap &&
-                     dg_may_repay_packing(assembler)));
+    return self &&
+           (self->policy == MATRIX_FREE ||
+            (self->policy == AUTOMATIC && factorisation_cost(assembler->space) >= direct_limit(self, false) &&
+             dg_may_repay_packing(assembler)));
 }
 
 void dg_discard_jacobian(dg_linear_solver *solver, dg_matrix *jacobian)

@@ -27,6 +27,9 @@ struct dg_coarse_solver *dg_petsc_coarse_create(dg_communicator *ranks, dg_error
 dg_status dg_assemble_for(dg_linear_solver *solver, dg_assembler *assembler, double t, const double *u,
                           dg_matrix **jacobian, dg_error *error);
 
+/* Tells the automatic solver whether each matrix will serve many solves, which favours factorising it. */
+void dg_expect_many_solves(dg_linear_solver *solver, bool many);
+
 /* Destroys that matrix, or NULL, and whatever the solver keeps that is of no use without it. */
 void dg_discard_jacobian(dg_linear_solver *solver, dg_matrix *jacobian);
 
