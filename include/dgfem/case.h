@@ -13,7 +13,8 @@ typedef struct dg_case_options {
     int setting_count;
     const char *const *settings; /* "KEY=VALUE", as for --set */
 
-    /* These hide built-in ones of the same name. The functions must outlive the case. */
+    /* These hide built-in ones of the same name. The functions, and what the classes point to, must outlive
+     * the case. */
     int class_count;
     const dg_class *classes;
     int function_count;
@@ -27,7 +28,8 @@ typedef struct dg_case_options {
 dg_case *dg_case_load(const char *path, const dg_case_options *options, dg_error *error);
 void dg_case_destroy(dg_case *self); /* accepts NULL */
 
-/* Both belong to the case. The solution is the initial state until dg_case_run, which may replace it. */
+/* Both belong to the case. The solution is the initial state until dg_case_run, which may replace it, and if
+ * it varies lets the problem too. */
 dg_problem *dg_case_problem(const dg_case *self);
 dg_solution *dg_case_solution(const dg_case *self);
 

@@ -10,6 +10,7 @@
 #include "dgfem/communicator.h"
 #include "dgfem/data.h"
 #include "dgfem/dual.h"
+#include "dgfem/eigen.h"
 #include "dgfem/elastic.h"
 #include "dgfem/elliptic.h"
 #include "dgfem/error.h"
@@ -26,6 +27,7 @@
 #include "dgfem/matrix.h"
 #include "dgfem/mesh.h"
 #include "dgfem/numerical_flux.h"
+#include "dgfem/parameter.h"
 #include "dgfem/points.h"
 #include "dgfem/problem.h"
 #include "dgfem/regions.h"
@@ -37,6 +39,7 @@
 #include "dgfem/solve.h"
 #include "dgfem/source.h"
 #include "dgfem/space.h"
+#include "dgfem/studies.h"
 #include "dgfem/sum.h"
 #include "dgfem/viscous_scheme.h"
 
