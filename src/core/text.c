@@ -166,3 +166,11 @@ const char *dg_suggestion_text(dg_suggestion *suggestion)
         dg_format(suggestion->text, sizeof suggestion->text, "; expected one of: %s", suggestion->known);
     return suggestion->text;
 }
+
+bool dg_is_listed(const char *text, const char *list)
+{
+    for (dg_word word; dg_next_item(&list, &word);)
+        if (dg_word_is(word, text))
+            return true;
+    return false;
+}

@@ -29,6 +29,7 @@ typedef struct dg_word {
 /* Steps `*list` past its next item, which `word` gets without the spaces around it. False at the end. */
 bool dg_next_item(const char **list, dg_word *word);
 bool dg_word_is(dg_word word, const char *text);
+bool dg_is_listed(const char *text, const char *list);
 
 /* The bytes in the UTF-8 character that starts here, or 0 if none does. */
 int dg_utf8_length(const char *text);

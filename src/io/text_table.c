@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 
+#include <math.h>
 #include <string.h>
 
 DG_PRINTF(2, 0) static void add_cell(dg_text_table *table, const char *format, va_list arguments)
@@ -25,6 +26,22 @@ void dg_add_cell(dg_text_table *table, const char *format, ...)
 void dg_end_row(dg_text_table *table)
 {
     DG_PUSH(table->cells, NULL, &table->failure);
+}
+
+void dg_add_number(dg_text_table *table, double value)
+{
+    if (isnan(value))
+        dg_add_cell(table, "%s", "");
+    else
+        dg_add_cell(table, "%.*g", table->is_exact ? 17 : 9, value);
+}
+
+void dg_add_heading(dg_text_table *table, const char *names)
+{
+    table->has_heading = true;
+    for (dg_word name; dg_next_item(&names, &name);)
+        dg_add_cell(table, "%.*s", name.length, name.start);
+    dg_end_row(table);
 }
 
 void dg_add_pair(dg_text_table *table, const char *name, const char *format, ...)
@@ -93,4 +110,14 @@ void dg_print_html_table(const dg_text_table *table, dg_file *file)
         column = cell ? column + 1 : 0;
     }
     dg_file_text(file, "</table>\n");
+}
+
+void dg_print_csv_table(const dg_text_table *table, dg_file *file)
+{
+    const char *const *cells = table->cells.items;
+    for (int i = 0; is_whole(table, file) && i < table->cells.count; i++) {
+        if (cells[i])
+            dg_file_csv_field(file, cells[i]);
+        dg_file_text(file, !cells[i] ? "\n" : cells[i + 1] ? "," : "");
+    }
 }

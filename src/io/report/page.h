@@ -28,4 +28,8 @@ typedef struct dg_picture_plan {
 void dg_write_pictures(dg_file *page, const dg_solution *solution, dg_problem *problem,
                        const dg_picture_plan *plan);
 
+/* Also from there: a picture of each field of a mode. The first field of a solid deforms it visibly. */
+void dg_write_mode(dg_file *page, const dg_solution *mode, const char *caption, bool is_solid,
+                   const double (*window)[3]);
+
 #endif

@@ -53,7 +53,7 @@ static void write_line(dg_file *page, const dg_scene *scene, const char *title, 
         cut_line(scene, count, (const double(*)[2])points, (double(*)[2])shown);
     if (shown)
         dg_write_plot(page, &(dg_plot){title, "x", .series_count = 1,
-                                       .series = &(dg_series){NULL, count, shown, shown + 1, 2}});
+                                       .series = &(dg_series){NULL, count, shown, shown + 1, .stride = 2}});
     free(shown);
     free(points);
 }
@@ -76,7 +76,8 @@ static void write_picture(dg_file *page, const dg_scene *scene, const dg_sampled
              !quantity->given[cell] && point < scene->samples->offsets[cell + 1]; point++)
             values[point] = (double)NAN;
     char title[256];
-    dg_format(title, sizeof title, entry < 0 ? "|%s|" : "%s", quantity->name);
+    dg_format(title, sizeof title, entry < 0 ? "%s|%s|" : "%s%s", scene->caption ? scene->caption : "",
+              quantity->name);
     if (entry >= 0 && size > 1)
         dg_append(title, sizeof title, "[%d]", entry);
     if (scene->mesh->dim == 1)
@@ -169,5 +170,46 @@ void dg_write_pictures(dg_file *page, const dg_solution *solution, dg_problem *p
     dg_samples samples = dg_sample(solution, problem, lattice_degree(solution->space), page->error);
     if (!page->error->status)
         write_all(page, solution->space, &samples, plan);
+    dg_samples_free(&samples);
+}
+
+/* A copy of the first field, whose greatest entry is a share of the mesh's extent. */
+static double *magnified(const dg_mesh *mesh, const dg_samples *samples, dg_error *error)
+{
+    const double share = 0.1;
+    const dg_index count = samples->offsets[mesh->cell_count] * mesh->dim;
+    double *displacement =
+        dg_duplicate(samples->quantities.items->values, count, sizeof *displacement, error);
+    double greatest = 0, extent = 0;
+    for (dg_index i = 0; displacement && i < count; i++) {
+        greatest = fmax(greatest, fabs(displacement[i]));
+        extent = fmax(extent, fabs(samples->x.values[i] - samples->x.values[i % mesh->dim]));
+    }
+    for (dg_index i = 0; greatest > 0 && i < count; i++)
+        displacement[i] *= share * extent / greatest;
+    return displacement;
+}
+
+void dg_write_mode(dg_file *page, const dg_solution *mode, const char *caption, bool is_solid,
+                   const double (*window)[3])
+{
+    enum { MOST_ENTRIES = 4 };
+    const dg_space *space = mode->space;
+    dg_samples samples = dg_sample(mode, NULL, lattice_degree(space), page->error);
+    const bool deforms = is_solid && space->fields[0].size == space->mesh->dim && !page->error->status;
+    double *displacement = deforms ? magnified(space->mesh, &samples, page->error) : NULL;
+    dg_scene scene = page->error->status ? (dg_scene){0} : dg_scene_of(space->mesh, &samples, displacement);
+    scene.caption = caption;
+    if (window && !page->error->status)
+        dg_scene_aim(&scene, window);
+    for (int field = 0; !page->error->status && field < space->field_count; field++) {
+        const dg_sampled *quantity = &samples.quantities.items[field];
+        if (is_spatial(&scene, quantity))
+            write_picture(page, &scene, quantity, -1);
+        for (int i = 0;
+             !is_spatial(&scene, quantity) && i < dg_smaller(space->fields[field].size, MOST_ENTRIES); i++)
+            write_picture(page, &scene, quantity, i);
+    }
+    free(displacement);
     dg_samples_free(&samples);
 }

@@ -88,14 +88,17 @@ static void write_ticks(dg_file *file, const axis *a, int which)
 static void write_series(dg_file *file, const dg_plot *plot, int number, const axis axes[2], bool is_scatter)
 {
     const dg_series *series = &plot->series[number];
-    for (int dots = is_scatter; dots <= (plot->markers || is_scatter); dots++) {
+    const bool only_dots = is_scatter || series->stroke == DG_DOTS;
+    const double line_width = series->stroke == DG_BARS ? 14 : 1.6, dot_width = is_scatter  ? 3
+                                                                                : only_dots ? 8
+                                                                                            : 6;
+    for (int dots = only_dots; dots <= (plot->markers || only_dots); dots++) {
         dg_file_format(file,
-                       "<path fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\" stroke=\"%s\" "
-                       "stroke-width=\"%g\" d=\"",
-                       colours[number % DG_COUNT(colours)],
-                       is_scatter ? 3
-                       : dots     ? 6
-                                  : 1.6);
+                       "<path fill=\"none\" stroke-linecap=\"%s\" stroke-linejoin=\"round\" stroke=\"%s\" "
+                       "stroke-width=\"%g\"%s d=\"",
+                       series->stroke == DG_BARS ? "butt" : "round", colours[number % DG_COUNT(colours)],
+                       dots ? dot_width : line_width,
+                       series->stroke == DG_DASHED && !dots ? " stroke-dasharray=\"5 5\"" : "");
         for (int i = 0, joined = false; i < series->count; i++) {
             const double x = place(&axes[0], coordinate(series, 0, i, plot->log_x)),
                          y = place(&axes[1], coordinate(series, 1, i, plot->log_y));

@@ -4,12 +4,16 @@
 
 #include "io/file.h"
 
+/* A solid line has dots too if the plot has markers. A bar is a thick line. */
+typedef enum dg_stroke { DG_SOLID, DG_DASHED, DG_DOTS, DG_BARS } dg_stroke;
+
 /* A point that is not finite, or not positive on a logarithmic axis, breaks the line. */
 typedef struct dg_series {
     const char *label; /* NULL for none */
     int count;
     const double *x, *y;
     int stride; /* in doubles, for both; 0 means 1 */
+    dg_stroke stroke;
 } dg_series;
 
 typedef struct dg_plot {

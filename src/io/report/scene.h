@@ -11,6 +11,7 @@ typedef struct dg_scene {
     const double *displacement; /* [points][dim], or NULL */
     double lower[2], upper[2];  /* of what is in view, across and up */
     const double (*window)[3];  /* its lower and upper corner in space, or NULL */
+    const char *caption;        /* before the titles of the fields' pictures; or NULL */
 } dg_scene;
 
 /* A view of everything. */
