@@ -15,8 +15,7 @@ static void resume(dg_run *run)
     const char *ending = has_iterate ? DG_UNCONVERGED ".checkpoint" : ".checkpoint",
                *path = dg_run_path(run, ending);
     if (!dg_run_has_file(run, ending)) {
-        dg_run_notify(run, dg_document_format(&source->document, run->error,
-                                              "there is no %s, so the run starts from the beginning", path));
+        dg_notify_of_fresh_start(run, path);
         return;
     }
     /* A march must go on in the very same space. A steady solve takes any first guess. */
@@ -49,10 +48,13 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
         return error->status;
     run->source = source;
     run->error = error;
+    for (int i = 0; i < source->analysis_count; i++)
+        run->analysis_records[i] = dg_allocate(1, source->analyses[i].study->record_size, error);
     run->record = dg_allocate(1, source->study->record_size, error);
     if (run->folder && dg_run_leads(run))
         dg_make_folder(run->folder, error);
-    if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes)
+    if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes &&
+        !source->study->resumes_itself)
         resume(run);
     dg_advise_before(run);
     run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
@@ -64,8 +66,8 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     options.monitor = dg_run_monitor;
     options.data = run;
     run->start_seconds = dg_seconds();
-    if (!error->status)
-        source->study->run(run, &options);
+    for (int i = 0; !DG_AGREE(source->communicator, error) && dg_study_of(run, i); i++)
+        dg_study_of(run, i)->run(run, &options);
     run->solve_seconds = dg_seconds() - run->start_seconds - run->writing_seconds;
     run->converged |= !error->status;
     dg_linear_solver_destroy(options.linear_solver);

@@ -20,9 +20,26 @@ static void load_output(dg_loader *loader)
     for (int i = 0; !result->is_transient && i < DG_COUNT(timed); i++)
         if (dg_attribute_text(&output, timed[i]))
             dg_attribute_fail(&output, timed[i], "this needs a <time>");
-    result->writes_checkpoints = dg_attribute_flag(&output, "checkpoint", result->is_transient);
+    result->writes_checkpoints =
+        dg_attribute_flag(&output, "checkpoint", result->is_transient || result->study->resumes_itself);
     if (result->writes_checkpoints)
         dg_check_checkpoint_budget(&output);
+}
+
+static void *allocate_options(const dg_loader *loader, const dg_study *study)
+{
+    return dg_arena_allocate(&loader->result->document.memory, 1, study->options_size, loader->error);
+}
+
+static void load_analysis(dg_attributes *element, const dg_study *study)
+{
+    dg_case *result = element->loader->result;
+    if (result->is_transient)
+        dg_attribute_fail(element, NULL, "this is for a steady solution, and cannot go with <time>");
+    result->analyses[result->analysis_count++] =
+        (struct dg_analysis){study, allocate_options(element->loader, study)};
+    if (!element->loader->error->status)
+        study->load(element);
 }
 
 static void load_study(dg_loader *loader)
@@ -30,7 +47,7 @@ static void load_study(dg_loader *loader)
     dg_case *result = loader->result;
     dg_attributes element = {.loader = loader};
     result->study = dg_studies[0];
-    for (const dg_study *const *study = dg_studies + 1; *study; study++) {
+    for (const dg_study *const *study = dg_studies + 1; *study && !(*study)->is_analysis; study++) {
         const dg_attributes found = dg_single_element(loader, (*study)->element.name);
         if (found.element && element.element)
             dg_attribute_fail(&element, NULL, "this cannot go with <%s>: a case has one study",
@@ -40,11 +57,26 @@ static void load_study(dg_loader *loader)
             result->study = *study;
         }
     }
-    result->study_options =
-        dg_arena_allocate(&result->document.memory, 1, result->study->options_size, loader->error);
+    result->study_options = allocate_options(loader, result->study);
     if (result->study->load && !loader->error->status)
         result->study->load(&element);
+    for (const dg_study *const *study = dg_studies; *study; study++)
+        if ((*study)->is_analysis && (element = dg_single_element(loader, (*study)->element.name)).element)
+            load_analysis(&element, *study);
     load_output(loader);
+}
+
+/* A study may build the case again, when the caller's array of classes is gone. */
+static void keep_options(dg_case *result, const dg_case_options *given, dg_error *error)
+{
+    dg_class *classes =
+        dg_arena_allocate(&result->document.memory, given->class_count, sizeof *classes, error);
+    for (int i = 0; classes && i < given->class_count; i++)
+        classes[i] = given->classes[i];
+    result->options = *given;
+    result->options.classes = classes;
+    result->options.setting_count = 0;
+    result->options.settings = NULL;
 }
 
 dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *options,
@@ -53,14 +85,15 @@ dg_case *dg_case_parse(const char *path, dg_bytes bytes, const dg_case_options *
     dg_case *result = dg_allocate(1, sizeof *result, error);
     if (!result)
         return NULL;
-    dg_loader loader = {result, options ? *options : (dg_case_options){0}, variant, &dg_case_vocabulary,
-                        .error = error};
-    result->communicator = loader.options.communicator;
-    result->program.function_count = loader.options.function_count;
-    result->program.functions = loader.options.functions;
+    const dg_case_options given = options ? *options : (dg_case_options){0};
+    dg_loader loader = {result, .error = error};
+    result->variant = variant;
+    result->vocabulary = &dg_case_vocabulary;
+    result->communicator = given.communicator;
     dg_document_parse(&result->document, path, bytes, error);
-    for (int i = 0; i < loader.options.setting_count; i++)
-        dg_document_override(&result->document, loader.options.settings[i], addable, error);
+    for (int i = 0; i < given.setting_count; i++)
+        dg_document_override(&result->document, given.settings[i], addable, error);
+    keep_options(result, &given, error);
 
     dg_build_case(&loader);
     if (!error->status)

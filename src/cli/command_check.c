@@ -1,3 +1,4 @@
+#include "case/studies/sensitivity.h"
 #include "cli/facts.h"
 #include "core/assembly/assembler.h"
 
@@ -16,19 +17,26 @@ void command_check(const invocation *call, dg_error *error)
     }
     if (error->status == DG_BAD_STATE)
         dg_error_context(error, "near the initial state");
+    dg_assembler_destroy(assembler);
+    const double gradients = dg_check_case_gradients(source, error);
+    state = source->solution;
     if (!error->status)
-        report_facts(call, 3,
+        report_facts(call, isnan(gradients) ? 3 : 4,
                      (const fact[]){{"cells", "cells", (double)dg_mesh_total_cells(state->space->mesh), 15},
                                     {"dofs", "unknowns", (double)dg_space_total_size(state->space), 15},
-                                    {"jacobian_error", "Jacobian against differences", difference, 2}});
+                                    {"jacobian_error", "Jacobian against differences", difference, 2},
+                                    {"gradient_error", "gradients against differences", gradients, 2}});
     if (!(difference <= tolerance))
         dg_fail(error, DG_NOT_CONVERGED,
                 "the Jacobian differs from finite differences by %.1e, which is more than %g", difference,
                 tolerance);
+    if (gradients > tolerance)
+        dg_fail(error, DG_NOT_CONVERGED,
+                "a derivative by a let differs from finite differences by %.1e, which is more than %g",
+                gradients, tolerance);
     if (call->json)
         dg_json_flag(call->json, "passed", !error->status);
     else if (!error->status)
         dg_file_text(call->text, "\n  The case is valid.\n");
-    dg_assembler_destroy(assembler);
     dg_case_destroy(source);
 }

@@ -101,8 +101,8 @@ static void plot_errors(dg_file *page, const study *s, int levels, int norm, con
         dg_format(labels[i], sizeof *labels, "p = %.0f", first->degree);
         if (levels > 1)
             dg_append(labels[i], sizeof *labels, ", slope %.2f", first[levels - 1].orders[norm]);
-        series[i] =
-            (dg_series){labels[i], levels, &first->h, &first->errors[norm], sizeof *first / sizeof(double)};
+        series[i] = (dg_series){labels[i], levels, &first->h, &first->errors[norm],
+                                .stride = sizeof *first / sizeof(double)};
     }
     dg_write_plot(page, &(dg_plot){title, "h", true, true, true, count, series});
 }

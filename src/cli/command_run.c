@@ -25,24 +25,36 @@ static void json_texts(dg_json *out, const char *key, int count, const char *con
     dg_json_close(out, "]");
 }
 
-/* After a failure, only the levels that were solved and the files that hold them. */
+static void print_and_free(dg_file *out, dg_text_table *table)
+{
+    dg_file_text(out, table->cells.count ? "\n" : "");
+    dg_print_table(table, out);
+    dg_text_table_free(table);
+}
+
+/* After a failure, only the stages that were solved and the files that hold them. Of a long series of files,
+ * only the first and the last ones. */
 static void print_run(dg_file *out, const dg_run *run)
 {
-    dg_text_table title = {0}, levels = {0}, facts = {0};
+    enum { ENDS = 12 };
+    dg_text_table title = {0}, facts = {0};
     dg_add_cell(&title, "%s", run->source->title);
     dg_end_row(&title);
-    if (run->record && run->source->study->tabulate)
-        run->source->study->tabulate(run, &levels);
+    dg_print_table(&title, out);
+    dg_text_table_free(&title);
+    for (int i = 0; dg_study_of(run, i); i++) {
+        dg_text_table own = {0};
+        if (dg_study_of(run, i)->tabulate)
+            dg_study_of(run, i)->tabulate(run, &own);
+        print_and_free(out, &own);
+    }
     if (!run->error->status)
         dg_summarise_run(run, &facts);
     for (int i = 0; i < run->files.count; i++)
-        dg_add_pair(&facts, i ? "" : "wrote", "%s", run->files.items[i]);
-    dg_text_table *const tables[] = {&title, &levels, &facts};
-    for (int i = 0; i < DG_COUNT(tables); i++) {
-        dg_file_text(out, i && tables[i]->cells.count ? "\n" : "");
-        dg_print_table(tables[i], out);
-        dg_text_table_free(tables[i]);
-    }
+        if (i <= ENDS || i >= run->files.count - ENDS)
+            dg_add_pair(&facts, i ? "" : "wrote", "%s",
+                        i == ENDS && i < run->files.count - ENDS - 1 ? "..." : run->files.items[i]);
+    print_and_free(out, &facts);
 }
 
 void command_run(const invocation *call, dg_error *error)

@@ -75,6 +75,25 @@ const char *dg_attribute_string(dg_attributes *a, const char *name, const char *
     return text ? text : fallback ? fallback : "";
 }
 
+/* How the attribute reads the varied lets. What cannot depend on t is taken as plain numbers. */
+static void note_varied_lets(const dg_attributes *a, const dg_setting *setting, const dg_node *node,
+                             unsigned forbidden)
+{
+    const dg_case *result = a->loader->result;
+    const char *element = a->element->name;
+    if (!node || !a->loader->is_building || dg_is_listed(element, "let, initial, show, line, output, solver"))
+        return;
+    for (int i = 0; i < result->varied.count; i++) {
+        dg_varied_let *let = result->varied.items[i];
+        if (!dg_find_parameter(node, &let->parameter, false, a->loader->error))
+            continue;
+        let->parameter.is_in_setup |= forbidden & DG_USES_T && !a->is_for_points;
+        let->shapes_mesh |= dg_is_listed(element, "mesh, region");
+        if (!let->jump && dg_find_parameter(node, &let->parameter, true, a->loader->error))
+            let->jump = setting->place;
+    }
+}
+
 dg_node *dg_attribute_node(dg_attributes *a, const char *name, bool required, unsigned forbidden)
 {
     dg_error *error = a->loader->error;
@@ -92,6 +111,7 @@ dg_node *dg_attribute_node(dg_attributes *a, const char *name, bool required, un
                           wrong & DG_USES_FIELD ? "a field"
                           : wrong & DG_USES_T   ? "t"
                                                 : "the position");
+    note_varied_lets(a, setting, node, forbidden);
     return error->status ? NULL : node;
 }
 

@@ -13,10 +13,8 @@
 /* One number that the case asks for: a functional, or an entry of a probe. */
 typedef struct dg_quantity {
     const char *name, *place;
-    dg_functional functional; /* of a probe: its function and field */
-    bool is_probe;
-    double at[3];
-    int entry, size;
+    dg_functional functional;
+    int entry, size;    /* of a probe's values; a functional has one */
     dg_tally tally;     /* of the last march; its average_from is infinite for no average */
     uint64_t signature; /* see dg_element_signature */
 } dg_quantity;
@@ -35,8 +33,29 @@ typedef enum dg_linear_choice {
     DG_LINEAR_PETSC
 } dg_linear_choice;
 
+/* A let that a study varies; see parameters.h. */
+typedef struct dg_varied_let {
+    dg_parameter parameter;
+    bool shapes_mesh;
+    const char *jump; /* the place of an attribute in which it moves one, or NULL */
+} dg_varied_let;
+
+/* Changes to a case for a convergence study. */
+typedef struct dg_case_variant {
+    int refine; /* more times than the case says */
+    int raise;  /* added to each field's degree */
+} dg_case_variant;
+
+enum { DG_MOST_ANALYSES = 2 };
+
 struct dg_case {
     dg_document document;
+    dg_case_options options; /* with its own copy of the classes, and no settings */
+    dg_case_variant variant;
+    const struct dg_vocabulary *vocabulary;
+    DG_LIST(dg_varied_let *) varied;
+    int builds; /* so far */
+
     dg_program program;
     dg_communicator *communicator;
     const char *title, *stem;
@@ -60,18 +79,17 @@ struct dg_case {
     DG_LIST(dg_function) initial_states;
     const struct dg_study *study;
     void *study_options;
+    int analysis_count;
+    struct dg_analysis {
+        const struct dg_study *study;
+        void *options;
+    } analyses[DG_MOST_ANALYSES];
     bool is_transient;
     dg_time_options time;
 
     bool writes_vtu, writes_report, writes_checkpoints;
     double history_interval, checkpoint_interval;
 };
-
-/* Changes to a case for a convergence study. */
-typedef struct dg_case_variant {
-    int refine; /* more times than the case says */
-    int raise;  /* added to each field's degree */
-} dg_case_variant;
 
 double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const dg_solution *solution,
                          dg_error *error);

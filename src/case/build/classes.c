@@ -74,8 +74,8 @@ static dg_formulation *euler(dg_attributes *a, dg_error *error)
 static dg_function viscosity_of(dg_attributes *a)
 {
     dg_node *node = dg_attribute_node(a, "viscosity", true, 0);
-    if (node && node->kind == DG_NODE_NUMBER && !(node->number >= 0))
-        dg_attribute_fail(a, "viscosity", "this is %g, but cannot be negative", node->number);
+    if (dg_number_of(node) < 0)
+        dg_attribute_fail(a, "viscosity", "this is %g, but cannot be negative", dg_number_of(node));
     return dg_attribute_bind(a, "viscosity", node);
 }
 

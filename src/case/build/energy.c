@@ -72,11 +72,11 @@ static void read_ogden_terms(dg_attributes *a, material *self)
 dg_function dg_attribute_modulus(dg_attributes *a, const char *name)
 {
     dg_node *node = dg_attribute_node(a, name, true, 0);
-    const bool is_number = node && node->kind == DG_NODE_NUMBER;
-    if (is_number && strcmp(name, "young") == 0 && !(node->number > 0))
-        dg_attribute_fail(a, name, "this is %g, but must be positive", node->number);
-    if (is_number && strcmp(name, "poisson") == 0 && !(node->number > -1 && node->number < 0.5))
-        dg_attribute_fail(a, name, "this is %g, but must be above -1 and below 0.5", node->number);
+    const double number = dg_number_of(node);
+    if (strcmp(name, "young") == 0 && number <= 0)
+        dg_attribute_fail(a, name, "this is %g, but must be positive", number);
+    if (strcmp(name, "poisson") == 0 && (number <= -1 || number >= 0.5))
+        dg_attribute_fail(a, name, "this is %g, but must be above -1 and below 0.5", number);
     return dg_attribute_bind(a, name, node);
 }
 

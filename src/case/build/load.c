@@ -1,6 +1,7 @@
 /* The stages of building a case, and those too small for a file: names, the initial state and the settings.
  */
 #include "case/build/load_data.h"
+#include "case/build/parameters.h"
 #include "case/build/solid_names.h"
 #include "core/assembly/problem.h"
 #include "core/assembly/sampling.h"
@@ -51,7 +52,8 @@ static void define_names(dg_loader *loader)
     dg_define_solid_names(loader);
     DG_EACH (loader, "let", a) {
         const char *name = dg_attribute_string(&a, "name", NULL);
-        dg_program_define(&result->program, name, load_let(&a, name, 0), loader->error);
+        dg_program_define(&result->program, name, dg_node_of_let(&a, name, load_let(&a, name, 0)),
+                          loader->error);
         dg_attribute_blame(&a, "name");
     }
     dg_field *field = result->fields.items;
@@ -59,7 +61,8 @@ static void define_names(dg_loader *loader)
         field->size = dg_attribute_integer(&a, "size", 1, 1, DG_MAX_COMPONENTS);
         field->parts = dg_attribute_text(&a, "parts");
         field->region = dg_attribute_text(&a, "region");
-        field++->degree = dg_attribute_integer(&a, "degree", 1, 0, DG_MAX_DEGREE) + loader->variant.raise;
+        field++->degree =
+            dg_attribute_integer(&a, "degree", 1, 0, DG_MAX_DEGREE) + loader->result->variant.raise;
     }
 }
 
@@ -246,29 +249,46 @@ static void load_settings(dg_loader *loader)
 
 void dg_build_case(dg_loader *loader)
 {
-    void (*const stages[])(dg_loader *) = {dg_check_vocabulary, dg_load_tables,  define_names,
-                                           load_settings,       dg_load_mesh,    check_regions,
-                                           dg_load_problem,     load_initial,    dg_load_shock_capturing,
-                                           dg_load_quantities,  dg_load_requests};
-    for (int i = 0; !DG_AGREE(loader->result->communicator, loader->error) && i < DG_COUNT(stages); i++)
+    void (*const stages[])(dg_loader *) = {
+        dg_check_vocabulary, dg_list_parameters, dg_load_tables,  define_names, load_settings,
+        dg_load_mesh,        check_regions,      dg_load_problem, load_initial, dg_load_shock_capturing,
+        dg_load_quantities,  dg_load_requests};
+    dg_case *result = loader->result;
+    result->builds++;
+    result->program.function_count = result->options.function_count;
+    result->program.functions = result->options.functions;
+    loader->is_building = true;
+    for (int i = 0; !DG_AGREE(result->communicator, loader->error) && i < DG_COUNT(stages); i++)
         stages[i](loader);
+    loader->is_building = false;
+}
+
+#define FORGET(list) (free((void *)(list).items), memset(&(list), 0, sizeof(list)))
+
+void dg_clear_case(dg_case *self)
+{
+    dg_solution_destroy(self->solution);
+    dg_problem_destroy(self->problem);
+    dg_problem_destroy(self->requests.outputs);
+    FORGET(self->requests.shows);
+    FORGET(self->requests.lines);
+    FORGET(self->quantities);
+    FORGET(self->solids);
+    FORGET(self->differentiated);
+    FORGET(self->initial_states);
+    FORGET(self->fields);
+    dg_program_free(&self->program);
+    self->program = (dg_program){0};
+    self->solution = NULL;
+    self->problem = self->requests.outputs = NULL;
 }
 
 void dg_case_destroy(dg_case *self)
 {
     if (!self)
         return;
-    dg_solution_destroy(self->solution);
-    dg_problem_destroy(self->problem);
-    dg_problem_destroy(self->requests.outputs);
-    free(self->requests.shows.items);
-    free(self->requests.lines.items);
-    free(self->quantities.items);
-    free(self->solids.items);
-    free(self->differentiated.items);
-    free(self->initial_states.items);
-    free(self->fields.items);
-    dg_program_free(&self->program);
+    dg_clear_case(self);
+    free((void *)self->varied.items);
     dg_document_free(&self->document);
     free(self);
 }

@@ -151,6 +151,8 @@ static void name_regions(dg_loader *loader)
 
 void dg_load_mesh(dg_loader *loader)
 {
+    if (loader->mesh)
+        return;
     dg_attributes a = dg_single_element(loader, "mesh");
     if (!a.element || loader->error->status) {
         dg_attribute_fail(&a, NULL, "the case has no <mesh>");
@@ -163,7 +165,7 @@ void dg_load_mesh(dg_loader *loader)
         loader->mesh = make_box(&a);
     dg_attribute_blame(&a, NULL);
 
-    const int refinements = dg_attribute_integer(&a, "refine", 0, 0, 30) + loader->variant.refine;
+    const int refinements = dg_attribute_integer(&a, "refine", 0, 0, 30) + loader->result->variant.refine;
     if (loader->mesh)
         dg_check_budget(&a, loader->mesh->usual_type,
                         ldexp((double)loader->mesh->total_cells, loader->mesh->dim * refinements));

@@ -181,7 +181,7 @@ void dg_load_problem(dg_loader *loader)
     dg_attribute_blame(&field, NULL);
     load_exact(loader);
     loader->result->problem = dg_problem_create(load_operators(loader), loader->error);
-    dg_problem_set_compiling(loader->result->problem, loader->options.compiling, loader->error);
+    dg_problem_set_compiling(loader->result->problem, loader->result->options.compiling, loader->error);
 
     dg_space_destroy(loader->space); /* An operator may have changed a field's variables. */
     loader->space = create_space(loader);

@@ -7,11 +7,9 @@
 
 typedef struct dg_loader {
     dg_case *result;
-    dg_case_options options;
-    dg_case_variant variant;
-    const dg_vocabulary *vocabulary;
-    dg_mesh *mesh;
+    dg_mesh *mesh; /* If it is set at the start, it stands for the case's. */
     dg_space *space;
+    bool is_building; /* and not reading a study */
     dg_error *error;
 } dg_loader;
 
@@ -20,8 +18,9 @@ struct dg_attributes {
     const dg_element *element; /* NULL for one that is absent, and so has no attributes */
     const dg_class *entry;     /* being created */
     int field;
-    unsigned uses;  /* what the functions read so far depend on */
-    bool is_placed; /* the failure's message says where already */
+    unsigned uses;      /* what the functions read so far depend on */
+    bool is_placed;     /* the failure's message says where already */
+    bool is_for_points; /* What is read now, though constant, goes into a function. */
 };
 
 /* The loop over the elements of one name, as `a`. */
@@ -73,6 +72,10 @@ dg_selection dg_attribute_faces(dg_attributes *a);
 const dg_class *dg_attribute_class(dg_attributes *a, const char *name, dg_class_kind kind,
                                    const char *fallback);
 
+/* From quantities.c: the numbers of those that an attribute lists, or without it of all that have
+ * derivatives. A probe's name stands for all its entries. The array lasts as long as the case. */
+int *dg_attribute_quantities(dg_attributes *a, const char *name, int *count);
+
 /* From energy.c: the function of F that a hyperelastic element describes. */
 dg_function dg_attribute_energy(dg_attributes *a);
 
@@ -87,6 +90,10 @@ void dg_check_checkpoint_budget(dg_attributes *a);
 
 /* Builds all but the study, by the stages below and some small ones. */
 void dg_build_case(dg_loader *loader);
+
+/* Frees what that built, so that it can build again. */
+void dg_clear_case(dg_case *self);
+
 void dg_check_vocabulary(dg_loader *loader);
 void dg_load_mesh(dg_loader *loader);
 void dg_load_problem(dg_loader *loader);

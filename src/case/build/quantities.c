@@ -11,17 +11,14 @@ double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const
 {
     if (error->status)
         return (double)NAN;
-    double values[DG_MAX_COMPONENTS] = {0};
-    if (quantity->is_probe)
-        dg_solution_probe(solution, quantity->functional.field, quantity->functional.function, quantity->at,
-                          quantity->size, values, error);
-    else
-        values[0] = dg_integrate(&quantity->functional, self->problem, solution, error);
-    if (!isfinite(values[quantity->entry]))
+    const double value = dg_integrate(&quantity->functional, self->problem, solution, error);
+    if (error->status == DG_BAD_STATE && quantity->functional.kind == DG_POINT_VALUE)
+        dg_error_context(error, "%s", quantity->name);
+    if (!isfinite(value))
         dg_fail(error, DG_BAD_STATE, "%s is not finite", quantity->name);
     if (error->status != DG_BAD_INPUT)
         dg_error_context(error, "%s", quantity->place);
-    return error->status ? (double)NAN : values[quantity->entry];
+    return error->status ? (double)NAN : value;
 }
 
 /* Whether the text is "word(name)". */
@@ -82,7 +79,7 @@ static void add(dg_attributes *a, dg_quantity quantity, const char *suffix)
         if (strcmp(result->quantities.items[i].name, quantity.name) == 0)
             dg_attribute_fail(a, "name", "'%s' is the name of an earlier result", quantity.name);
     if (DG_PUSH(result->quantities, quantity, error) && !quantity.entry &&
-        quantity.functional.kind <= DG_FORCE)
+        (quantity.functional.kind <= DG_FORCE || quantity.functional.kind == DG_POINT_VALUE))
         dg_quantity_value(result, &quantity, result->solution, &trial);
     if (trial.status != DG_BAD_STATE && !error->status)
         *error = trial;
@@ -114,6 +111,7 @@ static void load_functional(dg_attributes *a)
     if (dg_attribute_text(a, unwanted))
         dg_attribute_fail(a, unwanted, "this type of functional takes '%s'", wanted);
 
+    a->is_for_points = true;
     dg_node *factors[2] = {dg_attribute_node(a, wanted, true, 0), dg_attribute_node(a, "scale", false, ~0U)};
     /* The scale c is that of the result, and c max f = min c f if c < 0. */
     if (dg_attribute_number(a, "scale", 1, loader->error) < 0 && functional.statistic >= DG_MAXIMUM)
@@ -124,34 +122,54 @@ static void load_functional(dg_attributes *a)
                                                .origin = factors[0]->origin},
                                      loader->error);
     functional.function = dg_attribute_bind(a, wanted, factors[0]);
-    add(a, (dg_quantity){.functional = functional}, "");
+    add(a, (dg_quantity){.functional = functional, .size = 1}, "");
     for (int part = 0; is_force && part < 2; part++) {
         functional.kind = part ? DG_VISCOUS_FORCE : DG_PRESSURE_FORCE;
-        add(a, (dg_quantity){.functional = functional}, part ? "_viscous" : "_pressure");
+        add(a, (dg_quantity){.functional = functional, .size = 1}, part ? "_viscous" : "_pressure");
     }
+}
+
+typedef struct entry_of_probe {
+    dg_function whole;
+    int entry;
+} entry_of_probe;
+
+/* Entries count along the rows of a matrix. */
+static dg_dual take_entry(const dg_points *at, dg_dual u, dg_dual grad_u, void *data)
+{
+    const entry_of_probe *self = data;
+    const dg_dual whole = dg_function_is_set(&self->whole) ? dg_evaluate(&self->whole, at, u, grad_u) : u;
+    if (whole.tensor && self->entry >= dg_dual_size(whole))
+        return dg_reject(at, "the probe has fewer values than it had at first");
+    return dg_scalar_of(at->workspace, dg_jet_of(whole, self->entry));
 }
 
 static void load_probe(dg_attributes *a)
 {
     dg_loader *loader = a->loader;
-    dg_quantity probe = {.is_probe = true};
+    dg_quantity probe = {.functional.kind = DG_POINT_VALUE};
     probe.functional.field = a->field = dg_attribute_subject(a);
-    probe.functional.function = dg_attribute_function(a, "value", false, loader->error);
-    dg_attribute_point(a, "at", probe.at);
+    dg_function whole = dg_attribute_function(a, "value", false, loader->error);
+    dg_attribute_point(a, "at", probe.functional.at);
     if (!loader->error->status &&
-        dg_mesh_locate(loader->mesh, NULL, 1, probe.at, &(dg_location){0}, loader->error))
+        dg_mesh_locate(loader->mesh, NULL, 1, probe.functional.at, &(dg_location){0}, loader->error))
         dg_attribute_blame(a, "at");
 
     double size = 1;
     dg_solution_probe(loader->result->solution, a->field,
-                      (dg_function){.of_state = dg_size_of_value, .data = &probe.functional.function},
-                      probe.at, 1, &size, loader->error);
+                      (dg_function){.of_state = dg_size_of_value, .data = &whole}, probe.functional.at, 1,
+                      &size, loader->error);
     if (size > DG_MAX_COMPONENTS)
         dg_attribute_fail(a, "value", "a probe can have at most %d entries", DG_MAX_COMPONENTS);
     for (probe.size = (int)size; !loader->error->status && probe.entry < probe.size; probe.entry++) {
         char suffix[16] = "";
         if (probe.size > 1)
             dg_format(suffix, sizeof suffix, "[%d]", probe.entry);
+        entry_of_probe *own =
+            dg_arena_allocate(&loader->result->program.memory, 1, sizeof *own, loader->error);
+        if (own)
+            *own = (entry_of_probe){whole, probe.entry};
+        probe.functional.function = (dg_function){.of_state = take_entry, .data = own};
         add(a, probe, suffix);
     }
 }
@@ -164,4 +182,51 @@ void dg_load_quantities(dg_loader *loader)
         else if (strcmp(a.element->name, "probe") == 0)
             load_probe(&a);
     }
+}
+
+static bool goes_by(const dg_quantity *quantity, dg_word word)
+{
+    return dg_word_is(word, quantity->name) ||
+           (quantity->size > 1 && strrchr(quantity->name, '[') == quantity->name + word.length &&
+            strncmp(quantity->name, word.start, (size_t)word.length) == 0);
+}
+
+static void mark_named(dg_attributes *a, const char *name, dg_word word, int *marks)
+{
+    dg_case *result = a->loader->result;
+    dg_suggestion suggestion = {.unknown = dg_document_word(&result->document, word.start,
+                                                            (size_t)word.length, false, a->loader->error)};
+    bool is_known = false;
+    for (int i = 0; i < result->quantities.count; i++) {
+        const dg_quantity *quantity = &result->quantities.items[i];
+        dg_suggestion_offer(&suggestion, quantity->name);
+        if (!goes_by(quantity, word))
+            continue;
+        is_known = true;
+        marks[i] = 1;
+        if (quantity->functional.statistic >= DG_MAXIMUM)
+            dg_attribute_fail(a, name, "'%s' is a max or a min, which has no derivative and cannot be a goal",
+                              quantity->name);
+    }
+    if (!is_known)
+        dg_attribute_fail(a, name, "the case has no functional or probe '%s'%s", suggestion.unknown,
+                          dg_suggestion_text(&suggestion));
+}
+
+int *dg_attribute_quantities(dg_attributes *a, const char *name, int *count)
+{
+    const dg_case *result = a->loader->result;
+    const char *list = dg_attribute_text(a, name);
+    const bool takes_all = !list;
+    int *numbers =
+        dg_attribute_memory(a, (size_t)result->quantities.count * sizeof *numbers, a->loader->error);
+    for (dg_word word; numbers && list && dg_next_item(&list, &word);)
+        mark_named(a, name, word, numbers);
+    *count = 0;
+    for (int i = 0; numbers && i < result->quantities.count; i++)
+        if (takes_all ? result->quantities.items[i].functional.statistic < DG_MAXIMUM : numbers[i])
+            numbers[(*count)++] = i;
+    if (!*count)
+        dg_attribute_fail(a, NULL, "this needs a functional or a probe that has a derivative");
+    return numbers;
 }

@@ -8,13 +8,14 @@
 const dg_class *dg_attribute_class(dg_attributes *a, const char *name, dg_class_kind kind,
                                    const char *fallback)
 {
-    const dg_case_options *options = &a->loader->options;
+    const dg_case_options *options = &a->loader->result->options;
     dg_suggestion suggestion = {.unknown = dg_attribute_string(a, name, fallback)};
-    for (int i = 0; i < options->class_count || a->loader->vocabulary->classes[i - options->class_count].name;
+    for (int i = 0;
+         i < options->class_count || a->loader->result->vocabulary->classes[i - options->class_count].name;
          i++) {
         const dg_class *entry = i < options->class_count
                                     ? &options->classes[i]
-                                    : &a->loader->vocabulary->classes[i - options->class_count];
+                                    : &a->loader->result->vocabulary->classes[i - options->class_count];
         if (dg_kind_of(entry) == kind && dg_same_keyword(entry->name, suggestion.unknown))
             return a->loader->error->status ? NULL : entry;
         if (dg_kind_of(entry) == kind)
@@ -118,10 +119,10 @@ void dg_check_vocabulary(dg_loader *loader)
 {
     const dg_document *document = &loader->result->document;
     DG_EACH (loader, NULL, a) {
-        const dg_element_kind *kind = dg_find_element_kind(loader->vocabulary, a.element->name);
+        const dg_element_kind *kind = dg_find_element_kind(loader->result->vocabulary, a.element->name);
         dg_suggestion suggestion = {.unknown = a.element->name};
-        for (int i = 1; !kind && loader->vocabulary->element(i); i++)
-            dg_suggestion_offer(&suggestion, loader->vocabulary->element(i)->name);
+        for (int i = 1; !kind && loader->result->vocabulary->element(i); i++)
+            dg_suggestion_offer(&suggestion, loader->result->vocabulary->element(i)->name);
         if (a.element == document->elements.items && kind != dg_common_elements)
             dg_attribute_fail(&a, NULL, "the outermost element must be <case>");
         else if (!kind)

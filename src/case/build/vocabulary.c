@@ -33,18 +33,18 @@
 
 /* clang-format off */
 const dg_element_kind dg_common_elements[] = {
-    {"case", "The root", true, DG_ATTRIBUTES({"name", "a title"})},
-    {"let", "Names an expression", false, DG_ATTRIBUTES(
+    {"case", "The root", true, .attributes = DG_ATTRIBUTES({"name", "a title"})},
+    {"let", "Names an expression", false, .attributes = DG_ATTRIBUTES(
         {"name", "the name"},
         {"value", "it may use earlier lets, x and the fields"},
         {"region", "where this value holds; further lets of the same name give it elsewhere"},
         {"checkpoint", "in place of a value: a stored solution, on any mesh"},
         {"field", "the field of the checkpoint, if it has several"})},
-    {"table", "Names a function of one to three arguments, from a file", false, DG_ATTRIBUTES(
+    {"table", "Names a function of one to three arguments, from a file", false, .attributes = DG_ATTRIBUTES(
         {"name", "the name"},
         {"file", "a CSV file whose last column is the value, relative to the case file"},
         {"interpolation", "linear, the default; or smooth"})},
-    {"mesh", "A mesh file or a box", true, DG_ATTRIBUTES(
+    {"mesh", "A mesh file or a box", true, .attributes = DG_ATTRIBUTES(
         {"file", "a Gmsh, SU2 or Abaqus file, relative to the case file"},
         {"cell", "line, triangle, quadrilateral, tetrahedron, hexahedron, prism or pyramid"},
         {"lower", "the lowest corner; the origin by default"},
@@ -55,65 +55,65 @@ const dg_element_kind dg_common_elements[] = {
         {"mapping", "a vector to move each point to, after refining"},
         {"axis", "x or y: the mesh is the section of a body of revolution about it"},
         {"degree", "the degree of the mapped cells; 2 by default"})},
-    {"region", "Names cells; the first match wins, and one without where takes the rest", false, DG_ATTRIBUTES(
+    {"region", "Names cells; the first match wins, and one without where takes the rest", false, .attributes = DG_ATTRIBUTES(
         {"name", "the name"},
         {"where", "a condition at the centre of each cell"})},
-    {"field", "An unknown", false, DG_ATTRIBUTES(
+    {"field", "An unknown", false, .attributes = DG_ATTRIBUTES(
         {"name", "u by default"},
         {"size", "the number of components; 1 by default"},
         {"degree", "from 0 to 10; 1 by default"},
         {"region", "names or tags of the regions where it has unknowns; all by default"},
         {"parts", "which components are vectors in space, as in \"scalar, vector\"; the last word repeats"})},
-    {"storage", "What the time derivative acts on; the field itself by default", false, DG_ATTRIBUTES(
+    {"storage", "What the time derivative acts on; the field itself by default", false, .attributes = DG_ATTRIBUTES(
         {"value", "any expression of the fields; 0 makes the equation a constraint"}, FIELD, REGION,
         {"order", "2 for the second derivative; 1 by default"})},
-    {"operator", "A term of the left-hand side", false, DG_ATTRIBUTES(
+    {"operator", "A term of the left-hand side", false, .attributes = DG_ATTRIBUTES(
         {"type", "an operator"}, FIELD,
         REGION, STIFF)},
-    {"source", "A term of the right-hand side", false, DG_ATTRIBUTES(
+    {"source", "A term of the right-hand side", false, .attributes = DG_ATTRIBUTES(
         {"value", "it may depend on x, t, the fields and their gradients"},
         {"at", "a point, at which all of the value enters"},
         {"manufactured", "true derives the sources of all fields from <exact>"}, FIELD,
         REGION, STIFF)},
     {"boundary", "A boundary condition; the first match wins, and one without on or where takes the rest", false,
-     DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE, BETWEEN)},
-    {"interface", "A law on interior faces, in place of the scheme's flux", false, DG_ATTRIBUTES(
+     .attributes = DG_ATTRIBUTES({"type", "a condition"}, FIELD, ON, WHERE, BETWEEN)},
+    {"interface", "A law on interior faces, in place of the scheme's flux", false, .attributes = DG_ATTRIBUTES(
         {"flux", "what leaves the first region through a unit area; across(e) is e on the other side"},
         BETWEEN, FIELD, ON, WHERE)},
-    {"initial", "The first guess or the initial state; zero by default", false, DG_ATTRIBUTES(
+    {"initial", "The first guess or the initial state; zero by default", false, .attributes = DG_ATTRIBUTES(
         {"value", "a function of x"}, FIELD,
         {"rate", "du/dt, for a storage of order 2; 0 by default"},
         {"checkpoint", "or a file to take all fields from, at any degree"})},
-    {"exact", "The exact solution, for errors", false, DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
-    {"functional", "An integral, a mean or an extreme over the cells, or with on or where over a boundary", false, DG_ATTRIBUTES(
+    {"exact", "The exact solution, for errors", false, .attributes = DG_ATTRIBUTES({"value", "a function of x and t"}, FIELD)},
+    {"functional", "An integral, a mean or an extreme over the cells, or with on or where over a boundary", false, .attributes = DG_ATTRIBUTES(
         {"name", "its name in the results"},
         {"type", "integral, the default; boundary, for all of it; force; mean; max; or min"},
         {"value", "a scalar"}, ON, WHERE, BETWEEN,
         {"region", "names or tags of the regions to take it over"},
         {"direction", "of a force"},
         {"scale", "a factor; 1 by default"}, FIELD, AVERAGE)},
-    {"probe", "A value at a point", false, DG_ATTRIBUTES(
+    {"probe", "A value at a point", false, .attributes = DG_ATTRIBUTES(
         {"name", "its name in the results"},
         {"at", "the point"},
         {"value", "a scalar or a vector; the field by default"}, FIELD, AVERAGE)},
-    {"show", "One more field in the VTU and the report", false, DG_ATTRIBUTES(
+    {"show", "One more field in the VTU and the report", false, .attributes = DG_ATTRIBUTES(
         {"name", "its name there"},
         {"value", "a scalar, a vector or a matrix"},
         {"region", "names or tags of the regions where it has values"}, AVERAGE)},
-    {"line", "Values along a segment, or with on or where along a boundary, as CSV and a plot", false, DG_ATTRIBUTES(
+    {"line", "Values along a segment, or with on or where along a boundary, as CSV and a plot", false, .attributes = DG_ATTRIBUTES(
         {"name", "the file is STEM_NAME.csv"},
         {"value", "a scalar or a vector; the field by default"}, FIELD,
         {"from", "the start of the segment"},
         {"to", "its end"},
         {"points", "how many on the segment; 201 by default"}, ON, WHERE, BETWEEN)},
-    {"quadrature", "Overrides the default of 2p + 1, or 3p + 1 with an axis", true, DG_ATTRIBUTES({"degree", "from 1 to 47"})},
-    {"solver", "How the equations are solved", true, DG_ATTRIBUTES(
+    {"quadrature", "Overrides the default of 2p + 1, or 3p + 1 with an axis", true, .attributes = DG_ATTRIBUTES({"degree", "from 1 to 47"})},
+    {"solver", "How the equations are solved", true, .attributes = DG_ATTRIBUTES(
         {"linear", "auto, the default; umfpack; gmres; matrix-free; or petsc"},
         {"petsc", "options for PETSc, which they also select as the solver"},
         {"tolerance", "the error left in the solution, relative to its size; 1e-12 by default"},
         {"max-steps", "of Newton's method in all; 500 by default"},
         {"continuation", "false stops where plain Newton fails"}, DG_SHOCKS_ATTRIBUTE)},
-    {"output", "What is written", true, DG_ATTRIBUTES(
+    {"output", "What is written", true, .attributes = DG_ATTRIBUTES(
         {"name", "the stem of the file names; that of the case file by default"},
         {"vtu", "false writes no VTU"},
         {"report", "false writes no HTML"},

@@ -8,6 +8,7 @@ typedef struct dg_element_kind {
     const char *name, *description;
     bool is_single; /* at most one; --set adds it if it is absent */
     const dg_attribute *attributes;
+    const char *lets; /* the attribute that lists the lets which it varies, or NULL */
 } dg_element_kind;
 
 /* Each list ends with a zeroed entry. The elements are those of all studies, and the first is the root. */

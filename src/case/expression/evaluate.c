@@ -217,6 +217,8 @@ static dg_dual compute(const context *c, const dg_node *node)
     const dg_points *at = c->at;
     const int index = node->kind == DG_NODE_RANDOM ? 0 : (int)node->number;
     switch (node->kind) {
+    case DG_NODE_PARAMETER:
+        return dg_parameter_at(at, node->detail);
     case DG_NODE_COORDINATE:
         return index < at->dim ? dg_entry(at->x, index)
                                : dg_reject(at, "a mesh in %dD has no %c", at->dim, "xyz"[index]);
@@ -317,4 +319,17 @@ dg_shape dg_evaluate_constant(const dg_node *node, int capacity, double *values,
         values[i] = dg_jet_values(workspace, dg_jet_of(value, i))[0];
     dg_workspace_destroy(workspace);
     return shape;
+}
+
+double dg_number_of(const dg_node *node)
+{
+    if (!node || node->uses)
+        return (double)NAN;
+    if (node->kind == DG_NODE_NUMBER)
+        return node->number;
+    dg_error failure = {0};
+    double value = 0;
+    return dg_shape_size(dg_evaluate_constant(node, 1, &value, &failure)) == 1 && !failure.status
+               ? value
+               : (double)NAN;
 }

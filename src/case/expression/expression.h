@@ -6,6 +6,7 @@
 #include "core/dual/tensor.h"
 #include "core/text.h"
 #include "dgfem/data.h"
+#include "dgfem/parameter.h"
 
 enum {
     DG_MAX_NESTING = 200,    /* of brackets and signs in one expression */
@@ -29,6 +30,7 @@ enum {
 
 typedef enum dg_node_kind {
     DG_NODE_NUMBER,
+    DG_NODE_PARAMETER, /* a let that a study varies */
     DG_NODE_COORDINATE,
     DG_NODE_TIME,
     DG_NODE_NORMAL,
@@ -70,7 +72,8 @@ typedef struct dg_node {
     int count;
     struct dg_node **operands;
     double number;      /* or the axis, field, entry or seed */
-    const void *detail; /* the dg_builtin, dg_named_function, dg_data_table, dg_stored_field or regions */
+    const void *detail; /* the dg_parameter, dg_builtin, dg_named_function, dg_data_table, dg_stored_field or
+                           regions */
 
     struct dg_program *program;
     unsigned uses;
@@ -135,5 +138,13 @@ dg_shape dg_evaluate_constant(const dg_node *node, int capacity, double *values,
 
 /* The first field that the node reads and for which `is_wanted` holds, or -1. */
 int dg_find_field_read(const dg_node *node, const bool *is_wanted, dg_error *error);
+
+/* The node itself if it reads the parameter; or with `in_jump`, a comparison or a step at or below it that
+ * reads both the parameter and the position or a field. Else NULL. */
+const dg_node *dg_find_parameter(const dg_node *node, const dg_parameter *parameter, bool in_jump,
+                                 dg_error *error);
+
+/* The value of a scalar node that uses nothing; else NaN. */
+double dg_number_of(const dg_node *node);
 
 #endif

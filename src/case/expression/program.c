@@ -160,26 +160,55 @@ dg_node *dg_program_node(dg_program *program, dg_node pattern, dg_error *error)
 
 dg_node *dg_program_lookup(const dg_program *program, dg_word name)
 {
-    for (int i = 0; i < program->definitions.count; i++)
+    for (int i = program->definitions.count - 1; i >= 0; i--)
         if (dg_word_is(name, program->definitions.items[i].name))
             return program->definitions.items[i].node;
     return NULL;
 }
 
+/* Marks the node and those below it, by index. The caller frees the marks. */
+static bool *parts_of(const dg_node *node, dg_error *error)
+{
+    bool *is_part = dg_allocate(node->index + 1, sizeof *is_part, error);
+    for (int i = node->index; is_part && i >= 0; i--) {
+        const dg_node *part = node->program->nodes.items[i];
+        is_part[i] |= part == node;
+        for (int k = 0; is_part[i] && k < part->count; k++)
+            is_part[part->operands[k]->index] = true;
+    }
+    return is_part;
+}
+
 int dg_find_field_read(const dg_node *node, const bool *is_wanted, dg_error *error)
 {
-    bool *is_read = dg_allocate(node->index + 1, sizeof *is_read, error);
+    bool *is_part = parts_of(node, error);
     int found = -1;
-    for (int i = node->index; is_read && i >= 0; i--) {
+    for (int i = node->index; is_part && i >= 0; i--) {
         const dg_node *part = node->program->nodes.items[i];
-        if (part != node && !is_read[i])
-            continue;
-        for (int k = 0; k < part->count; k++)
-            is_read[part->operands[k]->index] = true;
-        if ((part->kind == DG_NODE_FIELD || part->kind == DG_NODE_OUTPUT) && is_wanted[(int)part->number])
+        if (is_part[i] && (part->kind == DG_NODE_FIELD || part->kind == DG_NODE_OUTPUT) &&
+            is_wanted[(int)part->number])
             found = (int)part->number;
     }
-    free(is_read);
+    free(is_part);
+    return found;
+}
+
+const dg_node *dg_find_parameter(const dg_node *node, const dg_parameter *parameter, bool in_jump,
+                                 dg_error *error)
+{
+    bool *reads = parts_of(node, error); /* Each mark then turns into whether that part reads it. */
+    const dg_node *found = NULL;
+    for (int i = 0; reads && !found && i <= node->index; i++) {
+        const dg_node *part = node->program->nodes.items[i];
+        if (!reads[i])
+            continue;
+        reads[i] = part->detail == parameter;
+        for (int k = 0; k < part->count; k++)
+            reads[i] |= reads[part->operands[k]->index];
+        const bool jumps = part->kind == DG_NODE_BUILTIN && dg_builtin_jumps(part->detail) && part->uses;
+        found = reads[i] && (in_jump ? jumps : part == node) ? part : NULL;
+    }
+    free(reads);
     return found;
 }
 

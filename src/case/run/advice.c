@@ -86,7 +86,8 @@ void dg_advise_before(dg_run *run)
                            "does not converge: use degree 1 or more");
     if (source->uses_time && !source->is_transient)
         dg_run_notify(run, "the case has no <time>, so t is 0");
-    if (source->problem->storage.terms.count && !source->is_transient)
+    if (source->problem->storage.terms.count && !source->is_transient &&
+        !dg_document_find(&source->document, "eigen"))
         dg_run_notify(run, "the case has no <time>, so it is steady and <storage> has no effect");
     dg_review_conditions(&reviewer);
     dg_review_coverage(&reviewer);

@@ -67,8 +67,9 @@ void dg_write_json_results(dg_json *out, const dg_run *run)
     dg_json_number(out, "newton_steps", run->progress.newton_steps);
     dg_json_number(out, "linear_iterations", run->progress.linear_iterations);
     dg_json_number(out, "solve_s", run->solve_seconds);
-    if (run->record && source->study->write_json)
-        source->study->write_json(run, out);
+    for (int i = 0; dg_study_of(run, i); i++)
+        if (dg_study_of(run, i)->write_json)
+            dg_study_of(run, i)->write_json(run, out);
     if (run->error->status)
         return;
     json_errors(out, run);

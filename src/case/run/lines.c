@@ -120,7 +120,7 @@ static void plot_entry(dg_file *page, const dg_named_line *line, const dg_profil
         points[kept][1] = profile->values[i * profile->size + entry];
         dg_series *own = &series[is_wall ? profile->pieces[i] : 0];
         if (!own->count++)
-            *own = (dg_series){NULL, 1, points[kept], points[kept] + 1, 2};
+            *own = (dg_series){NULL, 1, points[kept], points[kept] + 1, .stride = 2};
     }
     for (int i = 0; series && count > 1 && count <= MAX_LABELS && i < count; i++) {
         dg_format(labels[i], sizeof labels[i], "piece %d", i);

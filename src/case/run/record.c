@@ -92,6 +92,12 @@ void dg_run_notify(dg_run *run, const char *notice)
     dg_run_monitor(&(dg_progress){.notice = notice}, run);
 }
 
+void dg_notify_of_fresh_start(dg_run *run, const char *path)
+{
+    dg_run_notify(run, dg_document_format(&run->source->document, run->error,
+                                          "there is no %s, so the run starts from the beginning", path));
+}
+
 void dg_evaluate_quantities(const dg_case *source, const dg_solution *solution, double *values,
                             dg_error *error)
 {
@@ -99,18 +105,28 @@ void dg_evaluate_quantities(const dg_case *source, const dg_solution *solution, 
         values[i] = dg_quantity_value(source, &source->quantities.items[i], solution, error);
 }
 
-void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error)
+void dg_run_write_vtu(dg_run *run, const dg_solution *solution, dg_problem *outputs, const char *suffix,
+                      dg_error *error)
 {
-    if (error->status || !run->folder)
+    if (error->status || !run->folder || !run->source->writes_vtu)
         return;
     const double start = dg_seconds();
     char ending[48];
     dg_format(ending, sizeof ending, "%s.%s", suffix, dg_ranks_of(solution->space) ? "pvtu" : "vtu");
-    const char *path = dg_run_path(run, ending), *checkpoint = dg_run_path(run, ".checkpoint");
-    if (run->source->writes_vtu && !dg_write_vtu(path, solution, run->source->requests.outputs, error))
+    const char *path = dg_run_path(run, ending);
+    if (!dg_write_vtu(path, solution, outputs, error))
         DG_PUSH(run->files, path, error);
-    if (run->source->writes_checkpoints && !dg_write_checkpoint(checkpoint, solution, error) &&
-        run->converged)
+    run->writing_seconds += dg_seconds() - start;
+}
+
+void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error)
+{
+    dg_run_write_vtu(run, solution, run->source->requests.outputs, suffix, error);
+    if (error->status || !run->folder || !run->source->writes_checkpoints)
+        return;
+    const double start = dg_seconds();
+    const char *checkpoint = dg_run_path(run, ".checkpoint");
+    if (!dg_write_checkpoint(checkpoint, solution, error) && run->converged)
         DG_PUSH(run->files, checkpoint, error);
     run->writing_seconds += dg_seconds() - start;
 }
@@ -123,15 +139,35 @@ void dg_run_write_result(dg_run *run)
 
 void dg_run_write_averages(dg_run *run)
 {
-    if (!run->averages || !run->folder || !run->source->writes_vtu)
-        return;
-    const double start = dg_seconds();
-    const char *path = dg_run_path(run, dg_ranks_of(run->averages->space) ? "_average.pvtu" : "_average.vtu");
-    if (!DG_AGREE(run->source->communicator, run->error) &&
-        !dg_write_vtu(path, run->averages, NULL, run->error))
-        DG_PUSH(run->files, path, run->error);
+    if (run->averages && !DG_AGREE(run->source->communicator, run->error))
+        dg_run_write_vtu(run, run->averages, NULL, "_average", run->error);
     DG_AGREE(run->source->communicator, run->error);
-    run->writing_seconds += dg_seconds() - start;
+}
+
+static int place_of(const dg_case *source, const dg_study *analysis)
+{
+    int i = source->analysis_count - 1;
+    while (i >= 0 && source->analyses[i].study != analysis)
+        i--;
+    return i;
+}
+
+void *dg_analysis_options(const dg_case *source, const dg_study *analysis)
+{
+    return place_of(source, analysis) < 0 ? NULL : source->analyses[place_of(source, analysis)].options;
+}
+
+void *dg_analysis_record(const dg_run *run, const dg_study *analysis)
+{
+    return place_of(run->source, analysis) < 0 ? NULL
+                                               : run->analysis_records[place_of(run->source, analysis)];
+}
+
+const dg_study *dg_study_of(const dg_run *run, int number)
+{
+    if (!run->record || number > run->source->analysis_count)
+        return NULL;
+    return number ? run->source->analyses[number - 1].study : run->source->study;
 }
 
 void dg_run_free(dg_run *run)
@@ -142,9 +178,13 @@ void dg_run_free(dg_run *run)
     dg_solution_destroy(run->averages);
     free(run->steps.items);
     free(run->history.items);
-    if (run->record && run->source->study->free_record)
-        run->source->study->free_record(run->record);
-    free(run->record);
+    for (int i = 0; run->source && i <= run->source->analysis_count; i++) {
+        const dg_study *study = i ? run->source->analyses[i - 1].study : run->source->study;
+        void *record = i ? run->analysis_records[i - 1] : run->record;
+        if (record && study->free_record)
+            study->free_record(record);
+        free(record);
+    }
     free(run->notices.items);
     free(run->files.items);
     free(run->values);

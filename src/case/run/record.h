@@ -22,6 +22,7 @@ typedef struct dg_run {
     DG_LIST(dg_progress) steps;
     int stages;   /* the solves that a study of several has finished */
     void *record; /* the study's own */
+    void *analysis_records[DG_MOST_ANALYSES];
     double start_seconds, start_time;
     dg_time_progress time_progress;
     DG_LIST(double) history; /* rows of the time and the quantities */
@@ -54,6 +55,10 @@ void dg_run_rename(const dg_run *run, const char *ending, const char *new_ending
 /* Writes the VTU, with a suffix to the stem, and the checkpoint, as far as the case asks for them. */
 void dg_run_write_solution(dg_run *run, const dg_solution *solution, const char *suffix, dg_error *error);
 
+/* Only the VTU, with the outputs of this problem, which may be NULL. */
+void dg_run_write_vtu(dg_run *run, const dg_solution *solution, dg_problem *outputs, const char *suffix,
+                      dg_error *error);
+
 /* The same for the case's own solution once it is final, unless the run has failed. */
 void dg_run_write_result(dg_run *run);
 
@@ -72,6 +77,9 @@ dg_norms dg_measure_errors(const dg_case *self, dg_norms *by_field, dg_error *er
 
 /* Keeps a notice, and passes it on. */
 void dg_run_notify(dg_run *run, const char *notice);
+
+/* That --resume has not found this file. */
+void dg_notify_of_fresh_start(dg_run *run, const char *path);
 
 /* From advice.c. */
 void dg_advise_before(dg_run *run);

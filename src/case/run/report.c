@@ -71,24 +71,29 @@ static void write_page(const char *path, const dg_run *run, const dg_solution *c
     if (run->averages)
         write_pictures(&page, &source->requests, wholes[1], true);
     dg_report_lines(run, &page);
-    if (source->study->report)
-        source->study->report(run, &page);
+    for (int i = 0; dg_study_of(run, i); i++)
+        if (dg_study_of(run, i)->report)
+            dg_study_of(run, i)->report(run, &page);
     if (run->steps.count)
         write_newton(&page, run);
     dg_write_case(&page, source);
     dg_end_page(&page);
 }
 
+dg_solution *dg_collect_for_report(const dg_solution *solution, dg_error *error)
+{
+    enum { MOST_UNKNOWNS = 10000000 };
+    return dg_space_total_size(solution->space) <= MOST_UNKNOWNS ? dg_solution_collect(solution, error)
+                                                                 : NULL;
+}
+
 void dg_write_report(const char *path, const dg_run *run, dg_error *error)
 {
-    enum { MOST_COLLECTED_UNKNOWNS = 10000000 };
     const dg_solution *wholes[2] = {run->source->solution, run->averages};
     dg_solution *collected[2] = {0};
     for (int i = 0; i < 2; i++)
         if (wholes[i] && dg_ranks_of(wholes[i]->space))
-            wholes[i] = collected[i] = dg_space_total_size(wholes[i]->space) <= MOST_COLLECTED_UNKNOWNS
-                                           ? dg_solution_collect(wholes[i], error)
-                                           : NULL;
+            wholes[i] = collected[i] = dg_collect_for_report(wholes[i], error);
     if (dg_run_leads(run))
         write_page(path, run, wholes, error);
     dg_solution_destroy(collected[0]);

@@ -1,5 +1,6 @@
-/* A study is what a run does with the problem: one solve, adaptivity, a march. `run` is required,
- * and `element` in all but the default study. */
+/* A study is what a run does with the problem: one solve, adaptivity, a march, a sweep. An *analysis* is a
+ * study that follows a steady one, on its solution. `run` is required, and `element` in all but the default
+ * study. */
 #ifndef DG_CASE_RUN_STUDY_H
 #define DG_CASE_RUN_STUDY_H
 
@@ -9,15 +10,17 @@
 #include "io/text_table.h"
 
 typedef struct dg_study {
-    dg_element_kind element; /* that asks for it. A case can have one such element. */
+    dg_element_kind element; /* that asks for it. A case can have one such element, and any analyses. */
+    bool is_analysis;        /* Its options and its record come from the two functions below. */
 
     /* It gets this many zeroed bytes at `study_options` of the case, and at `record` of each run. Nothing
      * frees what the options point to, so take that from dg_attribute_memory. */
     size_t options_size, record_size;
     void (*free_record)(void *record); /* frees the members */
 
-    const char *stage; /* its word for one of several solves, as in "Level", printed before `run->stages` */
-    bool changes_mesh; /* It can then resume on another mesh, and `dgfem converge` refuses it. */
+    const char *stage;   /* its word for one of several solves, as in "Level", printed before `run->stages` */
+    bool changes_mesh;   /* It can then resume on another mesh, and `dgfem converge` refuses it. */
+    bool resumes_itself; /* from files of its own, which it writes by default */
 
     /* Reads its element into `element->loader->result->study_options`, once the problem and the quantities
      * are built. loader.h has the readers. It fails by dg_attribute_fail, or through
@@ -41,5 +44,12 @@ typedef struct dg_study {
     void (*write_json)(const dg_run *run, dg_json *out);
     void (*report)(const dg_run *run, dg_file *page);
 } dg_study;
+
+/* NULL if the case does not ask for that analysis. */
+void *dg_analysis_options(const dg_case *source, const dg_study *analysis);
+void *dg_analysis_record(const dg_run *run, const dg_study *analysis);
+
+/* The study of a run for 0, then its analyses, and then NULL; NULL too if the run has no records. */
+const dg_study *dg_study_of(const dg_run *run, int number);
 
 #endif

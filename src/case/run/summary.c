@@ -2,6 +2,8 @@
 
 #include "case/run/study.h"
 
+#include <string.h>
+
 static void add_errors(const dg_run *run, dg_text_table *table)
 {
     const dg_case *source = run->source;
@@ -56,4 +58,25 @@ void dg_summarise_run(const dg_run *run, dg_text_table *table)
         dg_add_pair(table, source->quantities.items[i].name, "%.10g", run->values[i]);
     for (int i = 0; i < source->quantities.count; i++)
         add_tally(&source->quantities.items[i], table);
+}
+
+void dg_run_write_csv(dg_run *run, const char *ending, void (*fill)(const dg_run *, dg_text_table *))
+{
+    if (!run->folder || run->error->status)
+        return;
+    const char *path = dg_run_path(run, ending);
+    if (dg_run_leads(run)) {
+        dg_text_table table = {.is_exact = true};
+        fill(run, &table);
+        dg_file file = dg_file_begin(path, run->error);
+        dg_print_csv_table(&table, &file);
+        dg_file_end(&file);
+        dg_text_table_free(&table);
+    }
+    bool is_listed = false;
+    for (int i = 0; i < run->files.count; i++)
+        is_listed |= strcmp(run->files.items[i], path) == 0;
+    if (!is_listed)
+        DG_PUSH(run->files, path, run->error);
+    DG_AGREE(run->source->communicator, run->error);
 }

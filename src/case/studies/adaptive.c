@@ -18,10 +18,9 @@ static const dg_functional *find_goal(dg_attributes *a)
             dg_attribute_fail(a, "goal",
                               "'%s' is a max or a min, which has no derivative and cannot be a goal",
                               quantity->name);
-        if (!quantity->is_probe && strcmp(quantity->name, suggestion.unknown) == 0)
+        if (strcmp(quantity->name, suggestion.unknown) == 0)
             return &quantity->functional;
-        if (!quantity->is_probe)
-            dg_suggestion_offer(&suggestion, quantity->name);
+        dg_suggestion_offer(&suggestion, quantity->name);
     }
     if (suggestion.unknown)
         dg_attribute_fail(a, "goal", "the case has no functional '%s'%s", suggestion.unknown,
@@ -159,9 +158,9 @@ static void report(const dg_run *run, dg_file *page)
         rows[i][3] = fabs(level->estimate);
     }
     dg_begin_section(page, "Adaptivity");
-    const dg_series series[] = {{"value", count, *rows, *rows + 1, 4},
-                                {"corrected", count, *rows, *rows + 2, 4},
-                                {NULL, count, *rows, *rows + 3, 4}};
+    const dg_series series[] = {{"value", count, *rows, *rows + 1, .stride = 4},
+                                {"corrected", count, *rows, *rows + 2, .stride = 4},
+                                {NULL, count, *rows, *rows + 3, .stride = 4}};
     if (goal_of(run))
         dg_write_plot(page, &(dg_plot){"The goal", "unknowns", .log_x = true, .markers = true, 2, series});
     if (!isnan(rows[0][3]))
@@ -177,7 +176,7 @@ static void free_record(void *record)
 
 /* clang-format off */
 const dg_study dg_adaptive_study = {
-    .element = {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, DG_ATTRIBUTES(
+    .element = {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, .attributes = DG_ATTRIBUTES(
         {"goal", "a functional to refine for; without one, jumps decide"},
         {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
         {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},

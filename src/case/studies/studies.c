@@ -1,9 +1,12 @@
 /* The list of studies. */
 #include "case/studies/studies.h"
 
-extern const dg_study dg_steady_study, dg_adaptive_study, dg_transient_study;
+extern const dg_study dg_steady_study, dg_adaptive_study, dg_transient_study, dg_sweep_study,
+    dg_optimisation_study, dg_eigen_analysis, dg_sensitivity_analysis;
 
-const dg_study *const dg_studies[] = {&dg_steady_study, &dg_adaptive_study, &dg_transient_study, NULL};
+const dg_study *const dg_studies[] = {
+    &dg_steady_study,       &dg_adaptive_study, &dg_transient_study,      &dg_sweep_study,
+    &dg_optimisation_study, &dg_eigen_analysis, &dg_sensitivity_analysis, NULL};
 
 static const dg_element_kind *element(int number)
 {

@@ -93,12 +93,12 @@ static void report(const dg_run *run, dg_file *page)
     for (int i = 0; run->history.count && i < dg_smaller(count, MAX_PLOTS); i++)
         dg_write_plot(page, &(dg_plot){run->source->quantities.items[i].name, "t", .series_count = 1,
                                        .series = &(dg_series){NULL, run->history.count / width, rows,
-                                                              rows + 1 + i, width}});
+                                                              rows + 1 + i, .stride = width}});
 }
 
 /* clang-format off */
 const dg_study dg_transient_study = {
-    .element = {"time", "Makes the problem d/dt storage + operators = sources, from t = 0", true, DG_ATTRIBUTES(
+    .element = {"time", "Makes the problem d/dt storage + operators = sources, from t = 0", true, .attributes = DG_ATTRIBUTES(
         {"end", "the last time"},
         {"method", "explicit, implicit or imex; by default explicit, or with a storage or regions the one that suits"},
         {"order", "up to 5; 4 by default, or 3 with shock capturing"},
