@@ -124,6 +124,21 @@ static dg_station solve_on_chord(const segment *s, double share, dg_error *failu
     return dg_station_at(sweeper->driver->model, sweeper->parameter->value, failure);
 }
 
+/* At the event itself the Jacobian is singular, and Newton's steps may be all rounding. Then this steps
+ * aside, towards the middle of the chord, and returns true. */
+static bool solve_at_or_beside(const segment *s, event *e, dg_error *failure)
+{
+    const double aim = e->share, asides[] = {1e-6, 1e-5, 1e-4};
+    int tried = 0;
+    e->station = solve_on_chord(s, aim, failure);
+    while (dg_is_particular_failure(failure) && tried < (int)(sizeof asides / sizeof *asides)) {
+        *failure = (dg_error){0};
+        e->share = aim + copysign(asides[tried++], 0.5 - aim);
+        e->station = solve_on_chord(s, e->share, failure);
+    }
+    return tried > 0;
+}
+
 /* Returns whether the test, which has these values at the ends, passes through zero. It may jump instead. */
 static bool locate(const segment *s, event *e, double left, double right)
 {
@@ -141,7 +156,7 @@ static bool locate(const segment *s, event *e, double left, double right)
         dg_error failure = {0};
         const double secant = (ends[0] * values[1] - ends[1] * values[0]) / (values[1] - values[0]);
         event next = {e->rank, .share = isfinite(secant) ? secant : (ends[0] + ends[1]) / 2};
-        next.station = solve_on_chord(s, next.share, &failure);
+        const bool is_beside = solve_at_or_beside(s, &next, &failure);
         if (failure.status && !dg_is_particular_failure(&failure))
             *sweeper->error = failure;
         if (failure.status)
@@ -159,6 +174,8 @@ static bool locate(const segment *s, event *e, double left, double right)
         } else {
             forget(&next);
         }
+        if (is_beside && least <= near * size)
+            break;
     }
     return least <= near * size && !sweeper->error->status;
 }
