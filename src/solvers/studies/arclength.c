@@ -6,6 +6,7 @@
  * is the tangent. At a fold J is singular, but the large parts of a and b cancel. */
 #include "solvers/studies/arclength.h"
 
+#include "solvers/linear/engines.h"
 #include "solvers/nonlinear/newton.h"
 
 #include <string.h>
@@ -47,8 +48,10 @@ typedef struct linearisation {
 
 static void close_linearisation(linearisation *l)
 {
-    if (l->newton)
+    if (l->newton) {
         l->driver->model->work.linear_iterations += l->newton->progress.linear_iterations;
+        dg_expect_many_solves(l->newton->options.linear_solver, false);
+    }
     N_VDestroy(l->slope);
     N_VDestroy(l->tangent);
     dg_newton_destroy(l->newton);
@@ -64,6 +67,8 @@ static dg_status open_linearisation(linearisation *l, dg_error *error)
     l->assembler = dg_assembler_create(model->problem, u->space, error);
     l->newton = dg_newton_create(l->assembler, u->time, &model->solver, error);
     if (l->newton) {
+        dg_expect_many_solves(l->newton->options.linear_solver,
+                              true); /* Near a singular point GMRES needs many iterations. */
         l->slope = dg_vector_create(u->space, l->newton->context, error);
         l->tangent = dg_vector_create(u->space, l->newton->context, error);
         l->newton->origin = l->driver->guess->values;

@@ -195,9 +195,13 @@ static dg_station try_step(dg_sweeper *s, const dg_metric *metric, double *lengt
     const double own = sqrt(dg_metric_product(metric, last, last, failure));
     const double turn =
         s->bookmark.taken ? acos(fmin(dg_metric_product(metric, last, &next, failure) / own, 1)) : 0;
-    *length = next_length(s, &next, own, turn, steps);
+    const double unforeseen = (next.parameter - last->parameter - last->stride) / metric->range;
+    *length = next_length(s, &next, hypot(own, unforeseen), turn, steps);
     if (turn > sharpest)
         dg_fail(failure, DG_NOT_CONVERGED, "the branch turns too sharply there");
+    else if (s->bookmark.branch && !s->bookmark.taken &&
+             fabs(next.parameter - last->parameter) > longest_stride(s) / 2)
+        dg_fail(failure, DG_NOT_CONVERGED, "every step along the mode is too long");
     else if (next.parameter < s->low || next.parameter > s->high)
         next = land_on_border(s, &next, failure);
     if (failure->status || dg_evaluate_model(s->driver->model, s->values, failure))
@@ -205,17 +209,28 @@ static dg_station try_step(dg_sweeper *s, const dg_metric *metric, double *lengt
     return next;
 }
 
-/* Returns whether the branch goes on. */
-static bool take_step(dg_sweeper *s)
+/* What multiplies the last attempt's step. It halves, except at a crossing, where nothing says how large the
+ * mode must be to show above rounding. There the lengths are 1, 8, 1/8, 64, 1/64 and so on. */
+static double retry_factor(int attempt, bool is_at_crossing)
 {
-    enum { MOST_HALVINGS = 10 };
+    return is_at_crossing ? pow(8, attempt % 2 ? attempt : -attempt) : attempt ? 0.5 : 1;
+}
+
+/* Returns whether the branch goes on. */
+static bool take_step(dg_sweeper *s, bool is_at_crossing)
+{
+    const int most_attempts = is_at_crossing ? 25 : 11;
     dg_station *last = &s->bookmark.station, next = {0};
-    dg_metric metric = dg_metric_at(s->driver, last, s->high - s->low, s->error);
+    dg_metric metric = {0};
     dg_error failure = {0};
     double length = 0;
-    for (int i = 0; !next.state && i <= MOST_HALVINGS && !s->error->status; i++) {
-        dg_scale_direction(last, i ? 0.5 : 1);
-        failure = (dg_error){0};
+    for (int i = 0; !next.state && i < most_attempts && !s->error->status; i++) {
+        dg_scale_direction(last, retry_factor(i, is_at_crossing));
+        if (!i || is_at_crossing) {
+            free(metric.weights);
+            metric = dg_metric_at(s->driver, last, s->high - s->low, s->error);
+        }
+        failure = *s->error;
         next = try_step(s, &metric, &length, &failure);
         if (failure.status && !dg_is_particular_failure(&failure))
             *s->error = failure;
@@ -246,7 +261,8 @@ static bool has_ended(const dg_sweeper *s)
 static void follow_branch(dg_sweeper *s)
 {
     enum { MOST_UNSEEN = 40 };
-    for (int unseen = 0; !s->error->status && !has_ended(s) && unseen < MOST_UNSEEN && take_step(s);
+    for (int unseen = 0; !s->error->status && !has_ended(s) && unseen < MOST_UNSEEN &&
+                         take_step(s, !s->bookmark.taken && !unseen);
          unseen += !s->bookmark.taken)
         if (s->bookmark.taken)
             save(s);
