@@ -11,7 +11,7 @@ def mesh(folder, script, dim=2, order=1):
 def solve(folder, elements, *settings):
     """The result of a sound case, which must get no notice."""
     result = run_case(folder, QUIET + elements, *settings)
-    assert result["notices"] == []
+    assert result["notices"] == [], result["notices"]
     return result
 
 
