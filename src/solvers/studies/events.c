@@ -125,17 +125,21 @@ static dg_station solve_on_chord(const segment *s, double share, dg_error *failu
 }
 
 /* At the event itself the Jacobian is singular, and Newton's steps may be all rounding. Then this steps
- * aside, towards the middle of the chord, and returns true. */
+ * aside, towards the middle of the chord, asks for fewer digits, and returns true. */
 static bool solve_at_or_beside(const segment *s, event *e, dg_error *failure)
 {
-    const double aim = e->share, asides[] = {1e-6, 1e-5, 1e-4};
-    int tried = 0;
+    const double asides[] = {1e-6, 1e-5, 1e-4}, aim = e->share;
+    double *tolerance = &s->sweeper->driver->model->solver.tolerance;
+    const double own = *tolerance;
+    size_t tried = 0;
     e->station = solve_on_chord(s, aim, failure);
-    while (dg_is_particular_failure(failure) && tried < (int)(sizeof asides / sizeof *asides)) {
+    for (; dg_is_particular_failure(failure) && tried < sizeof asides / sizeof *asides; tried++) {
         *failure = (dg_error){0};
-        e->share = aim + copysign(asides[tried++], 0.5 - aim);
+        *tolerance = fmax(own, 10 * asides[tried]);
+        e->share = aim + copysign(asides[tried], 0.5 - aim);
         e->station = solve_on_chord(s, e->share, failure);
     }
+    *tolerance = own;
     return tried > 0;
 }
 
@@ -174,7 +178,7 @@ static bool locate(const segment *s, event *e, double left, double right)
         } else {
             forget(&next);
         }
-        if (is_beside && least <= near * size)
+        if (is_beside && least <= fmin(near * size, 2 * narrowest * fabs(left - right)))
             break;
     }
     return least <= near * size && !sweeper->error->status;
