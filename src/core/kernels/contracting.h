@@ -60,7 +60,7 @@ SPECIALISED void contract_by_tiles(const dg_contraction *task, const double *in,
         ptrdiff_t done = contract_by(TILE_VECTORS, 0, task, in, out);
         if (done < task->width && TILE_VECTORS > 2)
             done = contract_by(2, done, task, in, out);
-        if (done < task->width && TILE_VECTORS > 2)
+        if (done < task->width)
             contract_by(1, done, task, in, out);
         in += (ptrdiff_t)task->columns * task->width;
         out += (ptrdiff_t)task->rows * task->width;
