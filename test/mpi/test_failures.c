@@ -25,7 +25,7 @@ TEST(bad_input_on_one_rank_leaves_the_communicator_usable)
         {"<boundary on='xmin' type='neumann'/><boundary type='dirichlet' value='[1, 2]'/>", "a vector of 2"},
         {"<boundary type='neumann'/><probe name='p' at='2'/>", "outside the mesh"},
         {"<boundary type='dirichlet' value='1'/><probe name='p' at='0.95' value='log(-u)'/>",
-         "p is not finite"},
+         "p: the value is not finite"},
         {"<boundary type='dirichlet' value='1'/><solver petsc='-ksp_type none-such'/>", "none-such"},
     };
     dg_error error = {0};
