@@ -139,10 +139,10 @@ static dg_station read_station(const dg_run *run, const dg_sweeper *sweeper, con
     return station;
 }
 
-/* The values that were solved for must be the first of the case's. */
+/* The values that were solved for must be the first of the case's. By arclength only the start is given. */
 static bool has_same_values(const dg_sweep_record *record, const dg_sweep_options *options)
 {
-    for (int i = 0, taken = 0; !options->by_arclength && i < dg_row_count(record); i++) {
+    for (int i = 0, taken = 0; !(options->by_arclength && taken) && i < dg_row_count(record); i++) {
         const double *row = dg_row_of(record, i);
         if (row[DG_BRANCH] == 0 && row[DG_KIND] <= DG_FAILED_POINT &&
             !(fabs(row[DG_PARAMETER] - dg_sweep_value(options, taken++)) <= 1e-12 * fabs(row[DG_PARAMETER])))

@@ -105,7 +105,8 @@ void dg_write_sweep_json(const dg_run *run, dg_json *out)
         dg_json_open(out, lists[k].key, "[");
         for (int number = 0; number < dg_row_count(record); number++) {
             const double *row = dg_row_of(record, number);
-            if (row[DG_KIND] >= lists[k].first && row[DG_KIND] <= lists[k].last)
+            const dg_point_kind kind = (dg_point_kind)row[DG_KIND];
+            if (kind >= lists[k].first && kind <= lists[k].last)
                 write_row(record, row, out);
         }
         dg_json_close(out, "]");
@@ -131,7 +132,7 @@ static const double *predecessor(const dg_sweep_record *record, int number)
     if (number && dg_row_of(record, number - 1)[DG_BRANCH] == branch)
         return dg_row_of(record, number - 1);
     for (int i = 0, passed = 0; branch && i < number; i++)
-        if (dg_row_of(record, i)[DG_KIND] == DG_STEADY_BIFURCATION && passed++ == (branch - 1) / 2)
+        if ((int)dg_row_of(record, i)[DG_KIND] == DG_STEADY_BIFURCATION && passed++ == (branch - 1) / 2)
             return dg_row_of(record, i);
     return NULL;
 }
@@ -149,7 +150,7 @@ static void trace_curves(const dg_sweep_record *record, int column, curve curves
     const double *ends[2] = {NULL, NULL};
     for (int number = 0; number < dg_row_count(record); number++) {
         const double *row = dg_row_of(record, number), *before = predecessor(record, number);
-        if (row[DG_KIND] >= DG_FOLD)
+        if ((int)row[DG_KIND] >= DG_FOLD)
             add_vertex(&curves[FOLDS + (int)row[DG_KIND] - DG_FOLD], row, column, error);
         before = before ? before : row;
         const int which = is_stable_stretch(record, before, row) ? STABLE : UNSTABLE;
