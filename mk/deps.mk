@@ -1,9 +1,10 @@
 # Installing Debian's packages, and finding the libraries wherever they are.
 
 # METIS is only for programs whose link line, from the first release, still names it.
+# ARPACK, NLopt and SLEPc are loaded at run time, by the studies that use them.
 BUILD_PACKAGES = gcc libc6-dev pkg-config libsundials-dev libsuitesparse-dev libmetis-dev libopenblas-dev libxml2-dev \
-                 zlib1g-dev
-MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev
+                 zlib1g-dev libarpack2-dev libnlopt-dev
+MPI_PACKAGES = libopenmpi-dev openmpi-bin libpetsc-real-dev libptscotch-dev libslepc-real-dev
 C_TEST_PACKAGES = $(MPI_PACKAGES) libcmocka-dev
 TEST_PACKAGES = $(C_TEST_PACKAGES) python3-pytest python3-pytest-xdist python3-meshio python3-vtk9 gmsh libxml2-utils \
                 locales chromium g++ clang libomp-dev cmake git groff-base
