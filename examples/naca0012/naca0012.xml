@@ -1,7 +1,8 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <case name="NACA0012, Mach 0.5, Re 5000, 2 degrees">
   <let name="angle" value="2 * pi / 180"/>
-  <let name="speed" value="0.5 * sqrt(1.4)"/>
+  <let name="stream_mach" value="0.5"/>
+  <let name="speed" value="stream_mach * sqrt(1.4)"/>
   <let name="stream" value="[1, speed * cos(angle), speed * sin(angle), 1 / 0.4 + speed^2 / 2]"/>
 
   <mesh file="naca0012.msh"/>

@@ -87,3 +87,27 @@ def test_the_vessel_has_lames_stresses_far_from_its_heads(tmp_path):
     assert values["axial"] == pytest.approx(axial, rel=3e-5)
     assert values["hoop_inside"] == pytest.approx(axial * (1 + (0.25 / 0.2)**2), rel=4e-4)
     assert values["hoop_outside"] == pytest.approx(2 * axial, rel=4e-4)
+
+
+def test_the_column_buckles_at_eulers_load(tmp_path):
+    (bifurcation,) = run("column", tmp_path, "sweep.branches=0", "sweep.steps=2")["bifurcations"]
+    assert bifurcation["parameter"] == pytest.approx(math.pi**2 * 210e9 * 0.02 * 0.01**3 / 12, rel=5e-3)
+
+
+def test_the_reactor_without_saturation_folds_as_bratus_problem_does(tmp_path):
+    assert run("reactor", tmp_path, "epsilon=0", "sweep.steps=20")["folds"][0]["parameter"] == pytest.approx(6.808124 / 4, rel=1e-5)
+
+
+def test_the_forks_note_is_a_little_below_that_of_a_clamped_prong(tmp_path):
+    clamped = 1.8751**2 / 0.0783**2 * math.sqrt(210e9 * 0.004**2 / 12 / 7850)
+    assert 0.75 * clamped < math.sqrt(run("tuning_fork", tmp_path)["eigenvalues"][1][0]) < clamped
+
+
+def test_the_fit_finds_the_conductivity_behind_the_readings(tmp_path):
+    assert run("conductivity", tmp_path)["optimum"] == pytest.approx({"k": 1.2, "slope": 8e-4}, rel=2e-3)
+
+
+def test_the_best_fin_is_the_triangle_of_thin_fin_theory(tmp_path):
+    result = run("fin", tmp_path)
+    assert result["optimum"] == pytest.approx({"length": 1.1969 * (200 * 2e-4 / 100)**(1 / 3), "tip": 0.01}, rel=1e-2)
+    assert result["values"]["loss"] == pytest.approx(1.422 * (100**2 * 200 * 2e-4)**(1 / 3), rel=5e-3)
