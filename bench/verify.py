@@ -129,5 +129,36 @@ def buckling() -> None:
     require(adapted["values"]["energy"] < uniform["values"]["energy"], "adaptivity does not beat uniform refinement")
 
 
+def derivative_rows() -> Iterator[list[str]]:
+    """On the first mesh, since refinement would change it between the two sides of a difference."""
+    common = ("adapt.levels=1", "solver.tolerance=1e-11")
+    result = dgfem("run", "naca0012", *common, "sensitivity.of=drag, lift", "sensitivity.by=angle, stream_mach")
+    for let, value, step in ("angle", math.radians(2), 1e-5), ("stream_mach", 0.5, 1e-5):
+        sides = [dgfem("run", "naca0012", *common, f"{let}={value + sign * step!r}") for sign in (1, -1)]
+        for name in ("drag", "lift"):
+            adjoint = result["sensitivities"][name][let]
+            difference = (sides[0]["values"][name] - sides[1]["values"][name]) / (2 * step)
+            require(abs(adjoint / difference - 1) < 1e-5, f"the derivative of the {name} by {let}")
+            yield [name, let, f"{adjoint:.8g}", f"{difference:.8g}"]
+    yield ["time of all four, in solves", "", f"{result['solve_s'] / sides[0]['solve_s'] - 1:.2f}", "4"]
+
+
+def derivatives() -> None:
+    table("The airfoil's derivatives", ["Of", "By", "Adjoint", "Central difference"], derivative_rows())
+
+
+def stability() -> None:
+    euler = math.pi**2 * 210e9 * 0.02 * 0.01**3 / 12 / (2 * 0.5)**2
+    load = dgfem("run", "column", "sweep.branches=0")["bifurcations"][0]["parameter"]
+    require(abs(load / euler - 1) < 0.02, "the column's critical load")
+    table("A slender column", ["Critical load", "Euler's"], [[f"{load:.1f}", f"{euler:.1f}"]])
+    result = dgfem("run", "buckling", "sweep.let=share", "sweep.from=0", "sweep.to=1", "sweep.steps=5",
+                   "sweep.branches=1", "eigen.count=2")
+    ends = {point["branch"]: point for point in result["points"]}
+    table("5b: stability", ["Branch", "Share of the load", "Energy", "Stable"],
+          [[point["branch"], f"{point['parameter']:.4f}", f"{point['values']['energy']:,.0f}", point.get("stable", "")]
+           for point in [*result["bifurcations"], *ends.values()]])
+
+
 if __name__ == "__main__":
-    main([orders, values, surge, airfoil], on_request=[airfoil_limit, buckling])
+    main([orders, values, surge, airfoil, derivatives], on_request=[airfoil_limit, buckling, stability])
