@@ -152,6 +152,19 @@ TEST(in_an_adaptive_solve_with_multigrid)
         "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>");
 }
 
+TEST(in_each_study)
+{
+#define SLAB                                                                                    \
+    "<let name='r' value='9'/><let name='l' value='1'/><mesh cell='line' cells='2' upper='l'/>" \
+    "<field degree='2'/><operator type='poisson'/><boundary type='dirichlet' value='0'/>"       \
+    "<functional name='J' value='u + r'/>"
+    fail_each_allocation(value_of_case, SLAB "<source value='r * u - u^2'/><eigen count='1'/>"
+                                             "<sweep let='r' from='9.5' to='10.5' steps='1' branches='1'/>");
+    fail_each_allocation(value_of_case,
+                         SLAB "<source value='r'/><optimise minimise='J' by='r' lower='8'/>"
+                              "<sensitivity of='J' by='r, l'/><eigen count='1' near='[9, 1]'/>");
+}
+
 TEST(without_a_matrix)
 {
     fail_each_allocation(value_of_case, MATRIX_FREE_WITH_AN_ADJOINT_AND_A_FREE_CONSTANT("[2, 1]"));
@@ -223,6 +236,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(in_each_study),
         cmocka_unit_test(without_a_matrix),
         cmocka_unit_test(in_a_march_with_all_its_files),
         cmocka_unit_test(in_a_solid_with_a_manufactured_load),
