@@ -3,8 +3,7 @@
 #include "mpi/petsc/petsc.h"
 #include "solvers/arnoldi.h"
 
-typedef struct _p_EPS
-    *EPS; /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): SLEPc's name */
+typedef struct eigensolver *EPS;
 
 typedef struct slepc {
     PetscErrorCode (*initialize)(void);
