@@ -174,18 +174,21 @@ static bool are_within(const lagrangian *l, const slope *slopes, double share)
 }
 
 /* From one first step. A step that the model cannot take only ends it. */
-static void improve_slopes(lagrangian *l, dg_parameter *parameter, double h, slope *slopes, dg_error *failure)
+static void improve_slopes(lagrangian *l, dg_parameter *parameter, double first_step, slope *slopes,
+                           dg_error *failure)
 {
     const double enough = 1e-9;
     const ptrdiff_t count = l->goals.count;
     double *central = dg_allocate((2 + MOST_LEVELS) * count, sizeof *central, failure);
     for (int level = 0; level < MOST_LEVELS && !are_within(l, slopes, enough) &&
                         !DG_AGREE(dg_ranks_of(l->u->space), failure);
-         level++, h /= step_ratio)
+         level++) {
+        const double h = first_step / pow(step_ratio, level);
         if (!difference(l, parameter, h, l->driver->model->rebuild, central, failure))
             for (ptrdiff_t goal = 0; goal < count; goal++)
                 extrapolate(level, central[goal], l->roundings[goal] / h,
                             central + 2 * count + goal * MOST_LEVELS, &slopes[goal]);
+    }
     free(central);
 }
 
