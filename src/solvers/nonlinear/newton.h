@@ -111,6 +111,10 @@ dg_status dg_step_load(dg_newton *newton, double *load, dg_error *error);
 /* From pseudo_time.c. */
 dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error);
 
+/* The same with no caps, so that a bad cell shortens the steps of all. That is slow at a shock, but on a
+ * coarse mesh it keeps the other cells from running ahead into a vacuum. */
+dg_status dg_step_pseudo_time_together(dg_newton *newton, dg_error *error);
+
 /* From degenerate.c: whether some component has no diffusion at the state, and the method for that. */
 bool dg_is_degenerate(dg_newton *newton);
 dg_status dg_solve_degenerate(dg_newton *newton, dg_error *error);

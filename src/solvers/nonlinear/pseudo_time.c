@@ -92,6 +92,7 @@ static bool has_stagnated(const dg_newton *newton, int step, record *best)
 typedef struct march {
     double *rates, *shifts, *caps, *shares; /* by cell */
     N_Vector saved, last_step;              /* The second is scaled by the components' sizes. */
+    bool is_local;
 } march;
 
 /* Whether a cell's step takes back most of its last one, which it then replaces. */
@@ -133,12 +134,14 @@ static double take_step(dg_newton *newton, const march *m, double cfl, record *b
     for (int cell = 0; cell < newton->assembler->space->mesh->cell_count; cell++)
         m->shifts[cell] = m->rates[cell] / fmin(cfl, m->caps[cell]);
     newton->assembler->shifts = m->shifts;
-    newton->shares = m->shares;
+    newton->shares = m->is_local ? m->shares : NULL;
     newton->progress.cfl = cfl;
     dg_newton_linearise(newton, false, failure);
     const double reduction = dg_newton_step(newton, forcing, failure);
     newton->shares = NULL;
-    if (!failure->status)
+    if (!failure->status && !m->is_local)
+        best->restrained_steps += newton->progress.damping < 1;
+    else if (!failure->status)
         best->restrained_steps += update_caps(newton, m, cfl);
     return cfl_factor(failure->status != DG_OK, newton->progress.damping, reduction);
 }
@@ -171,7 +174,7 @@ static void run_march(dg_newton *newton, const march *m, dg_error *error)
     }
 }
 
-dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
+static dg_status step_pseudo_time(dg_newton *newton, bool is_local, dg_error *error)
 {
     const dg_space *space = newton->assembler->space;
     const ptrdiff_t cells = space->mesh->cell_count;
@@ -179,7 +182,8 @@ dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
              last_step = dg_vector_create(space, newton->context, error);
     double *memory = dg_allocate(4 * cells, sizeof *memory, error);
     if (!dg_newton_restart(newton, error) && memory) {
-        const march m = {memory, memory + cells, memory + 2 * cells, memory + 3 * cells, saved, last_step};
+        const march m = {memory,    memory + cells, memory + 2 * cells, memory + 3 * cells, saved,
+                         last_step, is_local};
         for (int cell = 0; cell < cells; cell++)
             m.caps[cell] = HUGE_VAL;
         run_march(newton, &m, error);
@@ -190,4 +194,14 @@ dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
     N_VDestroy(last_step);
     free(memory);
     return error->status;
+}
+
+dg_status dg_step_pseudo_time(dg_newton *newton, dg_error *error)
+{
+    return step_pseudo_time(newton, true, error);
+}
+
+dg_status dg_step_pseudo_time_together(dg_newton *newton, dg_error *error)
+{
+    return step_pseudo_time(newton, false, error);
 }

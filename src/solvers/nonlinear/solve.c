@@ -118,6 +118,8 @@ static dg_method continue_from_start(dg_newton *newton, dg_problem *problem, con
     if (dg_has_lower_degree(newton) &&
         turn_to(newton, "pseudo-time stepping from lower degrees", start, failure))
         dg_step_degree(newton, problem, failure);
+    if (turn_to(newton, "pseudo-time stepping with one CFL number", start, failure))
+        dg_step_pseudo_time_together(newton, failure);
     return DG_PSEUDO_TIME;
 }
 
