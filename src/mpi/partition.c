@@ -7,7 +7,7 @@
 #include <ptscotch.h>
 
 static bool partition(const dg_communicator *self, MPI_Comm comm, SCOTCH_Num count, SCOTCH_Num *starts,
-                      SCOTCH_Num *neighbours, SCOTCH_Num *ranks)
+                      SCOTCH_Num *neighbours, SCOTCH_Num *loads, SCOTCH_Num *ranks)
 {
     const double imbalance = 0.02;
     const SCOTCH_Num edges = starts[count];
@@ -24,7 +24,7 @@ static bool partition(const dg_communicator *self, MPI_Comm comm, SCOTCH_Num cou
         SCOTCH_contextOptionSetNum(&context, SCOTCH_OPTIONNUMDETERMINISTIC, 1) ||
         SCOTCH_contextThreadSpawn(&context, 1, NULL) ||
         SCOTCH_stratDgraphMapBuild(&strategy, SCOTCH_STRATBALANCE, self->count, self->count, imbalance) ||
-        SCOTCH_dgraphBuild(&plain, 0, count, count, starts, NULL, NULL, NULL, edges, edges, neighbours, NULL,
+        SCOTCH_dgraphBuild(&plain, 0, count, count, starts, NULL, loads, NULL, edges, edges, neighbours, NULL,
                            NULL) ||
         SCOTCH_contextBindDgraph(&context, &plain, &bound) ||
         SCOTCH_dgraphPart(&bound, self->count, &strategy, ranks);
@@ -49,12 +49,14 @@ void dg_scotch_partition(dg_communicator *self, MPI_Comm comm, const dg_shared_g
 {
     SCOTCH_Num *starts = widened(graph->starts, graph->count + 1, error);
     SCOTCH_Num *neighbours = widened(graph->neighbours, graph->starts[graph->count], error);
+    SCOTCH_Num *loads = widened(graph->loads, graph->count, error);
     SCOTCH_Num *parts = dg_allocate(graph->count, sizeof *parts, error);
-    if (!DG_AGREE(self, error) && !partition(self, comm, graph->count, starts, neighbours, parts))
+    if (!DG_AGREE(self, error) && !partition(self, comm, graph->count, starts, neighbours, loads, parts))
         dg_fail(error, DG_OUT_OF_MEMORY, "PT-Scotch could not partition the mesh");
     for (int i = 0; !error->status && i < graph->count; i++)
         ranks[i] = (int)parts[i];
     free(starts);
     free(neighbours);
+    free(loads);
     free(parts);
 }

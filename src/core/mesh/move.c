@@ -131,8 +131,10 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
     dg_communicator *communicator = mesh->communicator;
     dg_index *numbers = dg_number_by_rank(mesh, NULL, error);
     dg_graph graph = dg_mesh_graph(mesh, error);
+    int *loads = dg_allocate(mesh->cell_count, sizeof *loads, error);
     int *ranks = dg_allocate(mesh->cell_count, sizeof *ranks, error);
     for (int cell = 0, first = 0, used = 0; ranks && cell < graph.count; cell++) {
+        loads[cell] = 1 + mesh->cells[cell].load;
         for (; first < graph.starts[cell + 1]; first++)
             if (graph.neighbours[first] != cell)
                 graph.neighbours[used++] = (int)numbers[graph.neighbours[first]];
@@ -140,9 +142,11 @@ static int *partition(const dg_mesh *mesh, dg_error *error)
     }
     if (!error->status)
         communicator->transport->partition(
-            communicator, &(dg_shared_graph){graph.count, graph.starts, graph.neighbours}, ranks, error);
+            communicator, &(dg_shared_graph){graph.count, graph.starts, graph.neighbours, loads}, ranks,
+            error);
     dg_graph_free(&graph);
     free(numbers);
+    free(loads);
     return ranks;
 }
 
@@ -158,11 +162,17 @@ static int *deal_out(const dg_mesh *mesh, dg_error *error)
 
 dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error)
 {
-    if (!mesh || dg_reduced(mesh->communicator, DG_MAX, mesh->cell_count, error) <
-                     1 + tolerated_load * (double)mesh->total_cells / dg_rank_count(mesh->communicator))
+    if (!mesh)
+        return NULL;
+    dg_index load = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        load += 1 + mesh->cells[cell].load;
+    const dg_index total = dg_total(mesh->communicator, load, error);
+    if (dg_reduced(mesh->communicator, DG_MAX, (double)load, error) <
+        1 + tolerated_load * (double)total / dg_rank_count(mesh->communicator))
         return mesh;
     const bool suits_scotch =
-        dg_total(mesh->communicator, 2 * (dg_index)mesh->faces.count, error) <= INT_MAX &&
+        dg_total(mesh->communicator, 2 * (dg_index)mesh->faces.count, error) <= INT_MAX && total <= INT_MAX &&
         mesh->total_cells / dg_rank_count(mesh->communicator) >= FEW_CELLS;
     int *ranks = suits_scotch ? partition(mesh, error) : deal_out(mesh, error);
     dg_mesh *even = moved(mesh, ranks, error);

@@ -22,6 +22,7 @@ typedef struct dg_message {
 typedef struct dg_shared_graph {
     int count;
     int *starts, *neighbours;
+    const int *loads; /* by node */
 } dg_shared_graph;
 
 /* The bare operations, which src/mpi provides. */
