@@ -192,7 +192,7 @@ static bool is_seam(const folder *f, int member)
         return false;
     const int plus = batch->sides[0].cells[member], minus = batch->sides[1].cells[member];
     return batch->rotated || (dg_larger(plus, minus) >= mesh->cell_count &&
-                              mesh->cells[plus].level != mesh->cells[minus].level);
+                              dg_face_hangs(mesh, &mesh->faces.items[batch->members[member]]));
 }
 
 static dg_draft_pack *draft_for(packer *self, const folder *f, int member, int size)

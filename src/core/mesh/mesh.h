@@ -17,15 +17,18 @@
  * nodes, the coefficients and their sum. Far from the origin that outgrows any part of a cell's size. */
 enum { DG_ROUNDINGS = 16 };
 
+enum { DG_SAME_CELL = -1, DG_MERGED = -2 };
+
 typedef struct dg_cell {
     dg_cell_type type;
     int tag;
-    int level; /* of refinement */
-    int child; /* which one of its parent, or -1 if that was not split */
+    int level; /* how often its ancestors were split */
+    int child; /* its number in its parent; or DG_SAME_CELL, or DG_MERGED if `parent` is its first child */
     dg_cell_type parent_type;
     dg_index parent; /* the id in the mesh that this one was refined from */
     dg_index id;     /* the number that it would have on one rank */
     int owner;
+    int load;         /* its share of the work beyond 1, by which the ranks are balanced */
     int shaped_level; /* at which a mapping last shaped it or an ancestor; 0 after a checkpoint */
     bool affine;
     bool mirrored; /* the determinant of its map is negative */
@@ -33,7 +36,7 @@ typedef struct dg_cell {
     dg_index geometry; /* where its [dim][basis] coefficients start */
 } dg_cell;
 
-/* A face between cells of different levels is a whole face of the finer one. */
+/* A face is all that two cells share on one side. It hangs if it is only a part of the side of either. */
 typedef struct dg_mesh_face {
     int cells[2]; /* the second is -1 on the boundary */
     int placements[2];
@@ -113,7 +116,7 @@ dg_mesh *dg_mesh_piece(dg_mesh *cover, dg_communicator *communicator, dg_error *
 /* This rank's piece of the first rank's mesh. The others give NULL. */
 dg_mesh *dg_mesh_share_out(dg_mesh *whole, dg_communicator *communicator, dg_error *error);
 
-/* The same mesh, with about as many cells on each rank. */
+/* The same mesh, with about the same load on each rank. */
 dg_mesh *dg_mesh_rebalance(dg_mesh *mesh, dg_error *error);
 
 /* The whole mesh on the first rank, as if it were alone, and NULL on the others. */
@@ -174,9 +177,25 @@ static inline bool dg_is_region_in(const dg_mesh *mesh, const dg_used_tag *used,
 /* Fails unless every item of the list names some faces that are not periodic, or some cells. */
 dg_status dg_mesh_check_tags(const dg_mesh *mesh, bool of_faces, const char *list, dg_error *error);
 
-/* Marks coarser neighbours too, until no two would be more than a level apart. The array has room
- * for the ghosts, and gets their marks. */
-dg_status dg_mesh_balance(const dg_mesh *mesh, bool *split, dg_error *error);
+/* How each cell is to be refined. The arrays have room for the ghosts. */
+typedef struct dg_refinement {
+    int *splits;         /* see dg_complete_split; 0 for none */
+    const int *loads;    /* of each of its children; NULL for 0 */
+    bool is_anisotropic; /* A neighbour that must follow is split only along the face. */
+} dg_refinement;
+
+/* Splits coarser neighbours too, until no two would be more than a level apart; or if it is anisotropic,
+ * until no face would be less than half as long as a side. The ghosts get their splits. */
+dg_status dg_mesh_balance(const dg_mesh *mesh, const dg_refinement *plan, dg_error *error);
+
+/* dg_mesh_refine, by a plan that is balanced. */
+dg_mesh *dg_mesh_split(const dg_mesh *mesh, const dg_refinement *plan, dg_error *error);
+
+/* From regrow.c. The mesh was refined from `root` by full splits. This gives the one in which each cell's
+ * level has changed by its -1, 0 or 1, as far as its siblings and the balance allow; with NULL, by 0. */
+dg_mesh *dg_mesh_regrow(const dg_mesh *root, const dg_mesh *mesh, const int *changes, dg_error *error);
+
+bool dg_face_hangs(const dg_mesh *mesh, const dg_mesh_face *face);
 
 /* The first name of the tag, or NULL. */
 const char *dg_mesh_tag_name(const dg_mesh *mesh, bool of_faces, int tag);

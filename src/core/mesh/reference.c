@@ -128,6 +128,31 @@ int dg_child_count(dg_cell_type type)
     return type == DG_PYRAMID ? DG_COUNT(pyramid_children) : 1 << dg_references[type].dim;
 }
 
+int dg_complete_split(dg_cell_type type, int split)
+{
+    const int simplex = (1 << dg_references[type].simplex_dim) - 1;
+    return (split & simplex ? split | simplex : split) & dg_full_split(type);
+}
+
+int dg_list_children(dg_cell_type type, int split, int children[DG_MAX_CHILDREN])
+{
+    const int kept = dg_full_split(type) & ~split;
+    int count = 0;
+    for (int child = 0; child < (split ? dg_child_count(type) : 1); child++)
+        if (!(child & kept))
+            children[count++] = child + DG_KEPT_AXES * kept;
+    return count;
+}
+
+int dg_split_of_face(const dg_placement *face, int split)
+{
+    int halved = 0;
+    for (int axis = 0; axis < 2; axis++)
+        for (int k = 0; k < 3; k++)
+            halved |= (split >> k & 1 && fabs(face->axes[axis][k]) == 1) << axis;
+    return dg_complete_split(face->from, halved);
+}
+
 static dg_placement child_of_pyramid(int child)
 {
     const int(*corners)[3] = dg_references[DG_PYRAMID].corners;
@@ -142,11 +167,12 @@ static dg_placement child_of_pyramid(int child)
 
 dg_placement dg_child_placement(dg_cell_type type, int child)
 {
-    if (type == DG_PYRAMID)
+    const int kept = child / DG_KEPT_AXES;
+    if (type == DG_PYRAMID && !kept)
         return child_of_pyramid(child);
     const dg_reference *cell = &dg_references[type];
-    dg_placement placement = {.from = type, .into = type};
-    for (int k = 0; k < cell->simplex_dim; k++) {
+    dg_placement placement = dg_identity_placement(type);
+    for (int k = 0; k < cell->simplex_dim && !(kept & 1); k++) {
         const int(*corners)[2] = simplex_children[cell->simplex_dim - 1][child % (1 << cell->simplex_dim)];
         placement.origin[k] = 0.5 * ((corners[0][0] == k + 1) + (corners[0][1] == k + 1));
         for (int axis = 0; axis < cell->simplex_dim; axis++)
@@ -156,7 +182,7 @@ dg_placement dg_child_placement(dg_cell_type type, int child)
     }
     for (int k = cell->simplex_dim; k < cell->dim; k++) {
         placement.origin[k] = 0.5 * (child >> k & 1);
-        placement.axes[k][k] = 0.5;
+        placement.axes[k][k] = kept >> k & 1 ? 1 : 0.5;
     }
     return placement;
 }

@@ -44,9 +44,29 @@ dg_placement dg_placement_through(dg_cell_type from, dg_cell_type into, double i
 
 dg_placement dg_identity_placement(dg_cell_type type);
 dg_placement dg_face_placement(dg_cell_type type, int face);
+
 /* A cell splits into 2^dim of its own type, but a pyramid into 6 pyramids and 4 tetrahedra. */
 int dg_child_count(dg_cell_type type);
+
+/* A *split* has a bit for each axis that it halves. Those of a simplex go together, so this adds any that are
+ * missing. */
+int dg_complete_split(dg_cell_type type, int split);
+
+static inline int dg_full_split(dg_cell_type type)
+{
+    return (1 << dg_references[type].dim) - 1;
+}
+
+/* The children of a full split are numbered from 0. Those of another have the number of the first such child
+ * that they hold, plus DG_KEPT_AXES times the bits of the axes that stay whole. Returns how many there are.
+ */
+enum { DG_KEPT_AXES = 16, DG_CHILD_NUMBERS = 8 * DG_KEPT_AXES };
+int dg_list_children(dg_cell_type type, int split, int children[DG_MAX_CHILDREN]);
 dg_placement dg_child_placement(dg_cell_type type, int child);
+
+/* The split of a face that a split of its cell brings about: it halves the face's axes that span the cell. */
+int dg_split_of_face(const dg_placement *face, int split);
+
 dg_placement dg_compose_placements(const dg_placement *outer, const dg_placement *inner);
 dg_placement dg_invert_placement(const dg_placement *placement);
 
