@@ -5,6 +5,7 @@
 #include "solvers/time/plain_integrator.h"
 #include "solvers/time/stability.h"
 #include "solvers/time/stored_integrator.h"
+#include "solvers/time/stretch.h"
 #include "solvers/time/suitability.h"
 
 #include <float.h>
@@ -106,7 +107,7 @@ static void keep_state(const dg_integrator *integrator, dg_solution *solution, d
         memcpy(solution->momenta, integrator->momenta, (size_t)size * sizeof(double));
 }
 
-static void run(dg_integrator *integrator, dg_solution *solution, dg_error *error)
+static void run(dg_integrator *integrator, dg_solution *solution, double pause, dg_error *error)
 {
     const dg_time_options *options = &integrator->options;
     dg_time_progress *progress = &integrator->progress;
@@ -114,12 +115,13 @@ static void run(dg_integrator *integrator, dg_solution *solution, dg_error *erro
     double size = N_VMaxNorm(integrator->u);
     if (size == 0) /* ARKODE has nothing to base a first step on. */
         dg_integrator_suggest(integrator, 1e-7 * (options->end - solution->time));
-    while (!error->status && solution->time < options->end) {
+    const double margin = 2 * dg_time_resolution(options);
+    while (!error->status && solution->time < options->end && solution->time < pause - margin) {
         dg_assembler_observe(integrator->assembler, solution->values, error);
         const double next_switch = dg_integrator_pass_switches(integrator, solution->time),
                      end_of_interval = next_stop(options, solution->time);
-        const double margin = 2 * dg_time_resolution(options),
-                     stop = next_switch < end_of_interval - margin ? next_switch : end_of_interval;
+        const double sooner = next_switch < pause + margin ? next_switch : pause,
+                     stop = sooner < end_of_interval - margin ? sooner : end_of_interval;
         const double reached = advance(integrator, solution, stop, error);
         progress->at_interval = reached == end_of_interval;
         if (options->linear_solver && options->linear_solver->notice)
@@ -156,14 +158,10 @@ static dg_integrator *create_integrator(dg_problem *problem, const dg_solution *
     return dg_plain_integrator_create(problem, solution, options, error);
 }
 
-dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
-                   dg_time_progress *result, dg_error *error)
+dg_status dg_march_until(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
+                         double pause, dg_time_progress *progress, dg_error *error)
 {
-    DG_WITHOUT_TRAPS;
-    if (result)
-        *result = (dg_time_progress){0};
-    if (DG_NEED(problem && solution && options, error) ||
-        dg_formulation_prepare(problem->formulation, solution->space, error))
+    if (error->status || dg_formulation_prepare(problem->formulation, solution->space, error))
         return error->status;
     dg_time_options complete = *options;
     if (complete.method == DG_SUITABLE_METHOD)
@@ -175,10 +173,26 @@ dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_opt
         return dg_sundials_result(error->status) > 0 ? dg_error_context(error, "at the initial state")
                                                      : error->status;
     dg_solution_forget_free_modes(solution);
-    run(integrator, solution, error);
+    integrator->progress.steps += progress->steps;
+    integrator->progress.rejected_steps += progress->rejected_steps;
+    integrator->progress.residuals += progress->residuals;
+    integrator->progress.newton_steps += progress->newton_steps;
+    integrator->progress.linear_iterations += progress->linear_iterations;
+    run(integrator, solution, pause, error);
     DG_AGREE(dg_ranks_of(solution->space), error);
-    if (result)
-        *result = integrator->progress;
+    *progress = integrator->progress;
     dg_integrator_destroy(integrator);
+    return error->status;
+}
+
+dg_status dg_march(dg_problem *problem, dg_solution *solution, const dg_time_options *options,
+                   dg_time_progress *result, dg_error *error)
+{
+    DG_WITHOUT_TRAPS;
+    dg_time_progress progress = {0};
+    if (!DG_NEED(problem && solution && options, error))
+        dg_march_until(problem, solution, options, HUGE_VAL, &progress, error);
+    if (result)
+        *result = progress;
     return error->status;
 }
