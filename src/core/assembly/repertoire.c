@@ -11,6 +11,9 @@ enum { LEAST_BATCHES = 8 };
  * work. After each recording that finds no kernel it waits twice as long. */
 static const double first_patience = 5e5;
 
+/* On a later mesh of the same problem the kernels are likely to be there, and the mesh may not last long. */
+static const double later_patience = 4e3;
+
 /* All that the steps depend on, but for the callbacks' own data. */
 typedef struct kind_key {
     int purpose, part, kind, group, affine, periodic, rotated, zero_normals, is_along_axes;
@@ -29,6 +32,7 @@ typedef struct kind {
 
 typedef struct dg_repertoire {
     dg_compiler *compiler;
+    double patience; /* one of those two */
     dg_recorder recorder;
     dg_set keys;
     DG_LIST(kind) kinds;
@@ -40,7 +44,8 @@ void dg_add_repertoires(dg_sweep *sweep, dg_compiler *compiler, dg_error *error)
 {
     for (dg_worker *worker = sweep->workers; worker < sweep->workers + sweep->worker_count; worker++)
         if ((worker->repertoire = dg_allocate(1, sizeof *worker->repertoire, error)))
-            worker->repertoire->compiler = compiler;
+            *worker->repertoire = (dg_repertoire){
+                compiler, .patience = dg_compiler_has_code(compiler) ? later_patience : first_patience};
 }
 
 static void destroy(dg_repertoire *repertoire)
@@ -115,7 +120,7 @@ static kind *kind_of(const dg_batch *batch, const dg_point_task *task)
     }
     const int number = dg_set_add(&repertoire->keys, &key, sizeof key, error);
     while (number >= repertoire->kinds.count &&
-           DG_PUSH(repertoire->kinds, (kind){.recording.kernel.patience = first_patience}, error))
+           DG_PUSH(repertoire->kinds, (kind){.recording.kernel.patience = repertoire->patience}, error))
         continue;
     return error->status ? NULL : &repertoire->kinds.items[number];
 }
@@ -128,10 +133,10 @@ static double plain_steps(const dg_recording *recording, const dg_awaited *await
     return (recording->routine.steps.count + 20) * awaited->plain_points;
 }
 
-static void receive(dg_awaited *awaited, dg_code *code)
+static void receive(const dg_repertoire *repertoire, dg_awaited *awaited, dg_code *code)
 {
-    *awaited =
-        (dg_awaited){code, .patience = code ? first_patience : fmax(2 * awaited->patience, first_patience)};
+    *awaited = (dg_awaited){code, .patience = code ? repertoire->patience
+                                                   : fmax(2 * awaited->patience, repertoire->patience)};
 }
 
 static dg_code *kernel_of(kind *own, dg_compiler *compiler, dg_error *error)
@@ -159,7 +164,7 @@ static void renew(kind *own, dg_visit *visit, const dg_point_task *task)
     const bool is_whole =
         !error->status &&
         dg_record_task(&own->recording, &visit->batch->worker->repertoire->recorder, visit, task);
-    receive(&own->recording.kernel,
+    receive(visit->batch->worker->repertoire, &own->recording.kernel,
             is_whole ? kernel_of(own, visit->batch->worker->repertoire->compiler, error) : NULL);
 }
 
@@ -200,7 +205,7 @@ dg_transfer_kernel *dg_transfer_for(const dg_batch *batch, const dg_recording *r
     dg_awaited *transfer = &repertoire->transfers.items[number];
     if (!transfer->code &&
         (transfer->plain_points += dg_batch_lanes(batch)) * components >= transfer->patience)
-        receive(transfer,
+        receive(repertoire, transfer,
                 dg_compiler_code(repertoire->compiler, dg_transfer_source(chain, components, error),
                                  STEPS_OF_A_LINK * chain->count, plain_steps(recording, transfer), error));
     return (dg_transfer_kernel *)transfer->code;

@@ -54,6 +54,14 @@ bool dg_compiler_is_eager(const dg_compiler *compiler)
     return compiler->is_eager;
 }
 
+bool dg_compiler_has_code(const dg_compiler *compiler)
+{
+    for (int i = 0; i < compiler->entries.count; i++)
+        if (compiler->entries.items[i].loaded.code)
+            return true;
+    return false;
+}
+
 /* How long a run will last is not known. To compile once as much time has been lost as that takes is never
  * worse than twice the best choice. */
 static bool is_worth_compiling(const dg_compiler *compiler, int steps, double plain_steps)

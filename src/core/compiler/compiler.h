@@ -16,6 +16,9 @@ void dg_compiler_destroy(dg_compiler *compiler); /* accepts NULL */
 
 bool dg_compiler_is_eager(const dg_compiler *compiler);
 
+/* Whether it has given any. Call it outside the sweeps. */
+bool dg_compiler_has_code(const dg_compiler *compiler);
+
 /* The code of a source, which it frees; NULL if there is none, or none yet. `steps` is its length in
  * operations on vectors, and `plain_steps` counts the operations at single points that have been taken
  * without it since the last call. Only a lack of memory is a failure. */
