@@ -12,7 +12,7 @@ typedef struct ranked {
 
 typedef struct ranking {
     const dg_mesh *mesh;
-    const double *indicators;
+    const dg_cell_error *errors;
     ranked *cells;
 } ranking;
 
@@ -63,7 +63,7 @@ static double sum_of_leading(const ranking *r, dg_index count, dg_error *error)
 {
     double sum = 0;
     for (int i = 0, own = own_among(r, count, error); i < own; i++)
-        sum += r->indicators[r->cells[i].cell];
+        sum += r->errors[r->cells[i].cell].size;
     return dg_reduced(r->mesh->communicator, DG_SUM, sum, error);
 }
 
@@ -86,40 +86,101 @@ static dg_index count_to_mark(const ranking *r, const dg_adapt_options *options,
     return enough;
 }
 
-static dg_index unknowns_of_children(const dg_space *space, int cell)
+/* ---- How a cell is refined ---- */
+
+typedef struct marker {
+    const dg_space *space;
+    const dg_adapt_options *options;
+    int highest_degree;
+    ranking ranks;
+    double largest; /* of the errors */
+    dg_marks *marks;
+} marker;
+
+/* Beside a singularity the modes fall by about a fifth with each degree, and on it ever more slowly. */
+static const double smooth_ratio = 0.35;
+
+static bool has_degrees_within(const dg_space *space, int cell, int least, int greatest)
 {
-    const dg_cell_layout *layout = dg_layout_of(space, cell);
+    bool are_within = true;
+    for (int field = 0; field < space->field_count; field++) {
+        const int degree = dg_space_degree(space, cell, field);
+        are_within &= degree == DG_ABSENT || (degree >= least && degree <= greatest);
+    }
+    return are_within;
+}
+
+/* The axes that hold a good share of the error. */
+static int split_for(const marker *m, int cell)
+{
+    const double share = 0.2, *along = m->ranks.errors[cell].along;
+    const dg_cell_type type = m->space->mesh->cells[cell].type;
+    const double greatest = fmax(fmax(along[0], along[1]), along[2]);
+    int split = 0;
+    for (int k = 0; k < 3; k++)
+        split |= (!m->options->anisotropic || along[k] >= share * greatest) << k;
+    return dg_complete_split(type, split);
+}
+
+static void refine_cell(const marker *m, int cell)
+{
+    const dg_refining refining = m->options->refining;
+    const bool raises = has_degrees_within(m->space, cell, 0, m->highest_degree - 1) &&
+                        (refining == DG_REFINE_P ||
+                         (refining == DG_REFINE_HP && !(m->ranks.errors[cell].ratio > smooth_ratio)));
+    m->marks->raises[cell] = raises;
+    m->marks->refinement.splits[cell] = raises || refining == DG_REFINE_P ? 0 : split_for(m, cell);
+}
+
+/* With a degree less its error would grow by the square of the ratio, and still be negligible. */
+static bool wastes_a_degree(const marker *m, int cell)
+{
+    const double negligible = 1e-3, quickest = 0.03;
+    const dg_cell_error *own = &m->ranks.errors[cell];
+    return m->options->refining != DG_REFINE_H && m->options->fraction < 1 &&
+           has_degrees_within(m->space, cell, 2, DG_MAX_DEGREE) &&
+           own->size < negligible * m->largest * pow(fmax(own->ratio, quickest), 2);
+}
+
+static dg_index unknowns_after(const marker *m, int cell)
+{
+    const dg_cell_layout *layout = dg_layout_of(m->space, cell);
+    int children[DG_MAX_CHILDREN];
     dg_index sum = 0;
-    for (int child = 0; child < dg_child_count(layout->type); child++)
-        for (int c = 0; c < space->component_count; c++)
-            sum += dg_unknowns_for(dg_child_placement(layout->type, child).from,
-                                   layout->degrees[space->field_of[c]]);
+    for (int i = dg_list_children(layout->type, m->marks->refinement.splits[cell], children) - 1; i >= 0; i--)
+        for (int field = 0; field < m->space->field_count; field++)
+            if (layout->degrees[field] != DG_ABSENT)
+                sum += (dg_index)m->space->fields[field].size *
+                       dg_basis_size(dg_child_placement(layout->type, children[i]).from,
+                                     layout->degrees[field] + m->marks->raises[cell]);
     return sum;
 }
 
 /* Marks the leading cells and those that must follow, and returns the unknowns after refining them. */
-static dg_index mark(const dg_space *space, const ranking *r, dg_index count, bool *marked, dg_error *error)
+static dg_index mark(const marker *m, dg_index count, dg_error *error)
 {
-    const dg_mesh *mesh = space->mesh;
-    memset(marked, 0, (size_t)mesh->cell_count);
-    for (int i = 0, own = own_among(r, count, error); i < own; i++)
-        marked[r->cells[i].cell] = true;
-    dg_mesh_balance(mesh, marked, error);
+    const dg_mesh *mesh = m->space->mesh;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        m->marks->refinement.splits[cell] = 0;
+        m->marks->raises[cell] = -wastes_a_degree(m, cell);
+    }
+    for (int i = 0, own = own_among(&m->ranks, count, error); i < own; i++)
+        refine_cell(m, m->ranks.cells[i].cell);
+    dg_mesh_balance(mesh, &m->marks->refinement, error);
     dg_index unknowns = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        unknowns += marked[cell] ? unknowns_of_children(space, cell) : dg_space_cell_size(space, cell);
+        unknowns += unknowns_after(m, cell);
     return dg_total(mesh->communicator, unknowns, error);
 }
 
 /* The most leading cells, up to `wanted`, whose refinement stays within the limit: all of them, or else as
- * many as bisection finds. `marked` is scratch. */
-static dg_index count_that_fits(const dg_space *space, const ranking *r, dg_index wanted,
-                                dg_index max_unknowns, bool *marked, dg_error *error)
+ * many as bisection finds. */
+static dg_index count_that_fits(const marker *m, dg_index wanted, dg_error *error)
 {
     dg_index fitting = 0;
     for (dg_index excess = wanted + 1; excess - fitting > 1;) {
         const dg_index count = excess > wanted ? wanted : fitting + (excess - fitting) / 2;
-        if (mark(space, r, count, marked, error) <= max_unknowns)
+        if (mark(m, count, error) <= m->options->max_unknowns)
             fitting = count;
         else
             excess = count;
@@ -127,26 +188,60 @@ static dg_index count_that_fits(const dg_space *space, const ranking *r, dg_inde
     return fitting;
 }
 
-dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *options,
-                                 const double *indicators, dg_error *error)
+/* Degrees and thin cells leave the error in ever fewer cells, so the rest of a fixed fraction is left alone.
+ */
+static dg_index count_that_matters(const marker *m, dg_error *error)
+{
+    const double notable = 0.05;
+    const dg_mesh *mesh = m->space->mesh;
+    if ((m->options->refining == DG_REFINE_H && !m->options->anisotropic) || m->options->fraction == 1)
+        return mesh->total_cells;
+    dg_index count = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        count += m->ranks.errors[cell].size >= notable * m->largest;
+    return dg_total(mesh->communicator, count, error);
+}
+
+static bool choose_marks(marker *m, dg_error *error)
+{
+    const dg_mesh *mesh = m->space->mesh;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        m->ranks.cells[cell] = (ranked){{key_of(m->ranks.errors[cell].size), mesh->cells[cell].id}, cell};
+        m->largest = fmax(m->largest, m->ranks.errors[cell].size);
+    }
+    dg_reduce(mesh->communicator, DG_MAX, 1, &m->largest, error);
+    qsort(m->ranks.cells, (size_t)mesh->cell_count, sizeof *m->ranks.cells, compare_ranked);
+    const dg_index by_rule = count_to_mark(&m->ranks, m->options, error),
+                   notable = count_that_matters(m, error);
+    const dg_index wanted = by_rule < notable ? by_rule : notable;
+    const dg_index fitting = m->options->max_unknowns ? count_that_fits(m, wanted, error) : wanted;
+    mark(m, fitting, error);
+    bool refines = false;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        refines |= m->marks->refinement.splits[cell] || m->marks->raises[cell] > 0;
+    return dg_any(mesh->communicator, refines, error) &&
+           (fitting == wanted || (m->options->fraction < 1 && fitting > wanted / 5));
+}
+
+bool dg_mark_cells(const dg_space *space, const dg_adapt_options *options, int highest_degree,
+                   const dg_cell_error *errors, dg_marks *marks, dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
-    const ranking r = {mesh, indicators, dg_allocate(mesh->cell_count, sizeof *r.cells, error)};
-    bool *marked = dg_allocate(dg_cells_and_ghosts(mesh), sizeof *marked, error);
-    dg_mesh *fine = NULL;
-    if (!error->status) {
-        for (int cell = 0; cell < mesh->cell_count; cell++)
-            r.cells[cell] = (ranked){{key_of(indicators[cell]), mesh->cells[cell].id}, cell};
-        qsort(r.cells, (size_t)mesh->cell_count, sizeof *r.cells, compare_ranked);
-        const dg_index wanted = count_to_mark(&r, options, error);
-        const dg_index fitting =
-            options->max_unknowns ? count_that_fits(space, &r, wanted, options->max_unknowns, marked, error)
-                                  : wanted;
-        mark(space, &r, fitting, marked, error);
-        if (fitting == wanted || (options->fraction < 1 && fitting > wanted / 5))
-            fine = dg_mesh_refine(mesh, marked, error);
-    }
-    free(r.cells);
-    free(marked);
-    return fine;
+    marker m = {space,
+                options,
+                highest_degree,
+                {mesh, errors, dg_allocate(mesh->cell_count, sizeof(ranked), error)},
+                .marks = marks};
+    *marks = (dg_marks){
+        {dg_allocate(dg_cells_and_ghosts(mesh), sizeof(int), error), .is_anisotropic = options->anisotropic},
+        dg_allocate(mesh->cell_count, sizeof(int), error)};
+    const bool goes_on = !DG_AGREE(mesh->communicator, error) && choose_marks(&m, error);
+    free(m.ranks.cells);
+    return goes_on && !error->status;
+}
+
+void dg_marks_free(dg_marks *marks)
+{
+    free(marks->refinement.splits);
+    free(marks->raises);
 }

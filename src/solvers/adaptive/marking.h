@@ -1,12 +1,19 @@
+/* Which cells to refine, and how. */
 #ifndef DG_SOLVERS_ADAPTIVE_MARKING_H
 #define DG_SOLVERS_ADAPTIVE_MARKING_H
 
 #include "core/space/space.h"
-#include "dgfem/adapt.h"
+#include "solvers/adaptive/estimate.h"
 
-/* The next mesh, or NULL if the limit on unknowns leaves no room for one worth solving. The options must be
- * complete. */
-dg_mesh *dg_refine_by_indicators(const dg_space *space, const dg_adapt_options *options,
-                                 const double *indicators, dg_error *error);
+typedef struct dg_marks {
+    dg_refinement refinement; /* balanced */
+    int *raises;              /* by cell: -1, 0 or 1, for the degrees of all its fields */
+} dg_marks;
+
+/* False if nothing can be refined, or the limit on unknowns leaves no room for a mesh worth solving. The
+ * options must be complete, and the marks are to be freed in any case. */
+bool dg_mark_cells(const dg_space *space, const dg_adapt_options *options, int highest_degree,
+                   const dg_cell_error *errors, dg_marks *marks, dg_error *error);
+void dg_marks_free(dg_marks *marks);
 
 #endif
