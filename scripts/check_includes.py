@@ -11,7 +11,7 @@ LAYERS = [["core"], ["core/kernels", "core/ranks"], ["core/dual", "core/mesh"], 
           ["io/gmsh", "io/su2", "io/abaqus"], ["io/formats"], ["solvers/linear/direct", "solvers/linear/smoother"],
           ["solvers/linear/multigrid"], ["solvers/linear/matrix_free"],
           ["solvers/linear/krylov"], ["mpi", "serial"], ["mpi/petsc"], ["solvers/nonlinear"],
-          ["solvers/adaptive", "solvers/time", "solvers/eigen", "review"], ["solvers/studies"],
+          ["solvers/time", "solvers/eigen", "review"], ["solvers/adaptive", "solvers/studies"],
           ["case/expression"], ["case/read"], ["case/build"], ["case/run"],
           ["case/studies"], ["case"], ["cli"]]
 RANKS = {folder: rank for rank, folders in enumerate(LAYERS) for folder in folders}
