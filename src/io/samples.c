@@ -149,3 +149,14 @@ void dg_samples_free(dg_samples *samples)
     free(samples->quantities.items);
     dg_arena_free(&samples->memory);
 }
+
+const char *const dg_label_names[DG_CELL_LABELS] = {"region", "level", "degree"};
+
+int dg_label_of(const dg_space *space, int cell, dg_cell_label label)
+{
+    int degree = 0;
+    for (int field = 0; field < space->field_count; field++)
+        degree = dg_larger(degree, dg_space_degree(space, cell, field));
+    const dg_cell *own = &space->mesh->cells[cell];
+    return label == DG_REGION_LABEL ? own->tag : label == DG_LEVEL_LABEL ? own->level : degree;
+}

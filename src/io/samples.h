@@ -26,4 +26,9 @@ void dg_samples_free(dg_samples *samples);
 /* NULL if there is none of that name. */
 const dg_sampled *dg_find_sampled(const dg_samples *samples, const char *name);
 
+/* Whole numbers by cell. The degree is the highest of its fields'. */
+typedef enum dg_cell_label { DG_REGION_LABEL, DG_LEVEL_LABEL, DG_DEGREE_LABEL, DG_CELL_LABELS } dg_cell_label;
+extern const char *const dg_label_names[DG_CELL_LABELS];
+int dg_label_of(const dg_space *space, int cell, dg_cell_label label);
+
 #endif

@@ -14,6 +14,7 @@ typedef struct writer {
     dg_file file;
     dg_base64 encoder;
     const dg_mesh *mesh;
+    const dg_space *space;
     const dg_samples *samples;
     dg_index points;
 } writer;
@@ -167,11 +168,13 @@ static void write_grid(writer *w)
     for (int i = 0; i < w->samples->quantities.count; i++)
         write_quantity(w, &w->samples->quantities.items[i]);
     dg_file_text(&w->file, "</PointData>\n<CellData>\n");
-    begin_array(w, "Int32", "region", 1, (uint64_t)count_vtk_cells(w) * sizeof(int32_t));
-    for (int i = 0; i < mesh->cell_count; i++)
-        for (int k = 0; k < part_count(mesh->cells[i].type, w->samples->degree); k++)
-            put(w, &(int32_t){mesh->cells[i].tag}, sizeof(int32_t));
-    end_array(w);
+    for (dg_cell_label label = 0; label < DG_CELL_LABELS; label++) {
+        begin_array(w, "Int32", dg_label_names[label], 1, (uint64_t)count_vtk_cells(w) * sizeof(int32_t));
+        for (int i = 0; i < mesh->cell_count; i++)
+            for (int k = 0; k < part_count(mesh->cells[i].type, w->samples->degree); k++)
+                put(w, &(int32_t){dg_label_of(w->space, i, label)}, sizeof(int32_t));
+        end_array(w);
+    }
     dg_file_text(&w->file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
 }
 
@@ -191,8 +194,10 @@ static void write_index(const writer *w, const char *path, const char *folder, i
     dg_file_text(&file, "</PPoints>\n<PPointData>\n");
     for (int i = 0; i < w->samples->quantities.count; i++)
         declare_quantity(&file, w->mesh, &w->samples->quantities.items[i]);
-    dg_file_text(&file,
-                 "</PPointData>\n<PCellData>\n<PDataArray type=\"Int32\" Name=\"region\"/>\n</PCellData>\n");
+    dg_file_text(&file, "</PPointData>\n<PCellData>\n");
+    for (dg_cell_label label = 0; label < DG_CELL_LABELS; label++)
+        dg_file_format(&file, "<PDataArray type=\"Int32\" Name=\"%s\"/>\n", dg_label_names[label]);
+    dg_file_text(&file, "</PCellData>\n");
     for (int i = 0; i < pieces; i++) {
         dg_file_text(&file, "<Piece Source=\"");
         dg_file_markup(&file, strrchr(folder, '/') ? strrchr(folder, '/') + 1 : folder);
@@ -274,8 +279,10 @@ dg_status dg_write_vtu(const char *path, const dg_solution *solution, dg_problem
     const dg_mesh *mesh = solution->space->mesh;
     dg_samples samples =
         dg_sample(solution, problem, dg_larger(solution->space->degree, mesh->degree), error);
-    writer w = {
-        .mesh = mesh, .samples = &samples, .points = samples.offsets ? samples.offsets[mesh->cell_count] : 0};
+    writer w = {.mesh = mesh,
+                .space = solution->space,
+                .samples = &samples,
+                .points = samples.offsets ? samples.offsets[mesh->cell_count] : 0};
     if (!error->status && mesh->communicator) {
         write_pieces(&w, path, &samples.memory, error);
     } else if (!error->status) {

@@ -146,6 +146,23 @@ static void write_wanted(dg_file *page, const dg_scene *scene, const dg_wanted_p
         write_picture(page, scene, quantity, entry);
 }
 
+/* Only if it differs between the cells. */
+static void write_label(dg_file *page, const dg_scene *scene, const dg_space *space, dg_cell_label label)
+{
+    const dg_index *offsets = scene->samples->offsets;
+    const int count = space->mesh->cell_count;
+    bool differs = false;
+    for (int cell = 1; cell < count; cell++)
+        differs |= dg_label_of(space, cell, label) != dg_label_of(space, 0, label);
+    double *values = differs ? dg_allocate(offsets[count], sizeof *values, page->error) : NULL;
+    for (int cell = 0; values && cell < count; cell++)
+        for (dg_index point = offsets[cell]; point < offsets[cell + 1]; point++)
+            values[point] = dg_label_of(space, cell, label);
+    if (values)
+        (space->mesh->dim == 1 ? write_line : dg_write_scene)(page, scene, dg_label_names[label], values);
+    free(values);
+}
+
 static void write_all(dg_file *page, const dg_space *space, const dg_samples *samples,
                       const dg_picture_plan *plan)
 {
@@ -158,8 +175,11 @@ static void write_all(dg_file *page, const dg_space *space, const dg_samples *sa
     if ((plan->window || dg_scene_zoom(&scene, page->error)) && draws_mesh)
         dg_write_scene(page, &scene, plan->window ? "mesh, in the window" : "mesh, near its finest part",
                        NULL);
-    if (!plan->only_wanted)
+    if (!plan->only_wanted) {
+        write_label(page, &scene, space, DG_LEVEL_LABEL);
+        write_label(page, &scene, space, DG_DEGREE_LABEL);
         write_usual(page, &scene, space->field_count, plan);
+    }
     for (int i = 0; i < plan->wanted_count; i++)
         write_wanted(page, &scene, &plan->wanted[i]);
 }
