@@ -8,6 +8,33 @@
 #include "core/traps.h"
 #include "dgfem/io.h"
 
+/* The case's fields on the stored mesh, with the stored degrees if the cells have their own. */
+static dg_solution *read_for_new_mesh(const dg_run *run, const char *path)
+{
+    const dg_case *source = run->source;
+    dg_error *error = run->error;
+    dg_solution *uniform =
+        dg_read_checkpoint(path, source->fields.count, source->fields.items, source->communicator, error);
+    if (!uniform || source->is_transient)
+        return uniform;
+    dg_solution *stored = dg_read_checkpoint(path, 0, NULL, source->communicator, &(dg_error){0});
+    if (!stored || !stored->space->has_own_degrees) {
+        dg_solution_destroy(stored);
+        return uniform;
+    }
+    dg_field *fields = dg_duplicate(source->fields.items, source->fields.count, sizeof *fields, error);
+    for (int i = 0; fields && i < source->fields.count; i++)
+        fields[i].degree = stored->space->fields[i].degree;
+    dg_space *space = dg_space_with_fields(stored->space, fields, 0, error);
+    dg_solution *own = dg_solution_create(space, error);
+    dg_solution_transfer(own, stored, error);
+    dg_space_destroy(space);
+    free(fields);
+    dg_solution_destroy(stored);
+    dg_solution_destroy(uniform);
+    return own;
+}
+
 static void resume(dg_run *run)
 {
     dg_case *source = run->source;
@@ -18,18 +45,22 @@ static void resume(dg_run *run)
         dg_notify_of_fresh_start(run, path);
         return;
     }
-    /* A march must go on in the very same space. A steady solve takes any first guess. */
+    /* A march must go on in the very same space, unless its mesh follows it. A steady solve takes any first
+     * guess. */
     const dg_space *space = source->solution->space;
-    dg_solution *stored =
-        dg_read_checkpoint(path, source->fields.count, source->is_transient ? NULL : source->fields.items,
-                           source->communicator, run->error);
-    if (stored && (source->study->changes_mesh ? stored->space->mesh->dim != space->mesh->dim
-                                               : !dg_spaces_match(stored->space, space)))
+    const bool changes_mesh = source->study->changes_mesh || source->follow.every > 0;
+    dg_solution *stored = changes_mesh
+                              ? read_for_new_mesh(run, path)
+                              : dg_read_checkpoint(path, source->fields.count,
+                                                   source->is_transient ? NULL : source->fields.items,
+                                                   source->communicator, run->error);
+    if (stored && (changes_mesh ? stored->space->mesh->dim != space->mesh->dim
+                                : !dg_spaces_match(stored->space, space)))
         dg_fail(run->error, DG_BAD_INPUT,
                 "%s: the checkpoint has another mesh or other fields than the case; <initial checkpoint> can "
                 "start from it",
                 path);
-    if (source->is_transient) {
+    if (source->is_transient && !changes_mesh) {
         dg_solution_transfer(source->solution, stored, run->error);
     } else if (!run->error->status) {
         dg_solution *initial = source->solution;
@@ -56,7 +87,8 @@ dg_status dg_run_case(dg_run *run, dg_case *source, dg_error *error)
     if (!DG_AGREE(source->communicator, error) && run->folder && run->resumes &&
         !source->study->resumes_itself)
         resume(run);
-    dg_advise_before(run);
+    if (source->follow.every == 0) /* or else the march advises, on its first mesh */
+        dg_advise_before(run);
     run->values = dg_allocate(source->quantities.count, sizeof *run->values, error);
     run->field_errors = dg_allocate(source->fields.count, sizeof *run->field_errors, error);
 

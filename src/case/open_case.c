@@ -49,6 +49,8 @@ static void load_study(dg_loader *loader)
     result->study = dg_studies[0];
     for (const dg_study *const *study = dg_studies + 1; *study && !(*study)->is_analysis; study++) {
         const dg_attributes found = dg_single_element(loader, (*study)->element.name);
+        if (found.element && (*study)->changes_mesh && dg_single_element(loader, "time").element)
+            continue; /* The march reads it. */
         if (found.element && element.element)
             dg_attribute_fail(&element, NULL, "this cannot go with <%s>: a case has one study",
                               found.element->name);

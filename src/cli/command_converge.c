@@ -136,7 +136,7 @@ void command_converge(const invocation *call, dg_error *error)
     if (!dg_case_has_exact(base) && !base->quantities.count)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has no <exact>, <functional> or <probe> to converge",
                 call->operand);
-    if (base->study->changes_mesh)
+    if (base->study->changes_mesh || base->follow.every > 0)
         dg_fail(error, DG_BAD_INPUT, "%s: the case has <%s>, whose levels 'dgfem run' shows", call->operand,
                 base->study->element.name);
     study s = {.table.has_heading = true};

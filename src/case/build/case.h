@@ -5,6 +5,7 @@
 #include "case/expression/expression.h"
 #include "case/read/document.h"
 #include "core/assembly/problem.h"
+#include "dgfem/adapt.h"
 #include "dgfem/case.h"
 #include "dgfem/functional.h"
 #include "dgfem/march.h"
@@ -24,6 +25,12 @@ typedef struct dg_written_function {
     dg_function function;
     const char *place;
 } dg_written_function;
+
+/* What one <initial> sets. */
+typedef struct dg_initial_value {
+    int field;
+    dg_function value;
+} dg_initial_value;
 
 typedef enum dg_linear_choice {
     DG_LINEAR_AUTO,
@@ -65,6 +72,9 @@ struct dg_case {
     dg_problem *problem;
     DG_LIST(const dg_formulation *) solids; /* among its operators */
     dg_solution *solution;
+    dg_mesh *first_mesh;    /* that the solution had */
+    dg_mesh *unmapped_mesh; /* NULL without a mapping */
+    dg_function mapping;
     DG_LIST(dg_quantity) quantities;
     dg_requests requests;
 
@@ -76,7 +86,9 @@ struct dg_case {
     bool uses_time;
     DG_LIST(dg_written_function)
     differentiated; /* data that may jump, under a grad or div in the equations */
-    DG_LIST(dg_function) initial_states;
+    DG_LIST(dg_initial_value) initial_values;
+    const dg_function *initial_rates; /* by field; NULL if there are none */
+    bool starts_from_checkpoint;
     const struct dg_study *study;
     void *study_options;
     int analysis_count;
@@ -86,6 +98,7 @@ struct dg_case {
     } analyses[DG_MOST_ANALYSES];
     bool is_transient;
     dg_time_options time;
+    dg_follow_options follow; /* Its interval is 0 if the mesh stays. */
 
     bool writes_vtu, writes_report, writes_checkpoints;
     double history_interval, checkpoint_interval;
@@ -94,5 +107,18 @@ struct dg_case {
 double dg_quantity_value(const dg_case *self, const dg_quantity *quantity, const dg_solution *solution,
                          dg_error *error);
 bool dg_case_has_exact(const dg_case *self);
+
+/* Sets the initial state again, on any mesh. It suits dg_follow_options, with the case as the data. */
+void dg_set_initial_state(dg_solution *solution, void *source, dg_error *error);
+
+/* A dg_mapping, for the expression of a <mesh>. */
+typedef struct dg_mapper {
+    dg_function function;
+    int dim;
+    dg_workspace *workspace;
+    dg_error *error;
+} dg_mapper;
+
+void dg_map_point(const double *from, double *to, void *mapper);
 
 #endif

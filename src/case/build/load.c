@@ -125,6 +125,7 @@ static void load_checkpoint(dg_attributes *a)
     dg_case *result = loader->result;
     if (dg_attribute_text(a, "value") || dg_attribute_text(a, "field") || dg_attribute_text(a, "rate"))
         dg_attribute_fail(a, "checkpoint", "a checkpoint gives all fields, and goes with no other attribute");
+    result->starts_from_checkpoint = true;
     dg_solution *stored = read_everywhere(a);
     if (stored && stored->space->mesh->dim != loader->mesh->dim)
         dg_attribute_fail(a, "checkpoint", "its mesh is in %dD, and the case's in %dD",
@@ -157,6 +158,7 @@ static void load_rates(dg_loader *loader)
         a.field = dg_attribute_field(&a, "field");
         rates[a.field] = dg_attribute_function(&a, "rate", true, loader->error);
         a.is_placed = loader->error->status;
+        result->initial_rates = rates;
         dg_solution_set_rates(result->solution, result->problem, rates, loader->error);
         dg_attribute_blame(&a, "rate");
     }
@@ -176,10 +178,9 @@ static void load_initial(dg_loader *loader)
         if (dg_attribute_text(&a, "rate") && !dg_attribute_text(&a, "value"))
             continue;
         const dg_function state = dg_attribute_function(&a, "value", true, error);
-        if (!dg_project_finely(result->solution, a.field, state,
-                               error->status ? 0 : result->problem->quadrature_degree, error) &&
-            !state.of_state)
-            DG_PUSH(result->initial_states, state, error);
+        dg_project_finely(result->solution, a.field, state,
+                          error->status ? 0 : result->problem->quadrature_degree, error);
+        DG_PUSH(result->initial_values, ((dg_initial_value){a.field, state}), error);
         if (error->status == DG_BAD_STATE) {
             error->status = DG_BAD_INPUT;
             dg_attribute_blame(&a, "value");
@@ -188,6 +189,7 @@ static void load_initial(dg_loader *loader)
     load_rates(loader);
     if (error->status)
         return;
+    result->first_mesh = dg_mesh_retain(result->solution->space->mesh);
     double x[3];
     find_some_point(loader->mesh, x, loader->error);
     for (int field = 0; !error->status && field < result->fields.count; field++) {
@@ -199,6 +201,16 @@ static void load_initial(dg_loader *loader)
                               &ignored, &trial) != DG_BAD_STATE)
             *error = trial;
     }
+}
+
+void dg_set_initial_state(dg_solution *solution, void *source, dg_error *error)
+{
+    const dg_case *self = source;
+    for (const dg_initial_value *own = self->initial_values.items;
+         own < self->initial_values.items + self->initial_values.count; own++)
+        dg_project_finely(solution, own->field, own->value, self->problem->quadrature_degree, error);
+    if (self->initial_rates)
+        dg_solution_set_rates(solution, self->problem, self->initial_rates, error);
 }
 
 static const char *stem_of(dg_document *document, dg_error *error)
@@ -275,7 +287,11 @@ void dg_clear_case(dg_case *self)
     FORGET(self->quantities);
     FORGET(self->solids);
     FORGET(self->differentiated);
-    FORGET(self->initial_states);
+    FORGET(self->initial_values);
+    dg_mesh_destroy(self->first_mesh);
+    dg_mesh_destroy(self->unmapped_mesh);
+    self->first_mesh = self->unmapped_mesh = NULL;
+    self->initial_rates = NULL;
     FORGET(self->fields);
     dg_program_free(&self->program);
     self->program = (dg_program){0};

@@ -89,16 +89,9 @@ static void read_file(dg_attributes *a, const char *path)
     dg_attribute_blame(a, "periodic");
 }
 
-typedef struct mapping {
-    dg_function function;
-    int dim;
-    dg_workspace *workspace;
-    dg_error *error;
-} mapping;
-
-static void map_point(const double *from, double *to, void *data)
+void dg_map_point(const double *from, double *to, void *mapper)
 {
-    const mapping *self = data;
+    const dg_mapper *self = mapper;
     dg_points at = dg_workspace_begin(self->workspace, DG_SLICE);
     at.dim = self->dim;
     at.x = dg_constant(&at, dg_vector_shape(at.dim), from);
@@ -117,9 +110,11 @@ static void apply_mapping(dg_attributes *a)
     if (!node || loader->error->status)
         return;
     dg_error failure = {0}, consequence = {0};
-    mapping self = {dg_attribute_bind(a, "mapping", node), loader->mesh->dim,
-                    dg_workspace_create(&consequence), &failure};
-    replace(loader, dg_mesh_curve(loader->mesh, degree, map_point, &self, &consequence));
+    dg_mapper self = {dg_attribute_bind(a, "mapping", node), loader->mesh->dim,
+                      dg_workspace_create(&consequence), &failure};
+    loader->result->mapping = self.function;
+    loader->result->unmapped_mesh = dg_mesh_retain(loader->mesh);
+    replace(loader, dg_mesh_curve(loader->mesh, degree, dg_map_point, &self, &consequence));
     dg_workspace_destroy(self.workspace);
     DG_AGREE(loader->result->communicator, &failure);
     *loader->error = failure.status ? failure : consequence;

@@ -52,9 +52,11 @@ static dg_dual evaluate_and_discard(const dg_points *at, dg_dual u, dg_dual grad
 static void watch_initial_states(dg_case *source, const dg_reviewer *reviewer)
 {
     source->program.watches_tables = true;
-    for (int i = 0; source->program.tables.count && i < source->initial_states.count; i++) {
+    for (int i = 0; source->program.tables.count && i < source->initial_values.count; i++) {
+        if (source->initial_values.items[i].value.of_state)
+            continue;
         const dg_functional visit = {
-            .function = {.of_state = evaluate_and_discard, .data = &source->initial_states.items[i]}};
+            .function = {.of_state = evaluate_and_discard, .data = &source->initial_values.items[i].value}};
         dg_error failure = *reviewer->error;
         dg_integrate(&visit, NULL, reviewer->solution, &failure);
         dg_review_failure(reviewer, &failure);
@@ -94,8 +96,9 @@ void dg_advise_before(dg_run *run)
     review_derivatives(source, &reviewer);
     const dg_sweep_plan projection = {.quadrature_degree = dg_larger(2 * source->solution->space->degree + 3,
                                                                      source->problem->quadrature_degree)};
-    for (int i = 0; source->is_transient && !run->has_resumed && i < source->initial_states.count; i++)
-        dg_review_function(&reviewer, &source->initial_states.items[i], projection);
+    for (int i = 0; source->is_transient && !run->has_resumed && i < source->initial_values.count; i++)
+        if (!source->initial_values.items[i].value.of_state)
+            dg_review_function(&reviewer, &source->initial_values.items[i].value, projection);
     if (source->is_transient && !run->has_resumed)
         watch_initial_states(run->source, &reviewer);
 }

@@ -8,39 +8,43 @@
 
 #include <string.h>
 
-static const dg_functional *find_goal(dg_attributes *a)
+typedef struct adaptive_options {
+    dg_adapt_options adapt; /* without the goals themselves */
+    const int *goals;       /* their numbers among the quantities */
+} adaptive_options;
+
+static const adaptive_options *options_of(const dg_run *run)
 {
-    const dg_case *result = a->loader->result;
-    dg_suggestion suggestion = {.unknown = dg_attribute_text(a, "goal")};
-    for (int i = 0; suggestion.unknown && i < result->quantities.count; i++) {
-        const dg_quantity *quantity = &result->quantities.items[i];
-        if (quantity->functional.statistic >= DG_MAXIMUM && strcmp(quantity->name, suggestion.unknown) == 0)
-            dg_attribute_fail(a, "goal",
-                              "'%s' is a max or a min, which has no derivative and cannot be a goal",
-                              quantity->name);
-        if (strcmp(quantity->name, suggestion.unknown) == 0)
-            return &quantity->functional;
-        dg_suggestion_offer(&suggestion, quantity->name);
-    }
-    if (suggestion.unknown)
-        dg_attribute_fail(a, "goal", "the case has no functional '%s'%s", suggestion.unknown,
-                          dg_suggestion_text(&suggestion));
-    return NULL;
+    return run->source->study_options;
+}
+
+static const char *name_of_goal(const dg_run *run, int goal)
+{
+    return run->source->quantities.items[options_of(run)->goals[goal]].name;
 }
 
 static void load(dg_attributes *a)
 {
-    dg_adapt_options *options = a->loader->result->study_options;
-    options->goal = find_goal(a);
+    static const char *const timed[] = {"every", "indicator"};
+    adaptive_options *own = a->loader->result->study_options;
+    dg_adapt_options *options = &own->adapt;
+    for (int i = 0; i < DG_COUNT(timed); i++)
+        if (dg_attribute_text(a, timed[i]))
+            dg_attribute_fail(a, timed[i], "this needs a <time>");
+    if (dg_attribute_text(a, "goal"))
+        own->goals = dg_attribute_quantities(a, "goal", &options->goal_count);
+    options->refining =
+        (dg_refining)dg_attribute_choice(a, "refine", (const char *const[]){"h", "p", "hp", NULL}, 0);
+    options->anisotropic = dg_attribute_flag(a, "anisotropic", false);
     options->marking =
         (dg_marking)dg_attribute_choice(a, "marking", (const char *const[]){"fraction", "bulk", NULL}, 0);
     options->fraction = dg_attribute_positive(a, "fraction", 0);
     if (options->fraction > 1)
         dg_attribute_fail(a, "fraction", "this is %g, but can be at most 1", options->fraction);
-    options->levels = dg_attribute_integer(a, "levels", 0, 1, 40);
+    options->levels = dg_attribute_integer(a, "levels", 0, 1, DG_MOST_LEVELS);
     options->tolerance = dg_attribute_positive(a, "tolerance", 0);
     options->max_unknowns = (dg_index)ceil(fmin(dg_attribute_positive(a, "max-dofs", 0), 1e18));
-    if (options->tolerance > 0 && options->fraction == 1 && !options->goal)
+    if (options->tolerance > 0 && options->fraction == 1 && !own->goals)
         dg_attribute_fail(a, "tolerance",
                           "uniform refinement without a goal makes no estimate to compare this with");
 }
@@ -59,13 +63,17 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
     dg_level_list *levels = run->record;
     dg_case *source = run->source;
     const dg_space *space = level->solution->space;
+    const int goal_count = options_of(run)->adapt.goal_count;
     const dg_level_record record = {
         level->progress.newton_steps,
         dg_mesh_total_cells(space->mesh),
         dg_space_total_size(space),
         level->value,
         level->estimate,
-        dg_arena_allocate(&source->document.memory, source->quantities.count, sizeof(double), error)};
+        dg_arena_allocate(&source->document.memory, source->quantities.count, sizeof(double), error),
+        dg_arena_allocate(&source->document.memory, goal_count, sizeof(dg_goal_value), error)};
+    for (int i = 0; record.goals && i < goal_count; i++)
+        record.goals[i] = level->goals[i];
     run->progress.newton_steps += level->progress.newton_steps;
     run->progress.linear_iterations += level->progress.linear_iterations;
     dg_evaluate_quantities(source, level->solution, record.values, error);
@@ -82,34 +90,61 @@ static void record_level(const dg_level *level, void *data, dg_error *error)
 
 static void run_adaptive(dg_run *run, const dg_solver_options *options)
 {
-    dg_adapt_options adapt = *(const dg_adapt_options *)run->source->study_options;
+    dg_case *source = run->source;
+    dg_adapt_options adapt = options_of(run)->adapt;
+    dg_functional *goals = dg_allocate(adapt.goal_count, sizeof *goals, run->error);
+    for (int i = 0; goals && i < adapt.goal_count; i++)
+        goals[i] = source->quantities.items[options_of(run)->goals[i]].functional;
+    adapt.goal = adapt.goal_count ? goals : NULL;
     adapt.solver = *options;
     adapt.on_level = record_level;
     adapt.data = run;
+    dg_mapper mapper = {source->mapping, source->first_mesh->dim, dg_workspace_create(run->error),
+                        run->error};
+    if (source->unmapped_mesh && !source->has_stored_mesh &&
+        source->solution->space->mesh == source->first_mesh) {
+        adapt.unmapped = source->unmapped_mesh;
+        adapt.mapping = dg_map_point;
+        adapt.mapping_data = &mapper;
+    }
     const dg_watch watch = dg_run_watch(run);
-    dg_adapt_watched(run->source->problem, &run->source->solution, &adapt, &watch, run->error);
+    dg_adapt_watched(source->problem, &source->solution, &adapt, &watch, run->error);
+    dg_workspace_destroy(mapper.workspace);
+    free(goals);
     dg_run_write_result(run);
 }
 
-static const dg_functional *goal_of(const dg_run *run)
+/* NULL if there is none, or the run has failed. */
+static const dg_level_record *last_level(const dg_run *run)
 {
-    return ((const dg_adapt_options *)run->source->study_options)->goal;
+    const dg_level_list *levels = run->record;
+    return levels->count && run->converged ? &levels->items[levels->count - 1] : NULL;
+}
+
+static void summarise(const dg_run *run, dg_text_table *pairs)
+{
+    char label[256];
+    for (int i = 0; last_level(run) && i < options_of(run)->adapt.goal_count; i++) {
+        dg_format(label, sizeof label, "error bar of %s", name_of_goal(run, i));
+        dg_add_pair(pairs, label, "%.1e", last_level(run)->goals[i].error_bar);
+    }
 }
 
 static void tabulate(const dg_run *run, dg_text_table *table)
 {
-    const dg_case *source = run->source;
+    static const char *const heading[] = {"level", "cells", "unknowns", "Newton steps", "jumps"};
     const dg_level_list *levels = run->record;
-    const bool has_goal = goal_of(run);
-    const dg_setting *goal = dg_element_find(dg_document_find(&source->document, "adapt"), "goal");
-    const char *const heading[] = {
-        "level",    "cells",    "unknowns", "Newton steps", has_goal ? goal->value : "jumps",
-        "estimate", "corrected"};
+    const int goal_count = options_of(run)->adapt.goal_count;
     if (!levels->count)
         return;
     table->has_heading = true;
-    for (int k = 0; k < (has_goal ? 7 : 5); k++)
+    for (int k = 0; k < DG_COUNT(heading) - (goal_count > 0); k++)
         dg_add_cell(table, "%s", heading[k]);
+    for (int k = 0; k < 3 * goal_count; k++)
+        dg_add_cell(table, "%s",
+                    k % 3 == 0   ? name_of_goal(run, k / 3)
+                    : k % 3 == 1 ? "estimate"
+                                 : "corrected");
     dg_end_row(table);
     for (int i = 0; i < levels->count; i++) {
         const dg_level_record *level = &levels->items[i];
@@ -117,11 +152,13 @@ static void tabulate(const dg_run *run, dg_text_table *table)
         dg_add_cell(table, "%lld", (long long)level->cells);
         dg_add_cell(table, "%lld", (long long)level->unknowns);
         dg_add_cell(table, "%d", level->newton_steps);
-        if (has_goal)
-            dg_add_cell(table, "%#.8g", level->value);
-        dg_add_cell(table, isnan(level->estimate) ? "-" : "%.2e", level->estimate);
-        if (has_goal)
-            dg_add_cell(table, isnan(level->estimate) ? "-" : "%#.8g", level->value + level->estimate);
+        if (!goal_count)
+            dg_add_cell(table, isnan(level->estimate) ? "-" : "%.2e", level->estimate);
+        for (const dg_goal_value *goal = level->goals; goal < level->goals + goal_count; goal++) {
+            dg_add_cell(table, "%#.8g", goal->value);
+            dg_add_cell(table, isnan(goal->estimate) ? "-" : "%.2e", goal->estimate);
+            dg_add_cell(table, isnan(goal->estimate) ? "-" : "%#.8g", goal->value + goal->estimate);
+        }
         dg_end_row(table);
     }
 }
@@ -141,6 +178,12 @@ static void write_json(const dg_run *run, dg_json *out)
         dg_json_close(out, "}");
     }
     dg_json_close(out, "]");
+    if (!last_level(run) || !options_of(run)->adapt.goal_count)
+        return;
+    dg_json_open(out, "error_bars", "{");
+    for (int i = 0; i < options_of(run)->adapt.goal_count; i++)
+        dg_json_number(out, name_of_goal(run, i), last_level(run)->goals[i].error_bar);
+    dg_json_close(out, "}");
 }
 
 static void report(const dg_run *run, dg_file *page)
@@ -161,7 +204,7 @@ static void report(const dg_run *run, dg_file *page)
     const dg_series series[] = {{"value", count, *rows, *rows + 1, .stride = 4},
                                 {"corrected", count, *rows, *rows + 2, .stride = 4},
                                 {NULL, count, *rows, *rows + 3, .stride = 4}};
-    if (goal_of(run))
+    if (options_of(run)->adapt.goal_count)
         dg_write_plot(page, &(dg_plot){"The goal", "unknowns", .log_x = true, .markers = true, 2, series});
     if (!isnan(rows[0][3]))
         dg_write_plot(page, &(dg_plot){"Estimated error", "unknowns", true, true, true, 1, series + 2});
@@ -177,13 +220,17 @@ static void free_record(void *record)
 /* clang-format off */
 const dg_study dg_adaptive_study = {
     .element = {"adapt", "Refines the mesh, until the first limit that is met; five levels if none is set", true, .attributes = DG_ATTRIBUTES(
-        {"goal", "a functional to refine for; without one, jumps decide"},
+        {"goal", "the functionals or probes to refine for; without one, jumps decide"},
+        {"refine", "h, the default, splits cells; p raises their degrees; hp chooses for each"},
+        {"anisotropic", "true splits a cell only along the axes that hold its error"},
+        {"every", "with <time>: the interval at which the mesh is refined and coarsened"},
+        {"indicator", "with <time>: refine where this is large; by default where the solution is rough"},
         {"marking", "fraction, the default, of the cells; or bulk, a fraction of the error"},
         {"fraction", "0.2 by default, or 0.5 for bulk; 1 refines uniformly"},
-        {"levels", "the number of meshes to solve on"},
-        {"tolerance", "on the estimate"},
+        {"levels", "the number of meshes to solve on; with <time> of levels, 3 by default"},
+        {"tolerance", "on the estimate, or with <time> on the indicator"},
         {"max-dofs", "the most unknowns on any refined mesh"})},
-    .options_size = sizeof(dg_adapt_options), .record_size = sizeof(dg_level_list), .free_record = free_record,
+    .options_size = sizeof(adaptive_options), .record_size = sizeof(dg_level_list), .free_record = free_record,
     .stage = "Level", .changes_mesh = true,
-    .load = load, .run = run_adaptive, .tabulate = tabulate, .write_json = write_json, .report = report};
+    .load = load, .run = run_adaptive, .summarise = summarise, .tabulate = tabulate, .write_json = write_json, .report = report};
 /* clang-format on */

@@ -1,5 +1,6 @@
 /* <time>, and what <output> says of time */
 #include "case/expression/switches.h"
+#include "case/studies/following.h"
 #include "case/studies/transient_files.h"
 #include "io/report/page.h"
 #include "solvers/time/suitability.h"
@@ -68,6 +69,7 @@ static void load(dg_attributes *a)
                                       &time->switch_count, loader->error);
     dg_attribute_blame(a, NULL);
     load_intervals(loader);
+    dg_load_following(loader);
 }
 
 static void summarise(const dg_run *run, dg_text_table *pairs)

@@ -6,6 +6,7 @@
 #include "case/studies/transient_files.h"
 
 #include "case/run/tallies.h"
+#include "case/studies/following.h"
 #include "dgfem/io.h"
 
 #include <stdio.h>
@@ -241,29 +242,31 @@ static void list_files(dg_run *run, const recorder *r)
 void dg_run_transient(dg_run *run, const dg_solver_options *solver)
 {
     dg_case *source = run->source;
-    dg_solution *solution = source->solution;
     dg_error *error = run->error;
-    recorder r = {run, solution->time, .last_checkpoint_seconds = dg_seconds()};
-    run->start_time = solution->time;
+    const double start = source->solution->time;
+    recorder r = {run, start, .last_checkpoint_seconds = dg_seconds()};
+    run->start_time = start;
     if (run->has_resumed)
-        take_over_files(&r, solution->time, error);
+        take_over_files(&r, start, error);
     dg_time_options options = source->time;
     options.linear_solver = solver->linear_solver;
     options.on_step = record_step;
     options.data = &r;
     if (!run->has_resumed) { /* A march of no length checks and limits the initial state. */
-        const dg_time_options at_start = {solution->time, options.method, .interval = options.end,
+        const dg_time_options at_start = {start, options.method, .interval = options.end,
                                           .switch_count = options.switch_count, .switches = options.switches};
-        dg_march(source->problem, solution, &at_start, NULL, error);
+        dg_march_case(run, &at_start, true, NULL);
     }
+    if (source->follow.every > 0)
+        dg_advise_before(run);
     r.averages = dg_start_tallies(run);
     if (!run->has_resumed) {
         if (run->folder)
             set_checkpoint_aside(run, error);
-        record_step(solution, &(dg_time_progress){.at_interval = true}, &r, error);
+        record_step(source->solution, &(dg_time_progress){.at_interval = true}, &r, error);
     }
     const bool has_started = !error->status;
-    dg_march(source->problem, solution, &options, &run->time_progress, error);
+    dg_march_case(run, &options, false, &run->time_progress);
     run->progress.newton_steps = (int)run->time_progress.newton_steps;
     run->progress.linear_iterations = (int)run->time_progress.linear_iterations;
     if (run->folder && error->status == DG_NOT_CONVERGED)
