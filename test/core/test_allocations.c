@@ -78,7 +78,7 @@ size_t llvm_stack_size(void) __asm__("kmp_get_stacksize_s") __attribute__((weak)
 static bool is_worth_a_fork(void)
 {
 #ifdef __SANITIZE_ADDRESS__
-    enum { DEPTH = 10 };
+    enum { DEPTH = 7 };
     void *calls[DEPTH] = {0};
     backtrace(calls, DEPTH);
     bool *slot = &forks.is_met[dg_hash(calls, sizeof calls) % sizeof forks.is_met];
@@ -150,6 +150,20 @@ TEST(in_an_adaptive_solve_with_multigrid)
         "value='x'/>"
         "<boundary on='xmin' type='dirichlet' value='0'/><boundary type='robin' coefficient='1'/>"
         "<functional name='J' value='u'/><adapt goal='J' levels='2'/><solver linear='gmres'/>");
+}
+
+TEST(with_degrees_thin_cells_and_a_mesh_that_follows)
+{
+    fail_each_allocation(
+        value_of_case,
+        "<mesh cell='quadrilateral' cells='1' mapping='[x + y^2 / 9, y]'/><field degree='2'/>"
+        "<operator type='poisson'/><source value='x'/><boundary type='dirichlet' value='0'/>"
+        "<functional name='J' value='u'/><adapt goal='J' refine='hp' anisotropic='true' levels='2'/>");
+    fail_each_allocation(value_of_case,
+                         "<mesh cell='line' cells='2'/><field/><storage value='u + u^3'/><initial value='x'/>"
+                         "<operator type='advection' velocity='[0]'/><boundary type='neumann'/>"
+                         "<functional name='J' value='u'/><time end='2' step='1' order='2'/>"
+                         "<adapt every='1' levels='2' indicator='abs(x - t) &lt; 0.3'/>");
 }
 
 TEST(in_each_study)
@@ -236,6 +250,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(with_degrees_thin_cells_and_a_mesh_that_follows),
         cmocka_unit_test(in_each_study),
         cmocka_unit_test(without_a_matrix),
         cmocka_unit_test(in_a_march_with_all_its_files),

@@ -171,6 +171,14 @@ TEST(memory_runs_out_in_an_adaptive_solve_with_multigrid)
         "<output vtu='false' report='false'/>");
 }
 
+TEST(memory_runs_out_as_the_mesh_follows_a_march)
+{
+    fail_allocations(
+        "<mesh cell='line' cells='4'/><field/><initial value='x'/><boundary type='neumann'/>"
+        "<operator type='advection' velocity='[0]'/><functional name='J' value='u'/>"
+        "<time end='2' step='1' order='2'/><adapt every='1' levels='2' indicator='abs(x - t) &lt; 0.3'/>");
+}
+
 TEST(memory_runs_out_without_a_matrix)
 {
     fail_allocations(MATRIX_FREE_WITH_AN_ADJOINT_AND_A_FREE_CONSTANT("2"));
@@ -205,6 +213,7 @@ int main(void)
         cmocka_unit_test(mumps_calls_a_jacobian_singular_and_then_serves_again),
         cmocka_unit_test(a_rank_that_leaves_out_calls_fails_those_of_the_others),
         cmocka_unit_test(memory_runs_out_in_an_adaptive_solve_with_multigrid),
+        cmocka_unit_test(memory_runs_out_as_the_mesh_follows_a_march),
         cmocka_unit_test(memory_runs_out_without_a_matrix),
         cmocka_unit_test(memory_runs_out_in_a_march_with_all_its_files),
         cmocka_unit_test(memory_runs_out_with_a_table_and_a_stored_field),
