@@ -2,9 +2,10 @@
 import math
 import subprocess
 import tempfile
+from pathlib import Path
 from typing import Iterator, Sequence
 
-from harness import BUILD, Result, case_path, dgfem, main, require, table
+from harness import BUILD, Result, dgfem, main, require, table
 
 # The title, the case, its settings, the cells a side of the coarser mesh for each degree from 1, and the order
 # that may be lost at even degrees. Without viscosity, Lax-Friedrichs loses up to half of one.
@@ -24,7 +25,7 @@ STUDIES: list[tuple[str, str, tuple[str, ...], tuple[int, ...], float]] = [
     ("Isentropic vortex, in time", "vortex", ("time.end=0.5",), (48, 48, 32, 32), 0),
 ]
 SLACK = 0.2
-CONVERGED_DRAG = 0.0563676  # from airfoil_limit
+CONVERGED_DRAG = 0.056289  # from airfoil_limit
 
 
 def judged(title: str, degree: int, orders: Sequence[float], loss: float = 0) -> str:
@@ -103,20 +104,47 @@ def airfoil() -> None:
     table("3b: the airfoil, adapted for drag", ["Unknowns", "Drag", "Estimate"], level_rows(result, "drag"))
 
 
+def airfoil_hp() -> None:
+    result = dgfem("run", "o_grid")
+    require(abs(result["values"]["drag"] - CONVERGED_DRAG) < 1e-5 and result["dofs"] <= 35_000, "the airfoil's drag by hp")
+    table("The airfoil on an O-grid, by anisotropic hp", ["Unknowns", "Drag", "Estimate"], level_rows(result, "drag"))
+
+
 def airfoil_limit() -> None:
-    """The drag without adaptivity: on one fine mesh, each degree starting from the last."""
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["gmsh", "-2", "-v", "1", "-clscale", "0.3", case_path("naca0012").with_suffix(".geo"), "-o",
-                        f"{folder}/fine.msh"], check=True)
-        settings = [f"mesh.file={folder}/fine.msh", "adapt.goal=", "adapt.fraction=1", "adapt.levels=1",
-                    "adapt.max-dofs=", "output.checkpoint=true"]
-        for degree in range(1, 5):
-            start = ["initial.value=", f"initial.checkpoint={folder}/naca0012.checkpoint"] if degree > 1 else []
-            result = dgfem("run", "naca0012", f"field.degree={degree}", *settings, *start, options=("--output", folder))
-            rows.append([str(degree), f"{result['dofs']:,}", f"{result['values']['drag']:.7f}"])
-    require(abs(result["values"]["drag"] - CONVERGED_DRAG) < 1e-6, "the converged drag")
-    table("The airfoil on a fine mesh", ["Degree", "Unknowns", "Drag"], rows)
+    """By hp on both meshes, which share nothing but the geometry."""
+    runs = [dgfem("run", "o_grid", "adapt.max-dofs=60000"),
+            dgfem("run", "naca0012", "adapt.refine=hp", "adapt.fraction=", "adapt.max-dofs=110000")]
+    for result in runs:
+        require(abs(result["values"]["drag"] - CONVERGED_DRAG) < 1e-5, "the converged drag")
+        table("The airfoil's limit", ["Unknowns", "Drag", "Estimate"], list(level_rows(result, "drag"))[-3:])
+
+
+def corner() -> None:
+    """The limit is the corrected value of a longer run."""
+    limit = dgfem("run", "l_shape", "adapt.max-dofs=20000")["levels"][-1]["corrected"]
+    levels = dgfem("run", "l_shape")["levels"]
+    errors = [limit - level["values"]["energy"] for level in levels]
+    for level, error in list(zip(levels, errors))[len(levels) // 2:]:
+        require(0.5 < level["estimate"] / error < 2, f"the corner's estimate at {level['dofs']} unknowns")
+    roots = [level["dofs"]**(1 / 3) for level in levels]
+    for first, last in (0, len(levels) // 2), (len(levels) // 2, -1):
+        require(math.log(errors[first] / errors[last]) > roots[last] - roots[first], "the corner's exponential rate")
+    table(f"An L-shaped domain, against {limit:.13f}", ["Unknowns", "Error", "Estimate"],
+          [[f"{level['dofs']:,}", f"{error:.1e}", f"{level['estimate']:.1e}"] for level, error in zip(levels, errors)][::4])
+
+
+def double_mach() -> None:
+    """Against the finest cells everywhere, by the density along two lines."""
+    runs, densities = [], []
+    for settings in (), ("mesh.refine=3", "adapt.levels=1", "adapt.every=1"):
+        with tempfile.TemporaryDirectory() as folder:
+            runs.append(dgfem("run", "double_mach", *settings, options=("--output", folder), threads=1))
+            densities.append([float(row.split(",")[-1]) for name in ("wall", "above")
+                              for row in Path(folder, f"double_mach_{name}.csv").read_text().splitlines()[1:]])
+    difference = sum(abs(a - b) for a, b in zip(*densities)) / sum(densities[1])
+    require(difference < 0.01 and runs[0]["solve_s"] < runs[1]["solve_s"] / 3, "the double Mach reflection")
+    table(f"A double Mach reflection; the densities differ by {100 * difference:.2f}%", ["Unknowns", "Seconds", "Mass"],
+          [[f"{run['dofs']:,}", f"{run['solve_s']:.0f}", f"{run['values']['mass']:.5f}"] for run in runs])
 
 
 def buckling() -> None:
@@ -161,4 +189,5 @@ def stability() -> None:
 
 
 if __name__ == "__main__":
-    main([orders, values, surge, airfoil, derivatives], on_request=[airfoil_limit, buckling, stability])
+    main([orders, values, surge, airfoil, airfoil_hp, derivatives, corner],
+         on_request=[airfoil_limit, buckling, stability, double_mach])
