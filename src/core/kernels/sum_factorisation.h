@@ -40,12 +40,12 @@ SPECIALISED lanes *take(lanes **scratch, int count)
 
 /* ---- Between the cells' unknowns and the lanes ---- */
 
-#define EACH_OF_2(f, size, k) f(size, k), f(size, (k) + 1)
-#define EACH_OF_4(f, size, k) EACH_OF_2(f, size, k), EACH_OF_2(f, size, (k) + 2)
-#define EACH_OF_8(f, size, k) EACH_OF_4(f, size, k), EACH_OF_4(f, size, (k) + 4)
-#define EACH_OF_16(f, size, k) EACH_OF_8(f, size, k), EACH_OF_8(f, size, (k) + 8)
-#define EACH_OF(count, f, size) EACH_OF_##count(f, size, 0)
-#define EACH_LANE(count, f, size) EACH_OF(count, f, size)
+#define LANES_OF_2(f, size, k) f(size, k), f(size, (k) + 1)
+#define LANES_OF_4(f, size, k) LANES_OF_2(f, size, k), LANES_OF_2(f, size, (k) + 2)
+#define LANES_OF_8(f, size, k) LANES_OF_4(f, size, k), LANES_OF_4(f, size, (k) + 4)
+#define LANES_OF_16(f, size, k) LANES_OF_8(f, size, k), LANES_OF_8(f, size, (k) + 8)
+#define LANES_OF(count, f, size) LANES_OF_##count(f, size, 0)
+#define EACH_LANE(count, f, size) LANES_OF(count, f, size)
 #define UPPER_ROW(size, k) (((k) & (size)) ? LANES + (k) - (size) : (k))
 #define LOWER_ROW(size, k) (((k) & (size)) ? LANES + (k) : (k) + (size))
 #define SWAP_BLOCKS(size)                                                                        \

@@ -480,3 +480,16 @@ dg_invariants dg_find_invariants(dg_assembler *assembler, double t, double *u, d
         dg_invariants_free(&result);
     return result;
 }
+
+dg_invariants dg_invariants_at(dg_assembler *assembler, const dg_solution *u, dg_error *error)
+{
+    dg_invariants found = {0};
+    double *copy = dg_duplicate(u->values, dg_space_size(u->space), sizeof *copy, error);
+    if (!DG_AGREE(dg_ranks_of(u->space), error)) {
+        dg_assembler_observe(assembler, u->values, error);
+        found = dg_find_invariants(assembler, u->time, copy, error);
+        dg_measure_contents(&found, u->values, error);
+    }
+    free(copy);
+    return found;
+}

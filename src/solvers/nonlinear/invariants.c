@@ -82,19 +82,6 @@ dg_status dg_measure_contents(dg_invariants *self, const double *u, dg_error *er
     return error->status;
 }
 
-dg_invariants dg_invariants_at(dg_assembler *assembler, const dg_solution *u, dg_error *error)
-{
-    dg_invariants found = {0};
-    double *copy = dg_duplicate(u->values, dg_space_size(u->space), sizeof *copy, error);
-    if (!DG_AGREE(dg_ranks_of(u->space), error)) {
-        dg_assembler_observe(assembler, u->values, error);
-        found = dg_find_invariants(assembler, u->time, copy, error);
-        dg_measure_contents(&found, u->values, error);
-    }
-    free(copy);
-    return found;
-}
-
 dg_status dg_set_targets(dg_invariants *self, const double *origin, double *u, dg_error *error)
 {
     if (!self->span.count || dg_measure_contents(self, origin ? origin : u, error))

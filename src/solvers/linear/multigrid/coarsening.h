@@ -69,7 +69,7 @@ dg_transfer dg_transfer_from_top_modes(const dg_coarse_space *edges, dg_error *e
  * term no potential has any energy. Such nodes get no correction. */
 void dg_regularise(dg_matrix *coarse, const dg_transfer *transfer, const dg_matrix *fine, dg_error *error);
 
-/* ---- patches.c ---- */
+/* ---- patch_smoother.c ---- */
 
 typedef struct dg_patches {
     dg_transfer transfer;

@@ -1,6 +1,6 @@
 /* The branches for what curl curl does not see, after Hiptmair and Xu's auxiliary spaces. curl.c has the
  * spaces. */
-#include "solvers/linear/multigrid/branches.h"
+#include "solvers/linear/multigrid/finest_branches.h"
 
 /* Takes ownership of the transfer, from potentials or top modes. */
 static dg_grid *add_null_modes(dg_grid *finest, dg_transfer transfer, dg_error *error)

@@ -9,7 +9,7 @@
  * and its component c has the greatest diagonal entry. The scalar's basis functions are prolonged along
  * Z e_c, and residuals are restricted by e_c^T Z. So this needs no knowledge of the gas, and serves the
  * adjoint too. */
-#include "solvers/linear/multigrid/branches.h"
+#include "solvers/linear/multigrid/finest_branches.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* From a coarse space, through levels of aggregates, to a grid that is solved outright. */
 #include "solvers/linear/engines.h"
-#include "solvers/linear/multigrid/branches.h"
+#include "solvers/linear/multigrid/finest_branches.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* The branch for a flow: the continuous functions of degree 1, stabilised, and held whole on each rank. */
-#include "solvers/linear/multigrid/branches.h"
+#include "solvers/linear/multigrid/finest_branches.h"
 
 /* The penalties make a cell's velocity far stiffer than a smooth one, so a smoother that solved for the
  * pressure cell by cell would overshoot. It gets a diagonal like the true Schur complement's: a multiple of

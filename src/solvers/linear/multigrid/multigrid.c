@@ -1,6 +1,6 @@
 #include "solvers/linear/multigrid/multigrid.h"
 
-#include "solvers/linear/multigrid/branches.h"
+#include "solvers/linear/multigrid/finest_branches.h"
 
 enum { MAX_CONTINUOUS_DEGREE = 4 };
 

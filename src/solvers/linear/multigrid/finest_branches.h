@@ -1,7 +1,7 @@
 /* What is below the finest grid. Each function does nothing to a grid that is NULL after a failure, but it
  * still meets the other ranks. */
-#ifndef DG_SOLVERS_LINEAR_MULTIGRID_BRANCHES_H
-#define DG_SOLVERS_LINEAR_MULTIGRID_BRANCHES_H
+#ifndef DG_SOLVERS_LINEAR_MULTIGRID_FINEST_BRANCHES_H
+#define DG_SOLVERS_LINEAR_MULTIGRID_FINEST_BRANCHES_H
 
 #include "solvers/linear/multigrid/grid.h"
 
