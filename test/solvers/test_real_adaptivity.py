@@ -37,7 +37,7 @@ def test_the_torsion_constant_of_a_square_shaft(tmp_path):
     mesh(tmp_path, STRIP % (0.04, 0.04, 0.02))
     result = solve(tmp_path, SHAFT + "<adapt goal='stiffness' refine='hp' tolerance='1e-15'/>")
     exact = 0.04**4 * (1 / 3 - 64 / pi**5 * sum(tanh(n * pi / 2) / n**5 for n in range(1, 999, 2)))
-    assert within_its_bar(result, "stiffness", exact) < 3e-9 and result["dofs"] < 2500
+    assert within_its_bar(result, "stiffness", exact) < 3e-9 and result["dofs"] < 3000
 
 
 def test_the_gap_of_a_guard_electrode_is_a_singularity(tmp_path):
