@@ -43,6 +43,8 @@ static dg_mesh *split_and_map(const dg_mesh *mesh, const dg_refinement *plan, co
     *unmapped = dg_mesh_split(flat, plan, error);
     dg_mesh_destroy(flat);
     dg_mesh *mapped = dg_mesh_curve(*unmapped, mesh->degree, options->mapping, options->mapping_data, error);
+    if (error->status == DG_BAD_INPUT)
+        dg_error_context(error, "where the children follow the mesh's mapping");
     if (!mesh->is_revolved)
         return mapped;
     dg_mesh *body = dg_mesh_revolve(mapped, 1 - mesh->radial, error);
