@@ -47,8 +47,9 @@ PYTEST_WORKERS = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numpr
 python-tests: plain mpi $(IDLE)
 	$(TEST_ENVIRONMENT) DGFEM_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -p no:cacheprovider $(PYTEST_WORKERS) test
 
+# The narrower instruction sets share their source with the widest, so only `make test` repeats tests for them.
 sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' c-tests
+	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)' SIMD_TESTS= c-tests
 
 $(BUILD)/obj/test/%.o: PRIVATE += -Itest
 $(BUILD)/obj/test/mpi/%.o: PRIVATE += $(MPI_INCLUDES)
