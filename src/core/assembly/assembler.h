@@ -62,6 +62,12 @@ dg_status dg_assemble_and_finish(dg_assembler *assembler, double t, const double
 dg_status dg_assemble_by_parameter(dg_assembler *assembler, double t, const double *u,
                                    const dg_parameter *parameter, double *derivative, dg_error *error);
 
+/* The terms that are each equation's leading storage alone. */
+static inline dg_step_terms dg_leading_storage(void)
+{
+    return (dg_step_terms){{1, 1}, .only_leading = true, .without_operator = true};
+}
+
 /* The blocks on the diagonal of the Jacobian of these terms, which must leave out the operator. */
 dg_matrix *dg_storage_blocks(dg_assembler *assembler, dg_step_terms terms, double t, const double *u,
                              dg_error *error);

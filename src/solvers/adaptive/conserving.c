@@ -48,13 +48,11 @@ static double *accounts_of_vector(const dg_space *space, const double *vector, d
     return accounts;
 }
 
-static const dg_step_terms leading = {{1, 1}, .only_leading = true, .without_operator = true};
-
 static double *accounts_of_storage(dg_assembler *assembler, const dg_solution *u, dg_error *error)
 {
     double *moments = dg_allocate(dg_space_size(u->space), sizeof *moments, error);
     if (assembler) {
-        assembler->step = leading;
+        assembler->step = dg_leading_storage();
         dg_assemble_residual(assembler, u->time, u->values, moments, error);
     }
     double *accounts = accounts_from_moments(u->space, moments, error);
@@ -279,7 +277,8 @@ static void mend_means(const mending *m, dg_assembler *assembler, dg_error *erro
     for (int i = 0; i < MOST_STEPS && worst > (i < MOST_STEPS / 4 ? rounding : tolerated) && !error->status;
          i++) {
         double *held = accounts_of_storage(assembler, m->u, error);
-        dg_matrix *blocks = dg_storage_blocks(assembler, leading, m->u->time, m->u->values, error);
+        dg_matrix *blocks =
+            dg_storage_blocks(assembler, dg_leading_storage(), m->u->time, m->u->values, error);
         worst = 0;
         for (int cell = 0; !error->status && cell < space->mesh->cell_count; cell++)
             worst = fmax(worst, mend_cell(m, blocks, held, cell, rounding));

@@ -121,8 +121,7 @@ dg_pencil dg_pencil_create(dg_problem *problem, const dg_solution *state, bool i
     if (DG_AGREE(dg_ranks_of(state->space), error))
         return self;
     self.invariants = dg_invariants_at(self.assembler, state, error);
-    const dg_step_terms leading = {{1, 1}, .only_leading = true, .without_operator = true};
-    self.mass = dg_storage_blocks(self.assembler, leading, state->time, state->values, error);
+    self.mass = dg_storage_blocks(self.assembler, dg_leading_storage(), state->time, state->values, error);
     if (!assemble(&self, error))
         measure(&self, error);
     return self;

@@ -7,8 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-static const dg_step_terms leading = {{1, 1}, .only_leading = true, .without_operator = true};
-
 struct dg_inversion {
     dg_assembler *assembler;
     dg_matrix *inverse;
@@ -74,7 +72,7 @@ dg_status dg_inversion_linearise(dg_inversion *self, double t, const double *u, 
     if (error->status)
         return error->status;
     const dg_space *space = self->assembler->space;
-    dg_matrix *blocks = dg_storage_blocks(self->assembler, leading, t, u, error);
+    dg_matrix *blocks = dg_storage_blocks(self->assembler, dg_leading_storage(), t, u, error);
     dg_index largest = 0;
     for (int i = 0; i < space->layouts.count; i++)
         largest = dg_larger((int)largest, space->layouts.items[i].offsets[space->component_count]);
@@ -111,7 +109,7 @@ void dg_inversion_apply(const void *inversion, double scale, double *vector)
 static dg_status find_correction(dg_inversion *self, double t, const double *given, const double *u,
                                  double *correction, dg_error *error)
 {
-    self->assembler->step = leading;
+    self->assembler->step = dg_leading_storage();
     self->assembler->step.given = given;
     if (!dg_assemble_residual(self->assembler, t, u, self->residual, error))
         dg_matrix_multiply(self->inverse, self->residual, -1, NULL, correction);
