@@ -1,6 +1,5 @@
 """What surrounds the studies: their files, failed points, resuming, refusals and ranks."""
 import csv
-import json
 import signal
 import subprocess
 import time
@@ -10,7 +9,7 @@ import meshio
 import numpy
 import pytest
 from engineering import QUIET, refusal
-from program import BUILD, answer, mpirun, run_case, sets, write_case
+from program import BUILD, answer, answer_on_ranks, run_case, sets, write_case
 from pytest import approx
 
 BRATU = """<let name='heat' value='1'/><mesh cell='line' cells='12'/><field degree='4'/><operator type='poisson'/>
@@ -116,9 +115,6 @@ def leaves(tree):
 ], ids=["branches", "fold", "complex shift", "design"])
 def test_three_ranks_agree_with_one(tmp_path, elements, keys):
     alone = run_case(tmp_path, elements)
-    done = subprocess.run([*mpirun(3), BUILD / "mpi" / "dgfem", "run", tmp_path / "case.xml", "--json", "--output",
-                           tmp_path / "shared"], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
-    shared = json.loads(done.stdout)
+    shared = answer_on_ranks(3, "run", tmp_path / "case.xml", "--output", tmp_path / "shared")
     for key in keys:
         assert alone[key] and leaves(shared[key]) == approx(leaves(alone[key]), rel=1e-5, abs=1e-5)

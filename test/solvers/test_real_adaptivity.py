@@ -1,13 +1,11 @@
 """Degrees, thin cells and meshes that follow a march, in SI units and on meshes from Gmsh. Each has a closed form."""
 import csv
-import json
-import subprocess
 from math import erfc, exp, log, pi, sqrt, tanh
 
 import meshio
 import pytest
 from engineering import QUIET, mesh, refusal, solve
-from program import BUILD, answer, mpirun, run_case, sets, write_case
+from program import answer, answer_on_ranks, run_case, sets, write_case
 from pytest import approx
 
 FILE = "<mesh file='mesh.msh'/>"
@@ -233,8 +231,5 @@ def test_refusals(tmp_path, elements, words):
 def test_three_ranks_agree_with_one(tmp_path, script, elements):
     mesh(tmp_path, script, order=2)
     alone = run_case(tmp_path, elements)
-    done = subprocess.run([*mpirun(3), BUILD / "mpi" / "dgfem", "run", tmp_path / "case.xml", "--json", "--output",
-                           tmp_path / "shared"], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
-    shared = json.loads(done.stdout)
+    shared = answer_on_ranks(3, "run", tmp_path / "case.xml", "--output", tmp_path / "shared")
     assert (shared["dofs"], shared["values"]) == (approx(alone["dofs"], rel=0.02), approx(alone["values"], rel=1e-7))

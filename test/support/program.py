@@ -23,6 +23,13 @@ def mpirun(ranks):
     return ["env", f"DGFEM_BUILD={BUILD}", "MPIEXEC_TIMEOUT=200", ROOT / "test" / "support" / "mpirun", str(ranks)]
 
 
+def answer_on_ranks(ranks, *arguments):
+    done = subprocess.run([*mpirun(ranks), BUILD / "mpi" / "dgfem", *arguments, "--json"], capture_output=True, text=True,
+                          timeout=300)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
 def found(name, file="found"):
     """What scripts/find-libraries found, such as `libs`."""
     return dict(line.split("=", 1) for line in (BUILD / file).read_text().splitlines())[name]
